@@ -1,0 +1,1 @@
+"""Errors, limits, budgets, bit tricks and packed data that every layer shares."""

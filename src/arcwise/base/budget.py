@@ -1,0 +1,86 @@
+"""The time and memory that one call may use.
+
+This module is never compiled: compiled code does not notice Ctrl-C until it calls a plain
+Python function, and `Budget.check` is that function.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from time import monotonic
+
+from arcwise.base.errors import LimitError, ModelError, OutOfTimeError
+
+#: Told what is being done, how much of it is finished, and the total (0 if unknown).
+Progress = Callable[[str, int, int], None]
+
+
+class Budget:
+    """A deadline, a memory limit and a listener for progress, shared by all phases of a call."""
+
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        _require_amount("time_limit", time_limit, "seconds")
+        _require_amount("memory_limit", memory_limit, "bytes")
+        self._deadline = float("inf") if time_limit is None else monotonic() + time_limit
+        self._memory_limit = memory_limit
+        self._progress = progress
+
+    def check(self) -> None:
+        """Raise `OutOfTimeError` once the deadline has passed."""
+        if monotonic() >= self._deadline:
+            raise OutOfTimeError("the time limit was reached")
+
+    def reserve(self, size: int, what: str) -> None:
+        """Refuse, with the estimate, a structure of `size` bytes that would not fit."""
+        limit = available_memory() if self._memory_limit is None else self._memory_limit
+        if size > limit:
+            raise LimitError(
+                f"{what} would take about {format_bytes(size)}, "
+                f"and the memory limit is {format_bytes(limit)}"
+            )
+
+    def report(self, label: str, done: int, total: int) -> None:
+        if self._progress is not None:
+            self._progress(label, done, total)
+
+
+def _require_amount(name: str, amount: object, unit: str) -> None:
+    if amount is not None and not (isinstance(amount, int | float) and amount >= 0):
+        raise ModelError(f"{name} must be a number of {unit}, 0 or more, not {amount!r}")
+
+
+def available_memory() -> int:
+    """The default limit: four fifths of the least of the machine's and the process's memory."""
+    try:
+        import resource
+
+        caps = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+        caps.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+    except (ImportError, ValueError, OSError):
+        return 4 << 30
+    try:
+        with open("/sys/fs/cgroup/memory.max", "rb") as container_limit:
+            caps.append(int(container_limit.read()))
+    except (OSError, ValueError):
+        pass
+    return min(cap for cap in caps if cap > 0) * 4 // 5
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def format_bytes(size: float) -> str:
+    for unit in ("bytes", "KiB", "MiB", "GiB", "TiB"):
+        if size < 1024:
+            return f"{size:.0f} {unit}" if unit == "bytes" else f"{size:.1f} {unit}"
+        size /= 1024
+    return f"{size:.3g} PiB"

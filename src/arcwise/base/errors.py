@@ -1,0 +1,48 @@
+"""Every error that arcwise raises on purpose."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+
+class Error(Exception):
+    """The base of all arcwise errors."""
+
+
+class ModelError(Error):
+    """A variable, constraint or argument that has no meaning."""
+
+
+class FormatError(Error):
+    """A file that cannot be read or written, with the place and the cause."""
+
+    def __init__(self, file: str, line: int | None, cause: str) -> None:
+        super().__init__(file, line, cause)
+        self.file = file
+        self.line = line
+        self.cause = cause
+
+    def __str__(self) -> str:
+        place = self.file if self.line is None else f"{self.file}:{self.line}"
+        return f"{place}: {self.cause}"
+
+
+class UnsupportedError(Error):
+    """Something that is well formed, but that arcwise does not do."""
+
+
+class LimitError(Error):
+    """The job does not fit in the time, memory or size allowed. Never means "no solution"."""
+
+
+class OutOfTimeError(LimitError):
+    """The deadline passed. Verbs that have a partial answer catch this one."""
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """The tail of a message about an unknown word: its nearest known one, if any is near."""
+    from difflib import get_close_matches
+
+    by_folded = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(word.casefold(), by_folded, n=1)
+    return f"; did you mean {by_folded[nearest[0]]!r}?" if nearest else ""

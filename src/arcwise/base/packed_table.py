@@ -1,0 +1,143 @@
+"""Tables of values, packed eight bytes a cell."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import chain
+from typing import Any, Final
+
+from arcwise.base.errors import ModelError
+from arcwise.base.limits import MAX_INTEGER
+
+#: The code of a cell that matches every value.
+ANY_CODE: Final = -(1 << 62)
+#: Integers are their own codes. Other values are numbered from here.
+FIRST_SYMBOL: Final = 1 << 61
+
+
+class _AnyValue:
+    def __repr__(self) -> str:
+        return "ANY"
+
+    def __reduce__(self) -> str:
+        return "ANY"
+
+
+#: A table cell that matches every value.
+ANY: Final = _AnyValue()
+
+
+def as_integer(value: Any) -> int | None:
+    """The engine integer that equals `value`, if there is one: 1, 1.0 and True are one value."""
+    if not isinstance(value, int):
+        if isinstance(value, str | tuple) or not hasattr(value, "__abs__"):
+            return None
+        try:
+            whole = int(getattr(value, "real", value))
+        except (TypeError, ValueError, OverflowError):
+            return None
+        if whole != value:
+            return None
+        value = whole
+    return int(value) if -MAX_INTEGER < value < MAX_INTEGER else None
+
+
+class Coder:
+    """Gives every hashable value one 64-bit code, the same for equal values."""
+
+    def __init__(self) -> None:
+        self.symbols: list[Hashable] = []
+        self._codes: dict[Hashable, int] = {ANY: ANY_CODE}
+
+    def encode(self, value: Hashable) -> int:
+        code = self._codes.get(value)
+        if code is None:
+            code = as_integer(value)
+            if code is None:
+                code = FIRST_SYMBOL + len(self.symbols)
+                self.symbols.append(value)
+            self._codes[value] = code
+        return code
+
+
+class PackedTable:
+    """Immutable rows of codes. Equal tables compare and hash as equal, so they can be shared.
+
+    `cells` holds native 64-bit integers, row by row. The code `FIRST_SYMBOL + k` stands for
+    `symbols[k]`, and `ANY_CODE` for any value.
+    """
+
+    __slots__ = ("_lookup", "arity", "cells", "symbols")
+
+    def __init__(self, arity: int, cells: bytes, symbols: tuple[Hashable, ...] = ()) -> None:
+        self.arity = arity
+        self.cells = cells
+        self.symbols = symbols
+        self._lookup: dict[tuple[int, ...], set[tuple[Hashable, ...]]] | None = None
+
+    @staticmethod
+    def from_rows(arity: int, rows: Iterable[Sequence[Hashable]]) -> PackedTable:
+        rows = rows.tolist() if hasattr(rows, "tolist") else list(rows)
+        _require_arity(arity, rows)
+        coder = Coder()
+        try:
+            values = list(chain.from_iterable(rows))
+            codes = {value: coder.encode(value) for value in dict.fromkeys(values)}
+        except TypeError as error:
+            raise ModelError(f"a table's cells must be hashable values ({error})") from None
+        cells = array("q", list(map(codes.__getitem__, values)))
+        return PackedTable(arity, cells.tobytes(), tuple(coder.symbols))
+
+    def __len__(self) -> int:
+        return len(self.cells) // (8 * self.arity)
+
+    def __iter__(self) -> Iterator[tuple[Hashable, ...]]:
+        decoded: dict[int, Hashable] = dict(enumerate(self.symbols, FIRST_SYMBOL))
+        decoded[ANY_CODE] = ANY
+        codes = self.codes()
+        values = map(decoded.get, codes, codes)
+        return zip(*[values] * self.arity, strict=True)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, PackedTable) and self.__reduce__() == other.__reduce__()
+
+    def __hash__(self) -> int:
+        return hash(self.cells)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PackedTable, (self.arity, self.cells, self.symbols)
+
+    def codes(self) -> memoryview:
+        return memoryview(self.cells).cast("q")
+
+    def matches(self, values: Sequence[Hashable]) -> bool:
+        """Whether some row equals `values`, but for its `ANY` cells."""
+        if self._lookup is None:
+            lookup: dict[tuple[int, ...], set[tuple[Hashable, ...]]] = {}
+            for row in self:
+                columns = tuple(i for i, cell in enumerate(row) if cell is not ANY)
+                lookup.setdefault(columns, set()).add(tuple(row[i] for i in columns))
+            self._lookup = lookup
+        return any(
+            tuple(values[i] for i in columns) in rows for columns, rows in self._lookup.items()
+        )
+
+    def recoded(self, coder: Coder) -> bytes:
+        """The cells, with symbols numbered as `coder` numbers them."""
+        if not self.symbols:
+            return self.cells
+        new = {old: coder.encode(symbol) for old, symbol in enumerate(self.symbols, FIRST_SYMBOL)}
+        codes = self.codes()
+        return array("q", list(map(new.get, codes, codes))).tobytes()
+
+
+def _require_arity(arity: int, rows: list[Sequence[Hashable]]) -> None:
+    try:
+        if set(map(len, rows)) <= {arity}:
+            return
+    except TypeError:
+        pass
+    for number, row in enumerate(rows):
+        if not hasattr(row, "__len__") or len(row) != arity:
+            raise ModelError(f"row {number} of the table is {row!r}, but it needs {arity} values")

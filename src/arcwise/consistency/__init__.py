@@ -1,0 +1,1 @@
+"""Algorithms that enforce a consistency on a whole network."""

@@ -1,0 +1,1 @@
+"""The two-way map between a model and the engine."""

@@ -1,0 +1,1 @@
+"""What the user said: variables, expressions and constraints, judged without the engine."""

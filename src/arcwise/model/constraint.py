@@ -1,0 +1,70 @@
+"""A rule of a model: an expression with its name, scope and origin."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from arcwise.base.errors import Error, ModelError
+from arcwise.model.evaluation import evaluator
+from arcwise.model.expression import Expression, UndefinedError, Variable
+
+#: The file and line where a rule was written.
+Origin = tuple[str, int]
+
+
+class Constraint:
+    """One rule as it was added. Its `scope` is its distinct variables, in order of appearance."""
+
+    __slots__ = ("expression", "label", "origin", "scope")
+
+    def __init__(
+        self,
+        expression: Expression,
+        scope: tuple[Variable, ...],
+        label: str | None = None,
+        origin: Origin | None = None,
+    ) -> None:
+        self.expression = expression
+        self.scope = scope
+        self.label = label
+        self.origin = origin
+
+    @property
+    def name(self) -> str:
+        """The name that it was given, or else its text."""
+        return str(self) if self.label is None else self.label
+
+    def __str__(self) -> str:
+        return repr(self.expression)
+
+    def __repr__(self) -> str:
+        return f"<Constraint {self}>" if self.label is None else f"<Constraint {self.name}: {self}>"
+
+    def __deepcopy__(self, memo: object) -> Constraint:
+        return self
+
+    def describe(self) -> str:
+        """How an error message refers to it."""
+        name = self.name if len(self.name) <= 80 else self.name[:77] + "..."
+        return f"rule `{name}`" + (" ({}:{})".format(*self.origin) if self.origin else "")
+
+    def judge(self) -> Callable[[Sequence[Any]], bool]:
+        """A function that says whether values for the scope, in order, satisfy the rule."""
+        value_of = evaluator(self.expression, {x.name: i for i, x in enumerate(self.scope)})
+
+        def holds(values: Sequence[Any]) -> bool:
+            try:
+                return bool(value_of(values))
+            except UndefinedError:
+                return False
+            except MemoryError:
+                raise
+            except Exception as error:
+                pairs = zip(self.scope, values, strict=True)
+                given = ", ".join(f"{x.name} = {value!r}" for x, value in pairs)
+                message = f"{self.describe()} failed on {given}: {type(error).__name__}: {error}"
+                own = isinstance(error, Error) and len(error.args) == 1
+                raise (type(error) if own else ModelError)(message) from error
+
+        return holds

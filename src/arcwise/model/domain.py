@@ -1,0 +1,190 @@
+"""Read-only ordered sets of values."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Hashable, Iterable, Iterator, Set
+from functools import lru_cache
+from itertools import chain, islice
+from typing import Any, Final
+
+from arcwise.base.errors import LimitError, ModelError
+from arcwise.base.limits import MAX_INTEGER, MAX_LISTED_VALUES
+from arcwise.base.packed_table import ANY, as_integer
+
+# What a domain or an expression holds. The greater kind includes the lesser.
+BOOLEAN: Final = 0
+INTEGER: Final = 1
+OTHER: Final = 2
+
+
+class Domain(Set[Any]):
+    """A read-only ordered set. `lo` and `hi` are its bounds, if its `kind` is not `OTHER`."""
+
+    __slots__ = ("hi", "key", "kind", "lo", "size")
+
+    kind: int
+    lo: int
+    hi: int
+    size: int
+    #: Equal for domains that list the same values, of the same types, in the same order.
+    key: Hashable
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __repr__(self) -> str:
+        return "{" + self.text() + "}"
+
+    @classmethod
+    def _from_iterable(cls, values: Iterable[Any]) -> Domain:  # type: ignore[override]
+        return ListedDomain(values)
+
+    def pieces(self) -> Iterable[Any]:
+        """The values in order, with each run of integers as one `range`."""
+        raise NotImplementedError
+
+    def text(self, most: int = 40) -> str:
+        """The values as people write them, such as `1..9, 12`, cut after `most` items."""
+        parts: list[str] = []
+        for piece in self.pieces():
+            if len(parts) >= most:
+                return ", ".join([*parts, f"... ({self.size:,} values)"])
+            if self.kind != INTEGER or not isinstance(piece, range):
+                parts.append(repr(piece))
+            elif len(piece) <= (2 if piece.step == 1 else 8):
+                parts.extend(map(str, piece))
+            else:
+                step = "" if piece.step == 1 else f" by {piece.step}"
+                parts.append(f"{piece[0]}..{piece[-1]}{step}")
+        return ", ".join(parts)
+
+
+class ListedDomain(Domain):
+    """Any hashable values, in the order given. Of equal values the first is kept."""
+
+    __slots__ = ("_members", "values")
+
+    def __init__(self, values: Iterable[Any]) -> None:
+        self._members = dict.fromkeys(values)
+        self.values = tuple(self._members)
+        self.size = len(self.values)
+        types = tuple(map(type, self.values))
+        self.key = (self.values, types)
+        self.kind, self.lo, self.hi = OTHER, 0, -1
+        if all(issubclass(each, int) for each in set(types)):
+            lo, hi = int(min(self.values, default=0)), int(max(self.values, default=-1))
+            if lo > -MAX_INTEGER and hi < MAX_INTEGER:
+                self.kind = BOOLEAN if set(types) <= {bool} else INTEGER
+                self.lo, self.hi = lo, hi
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.values)
+
+    def __contains__(self, value: object) -> bool:
+        try:
+            return value in self._members
+        except TypeError:
+            return False
+
+    def pieces(self) -> Iterable[Any]:
+        if self.kind != INTEGER:
+            return self.values
+        runs: list[range] = []
+        for value in self.values:
+            if runs and runs[-1].stop == value:
+                runs[-1] = range(runs[-1].start, value + 1)
+            else:
+                runs.append(range(value, value + 1))
+        return runs
+
+
+class RangeDomain(Domain):
+    """Integers that are never listed: disjoint, ordered, non-empty runs with one common step."""
+
+    __slots__ = ("_lows", "ascending", "runs")
+
+    def __init__(self, runs: Iterable[range]) -> None:
+        self.runs = self.key = tuple(run for run in runs if run)
+        descending = bool(self.runs) and self.runs[0].step < 0
+        self.ascending = tuple(run[::-1] for run in self.runs[::-1]) if descending else self.runs
+        self._lows = [run.start for run in self.ascending]
+        self.size = sum(map(len, self.runs))
+        self.kind = INTEGER
+        self.lo, self.hi = (self._lows[0], self.ascending[-1][-1]) if self.runs else (0, -1)
+
+    def __iter__(self) -> Iterator[int]:
+        return chain.from_iterable(self.runs)
+
+    def __contains__(self, value: object) -> bool:
+        number = as_integer(value)
+        if number is None or not self.runs:
+            return False
+        return number in self.ascending[bisect_right(self._lows, number) - 1]
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, RangeDomain) and self.ascending == other.ascending:
+            return True
+        return super().__eq__(other)
+
+    __hash__ = None  # type: ignore[assignment]
+
+    def pieces(self) -> Iterable[Any]:
+        return self.runs
+
+
+BOOLEANS: Final = ListedDomain((False, True))
+
+
+def make_domain(values: Iterable[Any]) -> Domain:
+    """The domain for what a user gave: a range stays lazy, anything else is listed."""
+    if isinstance(values, Domain):
+        return values
+    if isinstance(values, range):
+        return _range_domain(values.start, values.stop, values.step)
+    if hasattr(values, "tolist"):
+        values = values.tolist()
+    try:
+        listed = list(islice(values, MAX_LISTED_VALUES + 1))
+        if len(listed) > MAX_LISTED_VALUES:
+            raise LimitError(f"more than {MAX_LISTED_VALUES:,} values are listed; use a range")
+        domain = ListedDomain(map(plain_value, listed))
+    except TypeError as error:
+        raise ModelError(f"a domain is an iterable of hashable values ({error})") from None
+    if domain.kind == OTHER and any(value is ANY or value != value for value in domain):
+        raise ModelError("a domain cannot hold ANY, or a value that differs from itself (NaN)")
+    return domain
+
+
+def merge_intervals(intervals: Iterable[tuple[int, int]]) -> RangeDomain:
+    """The union of intervals, each given by its least and greatest value."""
+    runs: list[range] = []
+    for lo, hi in sorted(intervals):
+        if lo > hi:
+            continue
+        _require_small(lo, hi)
+        if runs and lo <= runs[-1].stop:
+            runs[-1] = range(runs[-1].start, max(runs[-1].stop, hi + 1))
+        else:
+            runs.append(range(lo, hi + 1))
+    return RangeDomain(runs)
+
+
+def plain_value(value: Any) -> Any:
+    """A NumPy scalar as the Python value that it stands for, since NumPy's integers wrap."""
+    return value.item() if type(value).__module__ == "numpy" else value
+
+
+@lru_cache(maxsize=256)
+def _range_domain(start: int, stop: int, step: int) -> Domain:
+    values = range(start, stop, step)
+    if values:
+        if max(abs(start), abs(stop), abs(step)) > MAX_INTEGER and not values[1 << 16 :]:
+            return ListedDomain(values)
+        _require_small(start, values[-1])
+    return RangeDomain([values])
+
+
+def _require_small(*ends: int) -> None:
+    if max(map(abs, ends)) >= MAX_INTEGER:
+        raise ModelError("a range must stay strictly between -2**61 and 2**61")

@@ -1,0 +1,373 @@
+"""Immutable expression trees, and the Python operators that build them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any, Final, NoReturn
+
+from arcwise.base.errors import LimitError, ModelError
+from arcwise.base.limits import MAX_DEPTH, MAX_INTEGER, MAX_TERMS
+from arcwise.model.domain import BOOLEAN, INTEGER, OTHER, Domain, make_domain, plain_value
+
+COMPARISONS: Final = frozenset({"eq", "ne", "lt", "le", "gt", "ge"})
+CONNECTIVES: Final = frozenset({"not", "and", "or", "xor", "implies"})
+_ASSOCIATIVE: Final = frozenset({"add", "mul", "min", "max", "and", "or", "xor"})
+
+
+class Expression:
+    """A term over variables. One whose `kind` is `BOOLEAN` can be added as a constraint."""
+
+    __slots__ = ("_args", "depth", "kind", "terms")
+
+    _args: tuple[Expression, ...]
+    kind: int
+    depth: int
+    terms: int
+
+    # NumPy would otherwise take over `array_item * x` and call bool() on comparisons.
+    __array_ufunc__ = None
+    __hash__ = object.__hash__
+
+    @property
+    def args(self) -> tuple[Expression, ...]:
+        return self._args
+
+    def _adopt(self, args: tuple[Expression, ...], kind: int, chain: str = "") -> None:
+        """Become the parent of `args`. Children that continue a `chain` add no depth."""
+        depth, terms = 0, 1
+        for arg in args:
+            terms += arg.terms
+            if arg.depth >= depth:
+                continues = chain and _continues(chain, kind, arg, first=not depth)
+                depth = arg.depth if continues else arg.depth + 1
+        if depth > MAX_DEPTH:
+            raise LimitError(f"an expression is nested more than {MAX_DEPTH} levels deep")
+        if terms > MAX_TERMS:
+            raise LimitError(f"an expression has more than {MAX_TERMS:,} terms")
+        self._args, self.kind, self.depth, self.terms = args, kind, depth, terms
+
+    def with_args(self, args: Sequence[Expression]) -> Expression:
+        """The same operation on other operands."""
+        return self
+
+    def __repr__(self) -> str:
+        from arcwise.model.printing import to_text
+
+        return to_text(self)
+
+    def __deepcopy__(self, memo: object) -> Expression:
+        return self
+
+    def __bool__(self) -> NoReturn:
+        raise ModelError(
+            "an expression has no truth value until it is solved: write `a & b` for `and`, "
+            "`a | b` for `or`, `~a` for `not`, `(1 < x) & (x < 3)` for `1 < x < 3`, and "
+            "`x.isin(values)` for `in`; or give the rule as text"
+        )
+
+    def __add__(self, other: object) -> Expression:
+        return operation("add", self, other)
+
+    def __radd__(self, other: object) -> Expression:
+        if other.__class__ is int and other == 0 and self.kind == INTEGER:
+            return self  # the start of sum()
+        return operation("add", other, self)
+
+    def __sub__(self, other: object) -> Expression:
+        return operation("sub", self, other)
+
+    def __rsub__(self, other: object) -> Expression:
+        return operation("sub", other, self)
+
+    def __mul__(self, other: object) -> Expression:
+        return operation("mul", self, other)
+
+    def __rmul__(self, other: object) -> Expression:
+        return operation("mul", other, self)
+
+    def __truediv__(self, other: object) -> Expression:
+        return operation("truediv", self, other)
+
+    def __rtruediv__(self, other: object) -> Expression:
+        return operation("truediv", other, self)
+
+    def __floordiv__(self, other: object) -> Expression:
+        return operation("floordiv", self, other)
+
+    def __rfloordiv__(self, other: object) -> Expression:
+        return operation("floordiv", other, self)
+
+    def __mod__(self, other: object) -> Expression:
+        return operation("mod", self, other)
+
+    def __rmod__(self, other: object) -> Expression:
+        return operation("mod", other, self)
+
+    def __pow__(self, other: object) -> Expression:
+        return operation("pow", self, other)
+
+    def __rpow__(self, other: object) -> Expression:
+        return operation("pow", other, self)
+
+    def __neg__(self) -> Expression:
+        return operation("neg", self)
+
+    def __pos__(self) -> Expression:
+        return self
+
+    def __abs__(self) -> Expression:
+        return operation("abs", self)
+
+    def __eq__(self, other: object) -> Expression:  # type: ignore[override]
+        return Operation("eq", (self, as_expression(other)), BOOLEAN)
+
+    def __ne__(self, other: object) -> Expression:  # type: ignore[override]
+        return Operation("ne", (self, as_expression(other)), BOOLEAN)
+
+    def __lt__(self, other: object) -> Expression:
+        return Operation("lt", (self, as_expression(other)), BOOLEAN)
+
+    def __le__(self, other: object) -> Expression:
+        return Operation("le", (self, as_expression(other)), BOOLEAN)
+
+    def __gt__(self, other: object) -> Expression:
+        return Operation("gt", (self, as_expression(other)), BOOLEAN)
+
+    def __ge__(self, other: object) -> Expression:
+        return Operation("ge", (self, as_expression(other)), BOOLEAN)
+
+    def __and__(self, other: object) -> Expression:
+        return _logical("and", "&", self, other)
+
+    def __rand__(self, other: object) -> Expression:
+        return _logical("and", "&", other, self)
+
+    def __or__(self, other: object) -> Expression:
+        return _logical("or", "|", self, other)
+
+    def __ror__(self, other: object) -> Expression:
+        return _logical("or", "|", other, self)
+
+    def __xor__(self, other: object) -> Expression:
+        return _logical("xor", "^", self, other)
+
+    def __rxor__(self, other: object) -> Expression:
+        return _logical("xor", "^", other, self)
+
+    def __invert__(self) -> Expression:
+        return _logical("not", "~", self)
+
+    def implies(self, consequence: object) -> Expression:
+        """True unless this holds and `consequence` does not."""
+        if isinstance(consequence, str):
+            consequence = Unparsed(consequence)
+        return operation("implies", self, consequence)
+
+    def isin(self, values: Iterable[Any]) -> Expression:
+        """True if this equals one of `values`, which may hold expressions too."""
+        if not isinstance(values, range | Domain) and isinstance(values, Iterable):
+            values = list(values)
+            if any(isinstance(value, Expression) for value in values):
+                return operation("or", *(self == value for value in values))
+        return Membership(self, make_domain(values))
+
+
+class Constant(Expression):
+    __slots__ = ("value",)
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+        self._args, self.depth, self.terms = (), 0, 1
+        if not isinstance(value, int) or not -MAX_INTEGER < value < MAX_INTEGER:
+            self.kind = OTHER
+        else:
+            self.kind = BOOLEAN if isinstance(value, bool) else INTEGER
+
+
+class Variable(Expression):
+    """An unknown with a finite domain, identified by its name."""
+
+    __slots__ = ("domain", "name")
+
+    def __init__(self, name: str, domain: Domain) -> None:
+        self.name = name
+        self.domain = domain
+        self._args, self.kind, self.depth, self.terms = (), domain.kind, 0, 1
+
+
+class Unparsed(Expression):
+    """A name or rule given as text inside an expression. Adding it to a network resolves it."""
+
+    __slots__ = ("text",)
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self._args, self.kind, self.depth, self.terms = (), BOOLEAN, 0, 1
+
+
+class Operation(Expression):
+    """An operator applied to operands; see `operation` for the list."""
+
+    __slots__ = ("_nested", "op")
+
+    def __init__(self, op: str, args: tuple[Expression, ...], kind: int) -> None:
+        self.op = op
+        self._nested = op in _ASSOCIATIVE
+        self._adopt(args, kind, op if self._nested else "")
+
+    @property
+    def args(self) -> tuple[Expression, ...]:
+        """The operands. A run of one operator is flattened here, once, so `sum` is linear."""
+        if self._nested:
+            flat: list[Expression] = []
+            pending = list(self._args[::-1])
+            while pending:
+                arg = pending.pop()
+                if _continues(self.op, self.kind, arg, first=not flat):
+                    pending.extend(arg._args[::-1])
+                else:
+                    flat.append(arg)
+            self._args, self._nested = tuple(flat), False
+        return self._args
+
+    def with_args(self, args: Sequence[Expression]) -> Expression:
+        return operation(self.op, *args)
+
+
+class Function(Expression):
+    """A named function of all its operands: the base of tables and global constraints."""
+
+    __slots__ = ()
+
+    def compute(self, values: Sequence[Any]) -> Any:
+        """The result for these operand values. `UndefinedError` if there is none."""
+        raise NotImplementedError
+
+    def text(self, args: Sequence[str]) -> str:
+        """How it is written, given how its operands are."""
+        raise NotImplementedError
+
+    def with_args(self, args: Sequence[Expression]) -> Expression:
+        from copy import copy
+
+        twin = copy(self)
+        twin._adopt(tuple(args), self.kind)
+        return twin
+
+
+class Membership(Function):
+    __slots__ = ("values",)
+
+    def __init__(self, operand: Expression, values: Domain) -> None:
+        self.values = values
+        self._adopt((operand,), BOOLEAN)
+
+    def compute(self, values: Sequence[Any]) -> bool:
+        return values[0] in self.values
+
+    def text(self, args: Sequence[str]) -> str:
+        from arcwise.model.printing import membership_text
+
+        return membership_text(args[0], self.values)
+
+
+class UndefinedError(Exception):
+    """An assignment reached a term with no value, which violates the whole constraint."""
+
+
+def as_expression(value: object) -> Expression:
+    """An expression as it is; any other value as a constant."""
+    if isinstance(value, Expression):
+        return value
+    if value.__class__ is not int:
+        value = plain_value(value)
+        if isinstance(getattr(value, "expression", None), Expression):
+            return value.expression  # type: ignore[attr-defined,no-any-return]
+        try:
+            hash(value)
+        except TypeError:
+            raise ModelError(f"{value!r} is not hashable, so it cannot be a value") from None
+    return Constant(value)
+
+
+def as_operand(item: object) -> Expression:
+    """An item of a constraint's scope, where a string names a variable."""
+    return Unparsed(item) if isinstance(item, str) else as_expression(item)
+
+
+def as_operands(items: Iterable[object]) -> tuple[Expression, ...]:
+    """The items of a scope, with nested lists flattened row by row."""
+    if isinstance(items, str | Expression) or not isinstance(items, Iterable):
+        raise ModelError(f"expected a list of variables, not {items!r}")
+    flat: list[Expression] = []
+    for item in items:
+        if isinstance(item, Expression):
+            flat.append(item)
+        elif isinstance(item, list | tuple) or getattr(item, "ndim", 0):
+            flat.extend(as_operands(item))  # type: ignore[arg-type]
+        else:
+            flat.append(as_operand(item))
+    return tuple(flat)
+
+
+def as_condition(value: object) -> Expression:
+    """A Boolean as it is; a number as `!= 0`."""
+    term = as_expression(value)
+    return term if term.kind == BOOLEAN else term != 0
+
+
+def operation(op: str, *operands: object) -> Expression:
+    """Apply an operator to expressions or constants.
+
+    Any number of operands: add, mul, min, max, and, or, xor (odd parity).
+    Two: eq, ne, lt, le, gt, ge, implies, sub, truediv, floordiv, mod, pow as in Python, and
+    div and rem, which round towards zero. One: neg, abs, not. Three: if (test, then, else).
+    """
+    if op in CONNECTIVES:
+        conditions = tuple(map(as_condition, operands))
+        if len(conditions) < 2 and op != "not":
+            return conditions[0] if conditions else Constant(op == "and")
+        return Operation(op, conditions, BOOLEAN)
+    args = tuple(map(as_expression, operands))
+    if op in COMPARISONS:
+        return Operation(op, args, BOOLEAN)
+    if op == "if":
+        return Operation(op, (as_condition(args[0]), *args[1:]), max(args[1].kind, args[2].kind))
+    if len(args) < 2 and op in _ASSOCIATIVE:
+        if not args and op in ("min", "max"):
+            raise ModelError(f"{op} needs at least one operand")
+        return args[0] if args else Constant(int(op == "mul"))
+    kind = OTHER if op == "truediv" else INTEGER
+    for arg in args:
+        if arg.kind == OTHER:
+            kind = OTHER
+    if kind == INTEGER:
+        if op == "sub":
+            return Operation("add", (args[0], operation("neg", args[1])), kind)
+        if op == "neg" and isinstance(args[0], Constant):
+            return Constant(-args[0].value)
+        if op == "pow" and _may_be_negative(args[1]):
+            kind = OTHER
+    return Operation(op, args, kind)
+
+
+def _continues(op: str, kind: int, arg: Expression, first: bool) -> bool:
+    # Floats are not associative, so among them only the first operand continues a chain.
+    return isinstance(arg, Operation) and arg.op == op and (first or kind != OTHER)
+
+
+def _may_be_negative(exponent: Expression) -> bool:
+    from arcwise.model.bounds import bounds
+
+    return bounds(exponent)[0] < 0
+
+
+def _logical(op: str, symbol: str, *operands: object) -> Expression:
+    args = tuple(map(as_expression, operands))
+    for arg in args:
+        if arg.kind != BOOLEAN:
+            raise ModelError(
+                f"`{symbol}` is logical, and {arg!r} is not a Boolean; "
+                "put each comparison in parentheses, as in `(x > 1) & (y != 0)`"
+            )
+    return Operation(op, args, BOOLEAN)

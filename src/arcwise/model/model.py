@@ -1,0 +1,130 @@
+"""The variables and constraints of one network."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from arcwise.base.errors import LimitError, ModelError, did_you_mean
+from arcwise.base.limits import MAX_VARIABLES
+from arcwise.model.constraint import Constraint, Origin
+from arcwise.model.domain import Domain, make_domain, plain_value
+from arcwise.model.expression import Expression, Unparsed, Variable, as_condition
+
+
+class Model:
+    """Variables by name and constraints in order. Both only ever grow."""
+
+    def __init__(self) -> None:
+        self.variables: dict[str, Variable] = {}
+        self.constraints: list[Constraint] = []
+
+    def copy(self) -> Model:
+        twin = Model()
+        twin.variables = self.variables.copy()
+        twin.constraints = self.constraints.copy()
+        return twin
+
+    def narrowed(self, domains: Mapping[str, Domain], rules: Iterable[Constraint]) -> Model:
+        """The same variables over smaller domains, under the given rules."""
+        twin = Model()
+        for name, old in self.variables.items():
+            if len(domains[name]) == len(old.domain):
+                twin.variables[name] = old
+            else:
+                twin.declare(name, domains[name])
+        for rule in rules:
+            twin.add(twin.constraint(rule))
+        return twin
+
+    def declare(self, name: str, values: Iterable[Any]) -> Variable:
+        if not isinstance(name, str) or not name:
+            raise ModelError(f"a variable's name is a non-empty string, not {name!r}")
+        if name in self.variables:
+            raise ModelError(f"there is already a variable named {name!r}")
+        if len(self.variables) >= MAX_VARIABLES:
+            raise LimitError(f"there are more than {MAX_VARIABLES:,} variables")
+        try:
+            variable = self.variables[name] = Variable(name, make_domain(values))
+        except (ModelError, LimitError) as error:
+            raise type(error)(f"variable {name!r}: {error}") from None
+        return variable
+
+    def variable(self, reference: object) -> Variable:
+        """This model's variable for a name, or for a variable of that name."""
+        name = reference.name if isinstance(reference, Variable) else reference
+        if not isinstance(name, str):
+            raise ModelError(f"expected a variable or its name, not {reference!r}")
+        if name not in self.variables:
+            hint = did_you_mean(name, self.variables)
+            raise ModelError(f"there is no variable named {name!r}{hint}")
+        return self.variables[name]
+
+    def constraint(
+        self, rule: object, label: str | None = None, origin: Origin | None = None
+    ) -> Constraint:
+        """Text, an expression, a Boolean or another model's constraint, ready to `add`."""
+        if isinstance(rule, Constraint):
+            label = rule.label if label is None else label
+            if label == rule.label and all(self.variables.get(x.name) is x for x in rule.scope):
+                return rule
+            rule, origin = rule.expression, rule.origin
+        elif isinstance(rule, str):
+            rule = Unparsed(rule)
+        elif not isinstance(rule, Expression) and not isinstance(plain_value(rule), bool):
+            hint = "; wrap a function in arcwise.predicate" if callable(rule) else ""
+            raise ModelError(f"{rule!r} is not a constraint{hint}")
+        expression, scope = self.resolve(as_condition(rule))
+        return Constraint(as_condition(expression), scope, label, origin)
+
+    def add(self, constraint: Constraint) -> None:
+        self.constraints.append(constraint)
+
+    def post(self, rule: object, label: str | None = None, origin: Origin | None = None) -> None:
+        self.add(self.constraint(rule, label, origin))
+
+    def resolve(self, term: Expression) -> tuple[Expression, tuple[Variable, ...]]:
+        """The term over this model's own variables, with its text parsed; and its scope."""
+        scope: dict[str, Variable] = {}
+        return self._resolve(term, scope), tuple(scope.values())
+
+    def _resolve(self, term: Expression, scope: dict[str, Variable]) -> Expression:
+        if isinstance(term, Variable):
+            own = self.variables.get(term.name)
+            own = scope[term.name] = self.variable(term) if own is None else own
+            return own
+        if isinstance(term, Unparsed):
+            if term.text in self.variables:
+                return self._resolve(self.variables[term.text], scope)
+            from arcwise.model.parsing import parse
+
+            return self._resolve(parse(term.text, self.variables), scope)
+        args = term.args
+        rebuilt: list[Expression] | None = None
+        for position, arg in enumerate(args):
+            new = self._resolve(arg, scope)
+            if new is not arg:
+                rebuilt = rebuilt or list(args)
+                rebuilt[position] = new
+        return term if rebuilt is None else term.with_args(rebuilt)
+
+    def violations(self, assignment: Mapping[Any, Any]) -> list[Constraint]:
+        """The constraints that a value for every variable breaks.
+
+        A value outside its variable's domain breaks the rule `x in <domain>`, which is listed in
+        place of the constraints on that variable.
+        """
+        if not isinstance(assignment, Mapping):
+            raise ModelError(f"an assignment maps variables to values; {assignment!r} does not")
+        values = {self.variable(key).name: plain_value(value) for key, value in assignment.items()}
+        missing = [name for name in self.variables if name not in values]
+        if missing:
+            more = f" and {len(missing) - 1} more" if missing[1:] else ""
+            raise ModelError(f"the assignment has no value for {missing[0]!r}{more}")
+        outside = {name: x for name, x in self.variables.items() if values[name] not in x.domain}
+        broken = [Constraint(x.isin(x.domain), (x,)) for x in outside.values()]
+        for rule in self.constraints:
+            judged = not any(x.name in outside for x in rule.scope)
+            if judged and not rule.judge()([values[x.name] for x in rule.scope]):
+                broken.append(rule)
+        return broken

@@ -1,0 +1,248 @@
+"""Rules given as text: Python's syntax, parsed into expressions and never executed."""
+
+from __future__ import annotations
+
+import ast
+import re
+import warnings
+from collections.abc import Callable, Mapping
+from functools import partial
+from itertools import pairwise
+from typing import Any, Final, NoReturn
+
+from arcwise.base.errors import LimitError, ModelError, did_you_mean
+from arcwise.base.packed_table import ANY
+from arcwise.model.all_different import all_different
+from arcwise.model.domain import merge_intervals
+from arcwise.model.expression import (
+    Constant,
+    Expression,
+    Variable,
+    as_expression,
+    as_operands,
+    operation,
+)
+from arcwise.model.table import table
+
+_ARITHMETIC: Final = {
+    ast.Add: "add",
+    ast.Sub: "sub",
+    ast.Mult: "mul",
+    ast.Div: "truediv",
+    ast.FloorDiv: "floordiv",
+    ast.Mod: "mod",
+    ast.Pow: "pow",
+}
+_LOGIC: Final = {
+    ast.BitAnd: Expression.__and__,
+    ast.BitOr: Expression.__or__,
+    ast.BitXor: Expression.__xor__,
+}
+_COMPARISONS: Final = {
+    ast.Eq: "eq",
+    ast.NotEq: "ne",
+    ast.Lt: "lt",
+    ast.LtE: "le",
+    ast.Gt: "gt",
+    ast.GtE: "ge",
+}
+_WORDS: Final = {"true": True, "false": False, "ANY": ANY}
+#: A string, which is left alone; or a name that Python would reject or respell.
+_STRING_OR_ODD_NAME: Final = re.compile(
+    r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`((?:``|[^`])+)`|(?<!\w)(\w*[^\W\x00-\x7f]\w*)"""
+)
+
+
+def _spread(build: Callable[[list[Any]], Any]) -> Callable[..., Any]:
+    """Let a function of a list take the items as arguments too, as `max` does."""
+    return lambda *items: build(items[0] if len(items) == 1 and _is_list(items[0]) else list(items))
+
+
+def _fold(op: str, items: list[Any]) -> Expression:
+    flat = (as_operands(item) if isinstance(item, list) else [item] for item in items)
+    return operation(op, *(operand for group in flat for operand in group))
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, list | tuple)
+
+
+#: What text may call. Constant arguments arrive as plain values, and the rest as expressions.
+FUNCTIONS: Final[dict[str, Callable[..., Any]]] = {
+    "abs": lambda operand: operation("abs", operand),
+    "div": lambda left, right: operation("div", left, right),
+    "rem": lambda left, right: operation("rem", left, right),
+    "implies": lambda test, then: operation("implies", test, then),
+    "min": _spread(partial(_fold, "min")),
+    "max": _spread(partial(_fold, "max")),
+    "sum": _spread(partial(_fold, "add")),
+    "all": _spread(partial(_fold, "and")),
+    "any": _spread(partial(_fold, "or")),
+    "range": range,
+    "table": table,
+    "all_different": _spread(all_different),
+}
+
+
+def parse(text: str, variables: Mapping[str, Variable]) -> Expression:
+    return _Parser(text, variables).parse()
+
+
+class _Parser:
+    def __init__(self, text: str, variables: Mapping[str, Variable]) -> None:
+        self._text = text
+        self._variables = variables
+        self._odd_names: dict[str, str] = {}
+
+    def parse(self) -> Expression:
+        source = _STRING_OR_ODD_NAME.sub(self._stand_in, self._text).strip()
+        if not source:
+            self._refuse("the rule is empty")
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                tree = ast.parse(source.replace("\r", " ").replace("\n", " "), mode="eval").body
+            return self._term(tree)
+        except SyntaxError as error:
+            single_equals = re.search(r"(?<![=!<>])=(?!=)", source)
+            self._refuse("write `==` to compare" if single_equals else error.msg)
+        except (ModelError, ValueError) as error:
+            self._refuse(str(error))
+        except (RecursionError, MemoryError):
+            raise LimitError("a rule is nested too deeply; write a long sum as sum([...])") from None
+
+    def _refuse(self, cause: str) -> NoReturn:
+        shown = self._text if len(self._text) <= 120 else self._text[:117] + "..."
+        raise ModelError(f"in {shown!r}: {cause}") from None
+
+    def _stand_in(self, match: re.Match[str]) -> str:
+        if match.lastindex is None:
+            return match[0]
+        placeholder = f"__name{len(self._odd_names)}__"
+        self._odd_names[placeholder] = match[match.lastindex].replace("``", "`")
+        return f" {placeholder} "
+
+    def _term(self, node: ast.expr) -> Expression:
+        value = self._value(node)
+        if isinstance(value, list | range) or value is ANY:
+            raise ModelError(f"`{self._source(node)}` cannot stand for a single value here")
+        if isinstance(value, tuple) and any(isinstance(item, Expression) for item in value):
+            raise ModelError("a tuple of variables can only be used with `in`")
+        return as_expression(value)
+
+    def _source(self, node: ast.expr) -> str:
+        return re.sub(r"__name\d+__", lambda m: self._odd_names.get(m[0], m[0]), ast.unparse(node))
+
+    def _value(self, node: ast.expr) -> Any:
+        """An expression, a plain constant, or a list or tuple of those."""
+        match node:
+            case ast.Constant(value=value) if value is not ...:
+                return value
+            case ast.Name() | ast.Subscript():
+                return self._lookup(node)
+            case ast.Tuple(elts=items):
+                return tuple(map(self._value, items))
+            case ast.List(elts=items) | ast.Set(elts=items):
+                return self._list(items)
+            case ast.BinOp():
+                return self._binary(node)
+            case ast.UnaryOp(op=op, operand=operand):
+                return self._unary(op, self._term(operand))
+            case ast.BoolOp(op=op, values=items):
+                return operation("and" if isinstance(op, ast.And) else "or", *map(self._term, items))
+            case ast.Compare(left=left, ops=ops, comparators=rest):
+                links = zip(ops, pairwise([left, *rest]), strict=True)
+                return operation("and", *(self._compare(op, *pair) for op, pair in links))
+            case ast.IfExp(test=test, body=then, orelse=otherwise):
+                return operation("if", *map(self._term, (test, then, otherwise)))
+            case ast.Call(func=ast.Name(id=name)):
+                return self._call(name, node)
+        raise ModelError(f"`{self._source(node)}` is not allowed in a rule")
+
+    def _list(self, items: list[ast.expr]) -> Any:
+        if items and all(isinstance(item, ast.Starred) for item in items):
+            runs = [self._value(item.value) for item in items]  # type: ignore[attr-defined]
+            if all(isinstance(run, range) and run.step == 1 for run in runs):
+                return merge_intervals((run.start, run.stop - 1) for run in runs)
+        return list(map(self._value, items))
+
+    def _lookup(self, node: ast.expr) -> Any:
+        name = self._name(node)
+        if name in self._variables:
+            return self._variables[name]
+        if name in _WORDS:
+            return _WORDS[name]
+        if members := self._array(name):
+            return members
+        hint = did_you_mean(name, self._variables) or "; a text value needs quotes"
+        raise ModelError(f"there is no variable named {name!r}{hint}")
+
+    def _name(self, node: ast.expr) -> str:
+        if isinstance(node, ast.Name):
+            return self._odd_names.get(node.id, node.id)
+        if isinstance(node, ast.Subscript):
+            index = self._value(node.slice)
+            if isinstance(index, int):
+                return f"{self._name(node.value)}[{index}]"
+        raise ModelError(f"`{self._source(node)}` is not a variable; an index is a whole number")
+
+    def _array(self, name: str) -> list[Any]:
+        """The variables `name[0]`, `name[1]`, ..., nested if they have more indexes."""
+        members: list[Any] = []
+        while True:
+            member = f"{name}[{len(members)}]"
+            if member in self._variables:
+                members.append(self._variables[member])
+            elif any(member + "[0]" * depth in self._variables for depth in range(1, 5)):
+                members.append(self._array(member))
+            else:
+                return members
+
+    def _binary(self, node: ast.expr) -> Expression:
+        spine: list[ast.BinOp] = []  # a long sum leans left; walking it takes no recursion
+        while isinstance(node, ast.BinOp):
+            spine.append(node)
+            node = node.left
+        result = self._term(node)
+        for step in reversed(spine):
+            op, right = type(step.op), self._term(step.right)
+            if op in _ARITHMETIC:
+                result = operation(_ARITHMETIC[op], result, right)
+            elif op in _LOGIC:
+                result = _LOGIC[op](result, right)
+            else:
+                raise ModelError(f"the operator in `{self._source(step)}` is not allowed in a rule")
+        return result
+
+    def _unary(self, op: ast.unaryop, operand: Expression) -> Any:
+        if isinstance(op, ast.Not):
+            return operation("not", operand)
+        if isinstance(op, ast.Invert):
+            return ~operand
+        if isinstance(operand, Constant) and isinstance(operand.value, int | float):
+            return -operand.value if isinstance(op, ast.USub) else operand.value
+        return -operand if isinstance(op, ast.USub) else operand
+
+    def _compare(self, op: ast.cmpop, left: ast.expr, right: ast.expr) -> Expression:
+        if type(op) in _COMPARISONS:
+            return operation(_COMPARISONS[type(op)], self._term(left), self._term(right))
+        if not isinstance(op, ast.In | ast.NotIn):
+            raise ModelError("write `==` or `!=` in place of `is`")
+        subject, values = self._value(left), self._value(right)
+        if isinstance(values, str | Expression) or not hasattr(values, "__iter__"):
+            raise ModelError("`in` takes a list or a range on its right")
+        if _is_list(subject) and any(isinstance(item, Expression) for item in subject):
+            return table(subject, values, allowed=isinstance(op, ast.In))
+        member = self._term(left).isin(values)
+        return member if isinstance(op, ast.In) else ~member
+
+    def _call(self, name: str, node: ast.Call) -> Any:
+        if name not in FUNCTIONS:
+            name = self._odd_names.get(name, name)
+            hint = did_you_mean(name, FUNCTIONS) or f"; a rule may call {', '.join(FUNCTIONS)}"
+            raise ModelError(f"there is no function named {name!r}{hint}")
+        args = list(map(self._value, node.args))
+        keywords = {str(keyword.arg): self._value(keyword.value) for keyword in node.keywords}
+        try:
+            return FUNCTIONS[name](*args, **keywords)
+        except TypeError:
+            raise ModelError(f"`{self._source(node)}` has the wrong arguments") from None

@@ -1,0 +1,1 @@
+"""Views of networks and answers for people to read."""

@@ -1,0 +1,1 @@
+"""Drivers for solving, listing and counting."""
