@@ -1,0 +1,165 @@
+/* Template: singleton arc consistency, 512 checks at a time.
+ *
+ * This is Debruyne and Bessiere's SAC-1 with each check in a bit lane. A panel is one block of
+ * values: lane i supposes its value i, and each value of the network has a block that says in
+ * which lanes it is out. The matrix is symmetric, so the panel's columns are those blocks after
+ * forward checking. One revision of an arc costs at most d * d block operations for all lanes.
+ * The matrix is only read. */
+#include <string.h>
+
+#include "job.h"
+#include "tally.h"
+
+typedef struct {
+    Block open; /* lanes not refuted yet */
+    size_t block;
+    Word *live;     /* this panel's copy of the domains */
+    Block *out;     /* by value; valid only for `loaded` variables */
+    Word *loaded;
+    Block *changed; /* by queued variable: the lanes in which it lost a value */
+    Word *queue;
+    /* By variable: no value supports fewer of its values than all but this many. Stored plus
+     * one, so that 0 means not counted yet. Domains only shrink, so the bound stays true. */
+    uint32_t *conflict_bound;
+    Word *candidate_live; /* the live values of the variable in revision, by index in its domain */
+    uint32_t *candidates, *supports;
+} Panel;
+
+static void *carve_panel(Arena *arena, const Matrix *matrix) {
+    size_t variables = matrix->variables;
+    Panel layout = {0}, *panel = arena_take(arena, 1, sizeof(Panel));
+    layout.live = arena_take(arena, matrix->row_words, sizeof(Word));
+    layout.out = arena_take(arena, matrix->values, sizeof(Block));
+    layout.loaded = arena_take(arena, words_for(variables), sizeof(Word));
+    layout.changed = arena_take(arena, variables, sizeof(Block));
+    layout.queue = arena_take(arena, words_for(variables), sizeof(Word));
+    layout.conflict_bound = arena_take(arena, variables, sizeof(uint32_t));
+    layout.candidate_live = arena_take(arena, words_for(matrix->largest_domain), sizeof(Word));
+    layout.candidates = arena_take(arena, BLOCK_BITS, sizeof(uint32_t));
+    layout.supports = arena_take(arena, matrix->largest_domain, sizeof(uint32_t));
+    if (panel) *panel = layout;
+    return panel;
+}
+
+TARGET INLINE void queue_lanes(Panel *panel, size_t variable, Block lanes) {
+    if (has_bit(panel->queue, variable)) lanes = block_or(lanes, panel->changed[variable]);
+    panel->changed[variable] = lanes;
+    set_bits(panel->queue + variable / WORD_BITS, bit_of(variable), false);
+}
+
+/* In a sparse network most variables are never reached, so each is set up on first use. */
+TARGET static void load_variable(const Matrix *matrix, Panel *panel, size_t variable) {
+    size_t start = matrix->first[variable], end = matrix->first[variable + 1];
+    set_bits(panel->loaded + variable / WORD_BITS, bit_of(variable), false);
+    if (!has_bit(reach_of(matrix, variable), panel->block)) {
+        memset(panel->out + start, 0, (end - start) * sizeof(Block));
+        return;
+    }
+    Block lanes = empty_block();
+    FOR_EACH_BIT(value, panel->live, start, end) {
+        panel->out[value] = load_block(row_of(matrix, value), panel->block, false);
+        lanes = block_or(lanes, panel->out[value]);
+    }
+    if (block_any(block_and(lanes, panel->open))) queue_lanes(panel, variable, lanes);
+}
+
+/* The values of refuted lanes leave the network, and with it the lanes still open. */
+TARGET static void close_lanes(Matrix *matrix, Panel *panel, Block refuted) {
+    panel->open = block_without(panel->open, refuted);
+    FOR_EACH_BIT(lane, words_of(&refuted), 0, BLOCK_BITS) {
+        size_t value = panel->block * BLOCK_BITS + lane;
+        matrix_remove(matrix, value);
+        panel->live[value / WORD_BITS] &= ~bit_of(value);
+        queue_lanes(panel, matrix->owner[value], panel->open);
+    }
+}
+
+/* Puts `value` out in those of the given lanes where all its supports in y are out. */
+TARGET INLINE void revise_value(const Matrix *matrix, Panel *panel, size_t value, size_t y,
+                                Block lanes, size_t *checks) {
+    size_t variable = matrix->owner[value], start = matrix->first[y], end = matrix->first[y + 1];
+    if (!has_bit(panel->loaded, variable)) load_variable(matrix, panel, variable);
+    lanes = block_without(lanes, panel->out[value]);
+    for (size_t base = start; base < end && block_any(lanes); base += WORD_BITS) {
+        const Block *out = panel->out + base;
+        Word supports = panel->candidate_live[(base - start) / WORD_BITS] &
+                        ~extract_bits(row_of(matrix, value), base, end);
+        *checks += count_bits(supports);
+        for (; supports; supports &= supports - 1) lanes = block_and(lanes, out[lowest_bit(supports)]);
+    }
+    if (!block_any(lanes)) return;
+    panel->out[value] = block_or(panel->out[value], lanes);
+    queue_lanes(panel, variable, lanes);
+}
+
+/* Revises all arcs out of y in the lanes where y changed. A value can lose its last support only
+ * if it has as many conflicts with y as some lane has values left there. */
+TARGET static bool revise_lanes(Worker *worker, Panel *panel, size_t y) {
+    Matrix *matrix = worker->matrix;
+    size_t start = matrix->first[y], end = matrix->first[y + 1];
+    Block planes[MAX_PLANES], lanes = block_and(panel->changed[y], panel->open);
+    if (!block_any(lanes)) return true;
+    size_t size = list_bits(panel->live, start, end, worker->domain), depth = planes_for(size);
+    worker->revisions++;
+    if (!worker_spend(worker, size)) return false;
+
+    tally(planes, panel->out, 1, worker->domain, size);
+    Block wiped_out = tally_at_least(planes, depth, size, lanes);
+    if (block_any(wiped_out)) {
+        queue_lanes(panel, y, lanes); /* y itself may lose values, so it starts again */
+        close_lanes(matrix, panel, wiped_out);
+        return true;
+    }
+    if (panel->conflict_bound[y] && panel->conflict_bound[y] <= size) {
+        lanes = tally_at_least(planes, depth, size + 1 - panel->conflict_bound[y], lanes);
+        if (!block_any(lanes)) return true;
+    }
+    size_t fewest_left = size - tally_maximum(planes, depth, lanes), most_conflicts = 0;
+
+    for (size_t base = start; base < end; base += WORD_BITS)
+        panel->candidate_live[(base - start) / WORD_BITS] = extract_bits(panel->live, base, end);
+    FOR_EACH_BIT(block, reach_of(matrix, y), 0, matrix->blocks) {
+        Block columns = load_block(panel->live, block, false);
+        clear_range(&columns, block, start, end);
+        tally(planes, (const Block *)matrix->conflicts + block, matrix->blocks, worker->domain, size);
+        size_t most = tally_maximum(planes, depth, columns), checks = size;
+        if (most > most_conflicts) most_conflicts = most;
+        if (most >= fewest_left) {
+            columns = tally_at_least(planes, depth, fewest_left, columns);
+            size_t count = list_bits(words_of(&columns), 0, BLOCK_BITS, panel->candidates);
+            for (size_t index = 0; index < count; index++)
+                revise_value(matrix, panel, block * BLOCK_BITS + panel->candidates[index], y, lanes,
+                             &checks);
+        }
+        if (!worker_spend(worker, checks)) return false;
+    }
+    panel->conflict_bound[y] = (uint32_t)most_conflicts + 1;
+    return true;
+}
+
+/* Assumes arc consistent domains. If another thread is still making them so, its next removal
+ * queues this panel again. */
+TARGET static bool run_panel(Worker *worker, size_t block) {
+    Matrix *matrix = worker->matrix;
+    Panel *panel = worker->scratch;
+    size_t variables = matrix->variables;
+    for (size_t word = 0; word < matrix->row_words; word++)
+        panel->live[word] = load_word(matrix->live + word);
+    panel->block = block;
+    panel->open = load_block(panel->live, block, false);
+    if (!block_any(panel->open)) return true;
+    memset(panel->loaded, 0, words_for(variables) * sizeof(Word));
+    memset(panel->queue, 0, words_for(variables) * sizeof(Word));
+    for (size_t variable = 0; variable < variables; variable++)
+        if (has_bit(reach_of(matrix, variable), block)) load_variable(matrix, panel, variable);
+
+    for (size_t y = 0;; y++) {
+        y = next_bit(panel->queue, y, variables);
+        if (y == variables) y = next_bit(panel->queue, 0, variables);
+        if (y == variables) return true;
+        panel->queue[y / WORD_BITS] &= ~bit_of(y);
+        if (!revise_lanes(worker, panel, y)) return false;
+    }
+}
+
+static const Filter singleton_filter = {.by_panel = true, .carve = carve_panel, .run_task = run_panel};
