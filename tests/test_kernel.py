@@ -53,7 +53,8 @@ class Reference:
 
     def relation(self, x: int, y: int) -> Bits:
         rows, columns = self.spans[x], self.spans[y]
-        return self.allowed[rows, columns] & np.outer(self.live[rows], self.live[columns])
+        live_pairs = np.outer(self.live[rows], self.live[columns])
+        return np.asarray(self.allowed[rows, columns] & live_pairs)
 
     def to_matrix(self, budget: Budget | None = None) -> BitMatrix:
         matrix = BitMatrix(self.sizes, budget or Budget())
@@ -172,7 +173,7 @@ def test_matches_the_definitions_as_the_network_tightens(
             relation = random_relation(rng, sizes[x], sizes[y])
             network.restrict(x, y, relation)
             matrix.restrict(x, y, pack(relation), pack(relation.T))
-        x = rng.integers(len(sizes))
+        x = int(rng.integers(len(sizes)))
         if sizes[x] > 2:
             value = int(rng.integers(sizes[x]))
             network.live[network.spans[x].start + value] = False
@@ -248,7 +249,7 @@ def test_small_networks_start_no_threads() -> None:
 
 
 class Interrupter(Budget):
-    """Acts at the kernel's first report of progress."""
+    """Takes one of its actions, from the end, at each report of progress."""
 
     def __init__(self, action: Callable[[], object]) -> None:
         super().__init__()
@@ -296,25 +297,26 @@ def test_an_interrupted_run_is_sound_and_can_go_on(
 
 
 @pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.parametrize("level", LEVELS)
 def test_stopping_over_and_over_keeps_the_matrix_symmetric(
-    workers: int, monkeypatch: pytest.MonkeyPatch
+    level: str, workers: int, monkeypatch: pytest.MonkeyPatch
 ) -> None:
     monkeypatch.setattr(bit_matrix, "TICK_SECONDS", 0.0)
     monkeypatch.setattr(bit_matrix, "SOLO_CHECKS", 0)
     sizes = (65, 127, 3, 64, 200, 33, 1, 90) * 2
     budget = Interrupter(time_out)
     matrix = planted(sizes, 30).to_matrix(budget)
-    for ticks in itertools.count():
-        budget.actions = [time_out] + [lambda: None] * ticks
+    for attempt in itertools.count():
+        budget.actions = [time_out, *[lambda: None] * attempt**2]
         try:
-            assert matrix.enforce("path", workers)
+            assert matrix.enforce(level, workers)
             break
         except LimitError:
             for x, y in itertools.combinations(range(len(sizes)), 2):
                 rows = np.frombuffer(matrix.relation(x, y), np.uint8).reshape(sizes[x], -1)
                 relation = np.unpackbits(rows, axis=1, count=sizes[y], bitorder="little") > 0
                 assert matrix.relation(y, x) == pack(relation.T)
-    planted(sizes, 30, "path").assert_equals(matrix)
+    planted(sizes, 30, level).assert_equals(matrix)
 
 
 def test_a_passed_deadline_stops_even_short_work() -> None:
@@ -401,5 +403,5 @@ def test_the_vector_path_can_be_forced(monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.setenv("ARCWISE_VECTOR", "portable")
     assert vector_path() == "portable"
     monkeypatch.setenv("ARCWISE_VECTOR", "mmx")
-    with pytest.raises(UnsupportedError, match="choices are .*portable"):
+    with pytest.raises(UnsupportedError, match=r"choices are .*portable"):
         BitMatrix([2], Budget())

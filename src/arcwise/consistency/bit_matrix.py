@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from arcwise.base.budget import Budget, format_bytes
+from arcwise.base.budget import Budget, available_cores, format_bytes
 from arcwise.base.errors import LimitError, UnsupportedError
 from arcwise.consistency import _kernel
 
@@ -48,8 +48,8 @@ def estimate_bytes(sizes: Sequence[int], workers: int = 1) -> int:
 
     pivot_copies = row * (largest + largest.bit_length() + 8)
     pivot = pivot_copies + values * (32 + 8 * -(-largest // 64))
-    panel = row + values * _BLOCK_BYTES + variables * (_BLOCK_BYTES + 5)
-    worker = max(pivot, panel) + 9 * largest + 4096
+    panel = 2 * row + values * _BLOCK_BYTES + variables * (_BLOCK_BYTES + 5)
+    worker = max(pivot, panel) + 13 * largest + 4096
     return matrix + 1024 + _useful_workers(sizes, workers) * worker
 
 
@@ -77,7 +77,7 @@ class BitMatrix:
 
     @property
     def revisions(self) -> int:
-        """How many times all the arcs out of one variable, or the paths through it, were revised."""
+        """How often all the arcs out of one variable, or the paths through it, were revised."""
         return self._matrix.revisions
 
     @property
@@ -133,7 +133,8 @@ class BitMatrix:
         return [(x, y) for x in range(len(self._sizes)) for y in self._matrix.later_neighbours(x)]
 
     def _workers_that_fit(self, workers: int) -> int:
-        workers = _useful_workers(self._sizes, workers)
+        # A crowd of threads would starve the calling one, which alone notices the deadline.
+        workers = min(_useful_workers(self._sizes, workers), 4 * available_cores())
         while workers > 1:
             try:
                 self._budget.reserve(estimate_bytes(self._sizes, workers), _WHAT)

@@ -1,5 +1,6 @@
 /* Arc consistency: Mackworth's AC-3 with a queue of variables, 64 values at a time.
- * Revising all arcs out of a variable of d values costs at most d words for each word it reaches. */
+ * Revising all arcs out of a variable of d values costs at most d words for each word it reaches.
+ */
 #include "job.h"
 
 /* Removes the values that conflict with every live value of y. */

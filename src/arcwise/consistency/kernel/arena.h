@@ -7,6 +7,15 @@
 
 #include "bits.h"
 
+/* AddressSanitizer sees one allocation, so it is told about a guard after each array. */
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+enum { GUARD_BYTES = 8 };
+#else
+#define ASAN_POISON_MEMORY_REGION(start, bytes) ((void)0)
+enum { GUARD_BYTES = 0 };
+#endif
+
 typedef struct {
     char *memory; /* what to free */
     size_t used;
@@ -14,8 +23,12 @@ typedef struct {
 
 INLINE void *arena_take(Arena *arena, size_t count, size_t item_bytes) {
     size_t offset = arena->used + (-(uintptr_t)arena->memory % BLOCK_BYTES);
-    arena->used += ceil_div(count * item_bytes, BLOCK_BYTES) * BLOCK_BYTES;
-    return arena->memory ? arena->memory + offset : NULL;
+    size_t bytes = count * item_bytes;
+    size_t padded = ceil_div(bytes + GUARD_BYTES, BLOCK_BYTES) * BLOCK_BYTES;
+    arena->used += padded;
+    if (!arena->memory) return NULL;
+    ASAN_POISON_MEMORY_REGION(arena->memory + offset + bytes, padded - bytes);
+    return arena->memory + offset;
 }
 
 INLINE bool arena_allocate(Arena *arena) {

@@ -60,7 +60,8 @@ INLINE Word extract_bits(const Word *set, size_t start, size_t end) {
     size_t shift = start % WORD_BITS;
     const Word *word = set + start / WORD_BITS;
     Word bits = load_word(word) >> shift;
-    if (shift && shift + (end - start) > WORD_BITS) bits |= load_word(word + 1) << (WORD_BITS - shift);
+    if (shift && shift + (end - start) > WORD_BITS)
+        bits |= load_word(word + 1) << (WORD_BITS - shift);
     return bits & low_bits(end - start);
 }
 
@@ -74,7 +75,7 @@ INLINE size_t next_bit(const Word *set, size_t start, size_t end) {
     return end;
 }
 
-#define FOR_EACH_BIT(index, set, start, end)                 \
+#define FOR_EACH_BIT(index, set, start, end)                      \
     for (size_t index = next_bit(set, start, end); index < (end); \
          index = next_bit(set, index + 1, end))
 

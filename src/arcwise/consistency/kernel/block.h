@@ -12,13 +12,14 @@ typedef struct __attribute__((may_alias)) {
     Vector part[BLOCK_VECTORS];
 } Block;
 
-#define FOR_EACH_PART(index) _Pragma("GCC unroll 4") for (int index = 0; index < BLOCK_VECTORS; index++)
+#define FOR_EACH_PART(index) \
+    _Pragma("GCC unroll 4") for (int index = 0; index < BLOCK_VECTORS; index++)
 
-#define DEFINE_BLOCK_OPERATION(name, operator)                                  \
-    TARGET INLINE Block name(Block left, Block right) {                         \
-        Block result;                                                           \
-        FOR_EACH_PART(i) result.part[i] = left.part[i] operator right.part[i];  \
-        return result;                                                          \
+#define DEFINE_BLOCK_OPERATION(name, operator)                                 \
+    TARGET INLINE Block name(Block left, Block right) {                        \
+        Block result;                                                          \
+        FOR_EACH_PART(i) result.part[i] = left.part[i] operator right.part[i]; \
+        return result;                                                         \
     }
 DEFINE_BLOCK_OPERATION(block_and, &)
 DEFINE_BLOCK_OPERATION(block_or, |)
@@ -48,7 +49,8 @@ TARGET INLINE Block load_block(const Word *set, size_t index, bool shared) {
     FOR_EACH_PART(i) {
         Vector part = {0};
         if (shared) {
-            _Pragma("GCC unroll 8") for (int word = 0; word < VECTOR_WORDS; word++)
+#pragma GCC unroll 8
+            for (int word = 0; word < VECTOR_WORDS; word++)
                 part[word] = load_word(words + i * VECTOR_WORDS + word);
         } else {
             part = ((const Vector *)words)[i];
@@ -65,21 +67,24 @@ TARGET INLINE void clear_range(Block *block, size_t index, size_t start, size_t 
         words_of(block)[word] &= ~range_mask(index * BLOCK_WORDS + word, start, end);
 }
 
-/* The bits of `common` that are in blocks[i] for every listed i: one block of a Boolean matrix
- * product, and the innermost loop of both filters. Adds the blocks it read to `checks`. */
-TARGET INLINE Block intersect(Block common, const Block *blocks, const uint32_t *list, size_t count,
-                              size_t *checks) {
-    enum { RUN = 8 }; /* testing after every block would cost more than it saves */
+/* Blocks intersected between tests for emptiness; testing after each costs more than it saves. */
+enum { RUN = 8 };
+
+/* The bits of `common` that are in blocks[i * stride] for every listed i: one block of a Boolean
+ * matrix product. Adds the blocks it read to `checks`. */
+TARGET INLINE Block intersect(Block common, const Block *blocks, size_t stride,
+                              const uint32_t *list, size_t count, size_t *checks) {
     size_t done = 0;
     for (; done + RUN <= count; done += RUN) {
-        _Pragma("GCC unroll 8") for (size_t i = 0; i < RUN; i++)
-            common = block_and(common, blocks[list[done + i]]);
+#pragma GCC unroll 8
+        for (size_t i = 0; i < RUN; i++)
+            common = block_and(common, blocks[list[done + i] * stride]);
         if (!block_any(common)) {
             *checks += done + RUN;
             return common;
         }
     }
-    for (; done < count; done++) common = block_and(common, blocks[list[done]]);
+    for (; done < count; done++) common = block_and(common, blocks[list[done] * stride]);
     *checks += count;
     return common;
 }

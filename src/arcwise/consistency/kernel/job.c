@@ -31,7 +31,7 @@ struct Job {
 
     pthread_mutex_t lock; /* guards what follows */
     pthread_cond_t task_ended;
-    size_t cursor, running;
+    size_t running;
 };
 
 static void work(Worker *worker);
@@ -88,6 +88,8 @@ static void start_helpers(Job *job) {
     for (; job->helpers_started < wanted; job->helpers_started++) {
         Helper *helper = job->helpers + job->helpers_started;
         if (!worker_init(&helper->worker, job)) return;
+        /* Neighbouring variables share cache lines, so the workers start far apart. */
+        helper->worker.cursor = job->tasks / (wanted + 1) * (job->helpers_started + 1);
         if (pthread_create(&helper->thread, NULL, run_helper, &helper->worker)) {
             free(helper->worker.arena.memory);
             return;
@@ -117,8 +119,8 @@ bool worker_poll(Worker *worker) {
 }
 
 /* Round robin, so that changes pile up for a task before it runs again. */
-static size_t next_queued(const Job *job) {
-    size_t task = next_bit(job->queue, job->cursor, job->tasks);
+static size_t next_queued(const Job *job, size_t cursor) {
+    size_t task = next_bit(job->queue, cursor, job->tasks);
     return task < job->tasks ? task : next_bit(job->queue, 0, job->tasks);
 }
 
@@ -138,7 +140,7 @@ static bool take_task(Worker *worker, size_t *task) {
     job->running--;
     pthread_cond_broadcast(&job->task_ended);
     while (!is_over(job)) {
-        *task = next_queued(job);
+        *task = next_queued(job, worker->cursor);
         found = *task < job->tasks;
         if (found || !job->running) break;
         wait_for_work(job);
@@ -150,7 +152,7 @@ static bool take_task(Worker *worker, size_t *task) {
     }
     if (found) {
         take_bit(job->queue, *task);
-        job->cursor = *task + 1;
+        worker->cursor = *task + 1;
         job->running++;
     }
     pthread_mutex_unlock(&job->lock);

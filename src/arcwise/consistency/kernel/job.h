@@ -1,4 +1,5 @@
-/* One run of a filter: the queues of the matrix are emptied by the calling thread and its helpers. */
+/* One run of a filter: the queues of the matrix are emptied by the calling thread and its helpers.
+ */
 #ifndef ARCWISE_JOB_H
 #define ARCWISE_JOB_H
 
@@ -9,9 +10,9 @@ typedef struct Job Job;
 typedef struct {
     Job *job;
     Matrix *matrix;
-    void *scratch;      /* the filter's own */
-    uint32_t *domain;   /* room to list the values of one variable */
-    size_t arc_cursor;
+    void *scratch;             /* the filter's own */
+    uint32_t *domain;          /* room to list the values of one variable */
+    size_t cursor, arc_cursor; /* where its next look at each queue starts */
     uint64_t revisions, checks, next_poll;
     bool is_caller;
     Arena arena;

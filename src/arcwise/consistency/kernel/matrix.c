@@ -128,7 +128,8 @@ static void restrict_rows(Matrix *matrix, size_t x, size_t y, const char *relati
     queue_variable(matrix, x);
 }
 
-void matrix_restrict(Matrix *matrix, size_t x, size_t y, const char *forward, const char *backward) {
+void matrix_restrict(Matrix *matrix, size_t x, size_t y, const char *forward,
+                     const char *backward) {
     restrict_rows(matrix, x, y, forward);
     restrict_rows(matrix, y, x, backward);
     matrix_queue_panels(matrix);

@@ -5,11 +5,11 @@
 
 #include "vector_path.h"
 
-static const VectorPath *const paths[] = { /* the fastest first */
+static const VectorPath *const paths[] = {/* the fastest first */
 #ifdef __x86_64__
-    &avx512_path, &avx2_path,
+                                          &avx512_path, &avx2_path,
 #endif
-    &portable_path};
+                                          &portable_path};
 enum { PATH_COUNT = sizeof paths / sizeof *paths };
 
 typedef struct {
@@ -120,9 +120,10 @@ static PyObject *remove_value(MatrixObject *self, PyObject *args) {
 static bool tick(void *context, size_t done, size_t total) {
     Ticker *ticker = context;
     PyEval_RestoreThread(ticker->thread);
-    PyObject *result = PyErr_CheckSignals() < 0
-        ? NULL
-        : PyObject_CallFunction(ticker->callback, "nn", (Py_ssize_t)done, (Py_ssize_t)total);
+    PyObject *result =
+        PyErr_CheckSignals() < 0
+            ? NULL
+            : PyObject_CallFunction(ticker->callback, "nn", (Py_ssize_t)done, (Py_ssize_t)total);
     bool going = result != NULL;
     Py_XDECREF(result);
     ticker->thread = PyEval_SaveThread();
@@ -145,7 +146,8 @@ static PyObject *enforce(MatrixObject *self, PyObject *args) {
     if (!strcmp(level, "singleton")) options.filter = self->path->singleton;
     else if (!strcmp(level, "path")) options.filter = self->path->path;
     else if (strcmp(level, "arc"))
-        return PyErr_Format(PyExc_ValueError, "level must be arc, singleton or path, not '%s'", level);
+        return PyErr_Format(PyExc_ValueError, "level must be arc, singleton or path, not '%s'",
+                            level);
 
     self->busy = true;
     ticker.thread = PyEval_SaveThread();
@@ -190,7 +192,8 @@ static PyObject *later_neighbours(MatrixObject *self, PyObject *args) {
     if (!row) return PyErr_NoMemory();
     matrix_later_conflicts(matrix, x, row);
     PyObject *list = PyList_New(0);
-    for (size_t value = 0; list && (value = next_bit(row, value, matrix->values)) < matrix->values;) {
+    for (size_t value = 0;
+         list && (value = next_bit(row, value, matrix->values)) < matrix->values;) {
         size_t y = matrix->owner[value];
         append(&list, PyLong_FromSize_t(y));
         value = matrix->first[y + 1];
@@ -204,7 +207,8 @@ static PyObject *peak_bytes(MatrixObject *self, PyObject *args) {
     if (!PyArg_ParseTuple(args, "n", &workers)) return NULL;
     size_t singleton = worker_bytes(&self->matrix, self->path->singleton);
     size_t path = worker_bytes(&self->matrix, self->path->path);
-    return PyLong_FromSize_t(self->matrix.arena.used + workers * (path > singleton ? path : singleton));
+    return PyLong_FromSize_t(self->matrix.arena.used +
+                             workers * (path > singleton ? path : singleton));
 }
 
 static PyObject *vector_paths(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args)) {

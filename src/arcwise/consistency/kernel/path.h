@@ -3,7 +3,7 @@
  * Two values extend to the pivot y unless their supports in y are disjoint, so a pivot step is
  * Montanari's M &= M[.][y] x M[y][.], a Boolean matrix product. It makes the revision of y in the
  * singleton checks of all values at once, and reaches the closure of sDC2 (Lecoutre, Cardon and
- * Vion, "Path Consistency by Dual Consistency", 2007). With v values in all and d in the pivot, a
+ * Vion, "Path Consistency by Dual Consistency"). With v values in all and d in the pivot, a
  * step costs at most v * v * d / 512 block operations. Most of those are avoided:
  *  - disjoint supports need conflict counts that add up to d or more;
  *  - a pair needs another look only if one of its values was touched;
@@ -18,11 +18,11 @@
 
 /* One block of the columns that the pivot reaches. */
 typedef struct {
-    Block open;      /* values that may fail in a pair, and have not had their turn as a row */
-    Block touched;   /* those of them that gained a conflict with the pivot */
-    Block heavy;     /* those of them in conflict with at least half of the pivot's values */
-    Block *rows;     /* a private copy of the pivot's rows, by index in its domain */
-    Block *planes;   /* each column's number of conflicts with the pivot */
+    Block open;    /* values that may fail in a pair, and have not had their turn as a row */
+    Block touched; /* those of them that gained a conflict with the pivot */
+    Block heavy;   /* those of them in conflict with at least half of the pivot's values */
+    Block *rows;   /* a private copy of the pivot's rows, by index in its domain */
+    Block *planes; /* each column's number of conflicts with the pivot */
     size_t block, most_conflicts;
 } Strip;
 
@@ -102,7 +102,8 @@ TARGET INLINE void forbid_block(Matrix *matrix, const uint32_t *members, size_t 
         if (!block_any(fresh)) continue;
         Word words[BLOCK_WORDS], occupied = 0;
         memcpy(words, &fresh, sizeof words);
-        for (size_t word = 0; word < BLOCK_WORDS; word++) occupied |= (Word)(words[word] != 0) << word;
+        for (size_t word = 0; word < BLOCK_WORDS; word++)
+            occupied |= (Word)(words[word] != 0) << word;
         for (; occupied; occupied &= occupied - 1) {
             size_t word = lowest_bit(occupied);
             forbid(matrix, value, block * BLOCK_WORDS + word, words[word], shared);
@@ -221,10 +222,12 @@ TARGET static void group_rows(const Matrix *matrix, Pivot *pivot) {
                                  BLOCK_BITS, pivot->members);
         size_t base = strip->block * BLOCK_BITS;
         for (size_t index = 0; index < count; index++)
-            __builtin_prefetch(row_of(matrix, base + pivot->members[index]) + pivot->start / WORD_BITS);
+            __builtin_prefetch(row_of(matrix, base + pivot->members[index]) +
+                               pivot->start / WORD_BITS);
         for (size_t index = 0; index < count; index++) {
             size_t bit = pivot->members[index];
-            join_group(matrix, pivot, slot_bits, base + bit, has_bit(words_of(&strip->touched), bit));
+            join_group(matrix, pivot, slot_bits, base + bit,
+                       has_bit(words_of(&strip->touched), bit));
         }
     }
 }
@@ -236,17 +239,19 @@ TARGET static bool revise_group(Worker *worker, Pivot *pivot, size_t number) {
     size_t width = pivot->end - pivot->start, member_count = 0, checks = 1;
     size_t support_count =
         list_bits(pivot->group_supports + number * words_for(width), 0, width, pivot->supports);
-    for (uint32_t value = group->last_member; value != NO_VALUE; value = pivot->previous_member[value])
+    for (uint32_t value = group->last_member; value != NO_VALUE;
+         value = pivot->previous_member[value])
         pivot->members[member_count++] = value;
 
     for (Strip *strip = pivot->strips; strip < pivot->strips + pivot->strip_count; strip++) {
         if (strip->most_conflicts < support_count) continue;
         Block failed = group->touched ? strip->open : block_and(strip->open, strip->touched);
         if (!block_any(failed)) continue;
-        failed = intersect(failed, strip->rows, pivot->supports, support_count, &checks);
+        failed = intersect(failed, strip->rows, 1, pivot->supports, support_count, &checks);
         if (!block_any(failed)) continue;
         /* Two calls, so that each is compiled for its own case. */
-        if (matrix->shared) forbid_block(matrix, pivot->members, member_count, strip->block, failed, true);
+        if (matrix->shared)
+            forbid_block(matrix, pivot->members, member_count, strip->block, failed, true);
         else forbid_block(matrix, pivot->members, member_count, strip->block, failed, false);
         if (!worker_spend(worker, member_count)) return false;
     }

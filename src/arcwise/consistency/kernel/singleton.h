@@ -10,19 +10,27 @@
 #include "job.h"
 #include "tally.h"
 
+/* Revising one lane alone costs about as much as revising this many values in all lanes. */
+enum { LANE_COST = 4 };
+
 typedef struct {
     Block open; /* lanes not refuted yet */
     size_t block;
-    Word *live;     /* this panel's copy of the domains */
-    Block *out;     /* by value; valid only for `loaded` variables */
+    Word *live; /* this panel's copy of the domains */
+    Block *out; /* by value; valid only for `loaded` variables */
     Word *loaded;
     Block *changed; /* by queued variable: the lanes in which it lost a value */
     Word *queue;
-    /* By variable: no value supports fewer of its values than all but this many. Stored plus
-     * one, so that 0 means not counted yet. Domains only shrink, so the bound stays true. */
+    /* By variable: every value has fewer conflicts with it than this; 0 if not counted yet.
+     * Domains only shrink, so the bound stays true. */
     uint32_t *conflict_bound;
-    Word *candidate_live; /* the live values of the variable in revision, by index in its domain */
-    uint32_t *candidates, *supports;
+
+    /* Of the variable in revision: see sort_supports. */
+    Word *remaining; /* by value, valid from first_word to end_word */
+    size_t first_word, end_word;
+    uint32_t *witnesses;
+    uint32_t *supports;   /* its values in one lane */
+    uint32_t *candidates; /* within one block, the values that may lose their last support */
 } Panel;
 
 static void *carve_panel(Arena *arena, const Matrix *matrix) {
@@ -34,8 +42,9 @@ static void *carve_panel(Arena *arena, const Matrix *matrix) {
     layout.changed = arena_take(arena, variables, sizeof(Block));
     layout.queue = arena_take(arena, words_for(variables), sizeof(Word));
     layout.conflict_bound = arena_take(arena, variables, sizeof(uint32_t));
-    layout.candidate_live = arena_take(arena, words_for(matrix->largest_domain), sizeof(Word));
+    layout.remaining = arena_take(arena, matrix->row_words, sizeof(Word));
     layout.candidates = arena_take(arena, BLOCK_BITS, sizeof(uint32_t));
+    layout.witnesses = arena_take(arena, matrix->largest_domain, sizeof(uint32_t));
     layout.supports = arena_take(arena, matrix->largest_domain, sizeof(uint32_t));
     if (panel) *panel = layout;
     return panel;
@@ -60,6 +69,8 @@ TARGET static void load_variable(const Matrix *matrix, Panel *panel, size_t vari
         panel->out[value] = load_block(row_of(matrix, value), panel->block, false);
         lanes = block_or(lanes, panel->out[value]);
     }
+    /* Where the variable itself is supposed, forward checking has said all there is to say. */
+    clear_range(&lanes, panel->block, start, end);
     if (block_any(block_and(lanes, panel->open))) queue_lanes(panel, variable, lanes);
 }
 
@@ -74,22 +85,82 @@ TARGET static void close_lanes(Matrix *matrix, Panel *panel, Block refuted) {
     }
 }
 
-/* Puts `value` out in those of the given lanes where all its supports in y are out. */
-TARGET INLINE void revise_value(const Matrix *matrix, Panel *panel, size_t value, size_t y,
-                                Block lanes, size_t *checks) {
-    size_t variable = matrix->owner[value], start = matrix->first[y], end = matrix->first[y + 1];
+/* Puts `value` out in those of the given lanes where all its remaining supports are out. */
+TARGET INLINE void revise_value(const Matrix *matrix, Panel *panel, size_t value, Block lanes,
+                                size_t *checks) {
+    size_t variable = matrix->owner[value];
     if (!has_bit(panel->loaded, variable)) load_variable(matrix, panel, variable);
     lanes = block_without(lanes, panel->out[value]);
-    for (size_t base = start; base < end && block_any(lanes); base += WORD_BITS) {
-        const Block *out = panel->out + base;
-        Word supports = panel->candidate_live[(base - start) / WORD_BITS] &
-                        ~extract_bits(row_of(matrix, value), base, end);
-        *checks += count_bits(supports);
-        for (; supports; supports &= supports - 1) lanes = block_and(lanes, out[lowest_bit(supports)]);
-    }
     if (!block_any(lanes)) return;
+    const Word *row = row_of(matrix, value);
+    for (size_t word = panel->first_word; word < panel->end_word; word++) {
+        const Block *out = panel->out + word * WORD_BITS;
+        Word supports = panel->remaining[word] & ~row[word];
+        while (supports) {
+            size_t run = count_bits(supports) < RUN ? count_bits(supports) : RUN;
+            *checks += run;
+#pragma GCC unroll 8
+            for (; run; run--, supports &= supports - 1)
+                lanes = block_and(lanes, out[lowest_bit(supports)]);
+            if (!block_any(lanes)) return;
+        }
+    }
     panel->out[value] = block_or(panel->out[value], lanes);
     queue_lanes(panel, variable, lanes);
+}
+
+/* Revises the values of one block that may lose their last support, in all the lanes at once. */
+TARGET INLINE void revise_by_value(const Matrix *matrix, Panel *panel, size_t block, Block columns,
+                                   Block lanes, size_t *checks) {
+    size_t count = list_bits(words_of(&columns), 0, BLOCK_BITS, panel->candidates);
+    for (size_t index = 0; index < count; index++)
+        revise_value(matrix, panel, block * BLOCK_BITS + panel->candidates[index], lanes, checks);
+}
+
+/* The same by the transposed product, in one lane: that is cheaper when few lanes changed. */
+TARGET INLINE void revise_by_lane(const Matrix *matrix, Panel *panel, size_t block, Block columns,
+                                  size_t lane, const uint32_t *values, size_t size,
+                                  size_t *checks) {
+    size_t word = lane / WORD_BITS, count = 0;
+    for (size_t index = 0; index < size; index++) {
+        panel->supports[count] = values[index];
+        count += !(words_of(panel->out + values[index])[word] & bit_of(lane));
+    }
+    const Word *supposed = row_of(matrix, panel->block * BLOCK_BITS + lane);
+    columns = block_without(columns, load_block(supposed, block, false));
+    columns = intersect(columns, (const Block *)matrix->conflicts + block, matrix->blocks,
+                        panel->supports, count, checks);
+    if (!block_any(columns)) return;
+    Block only_lane = empty_block();
+    words_of(&only_lane)[word] = bit_of(lane);
+    count = list_bits(words_of(&columns), 0, BLOCK_BITS, panel->candidates);
+    for (size_t index = 0; index < count; index++) {
+        size_t value = block * BLOCK_BITS + panel->candidates[index],
+               variable = matrix->owner[value];
+        if (!has_bit(panel->loaded, variable)) load_variable(matrix, panel, variable);
+        if (words_of(panel->out + value)[word] & bit_of(lane)) continue;
+        panel->out[value] = block_or(panel->out[value], only_lane);
+        queue_lanes(panel, variable, only_lane);
+    }
+}
+
+/* Sorts the values of a variable by the given lanes: one that is out in all supports nothing, and
+ * one that is out in none is a witness, which clears all it supports. Returns how many those are.
+ */
+TARGET INLINE size_t sort_supports(Panel *panel, const uint32_t *values, size_t size, Block lanes) {
+    size_t witness_count = 0;
+    panel->first_word = values[0] / WORD_BITS;
+    panel->end_word = values[size - 1] / WORD_BITS + 1;
+    for (size_t word = panel->first_word; word < panel->end_word; word++)
+        panel->remaining[word] = 0;
+    for (size_t index = 0; index < size; index++) {
+        size_t value = values[index];
+        Word remains = block_any(block_without(lanes, panel->out[value]));
+        panel->remaining[value / WORD_BITS] |= remains << value % WORD_BITS;
+        panel->witnesses[witness_count] = (uint32_t)value;
+        witness_count += !block_any(block_and(lanes, panel->out[value]));
+    }
+    return witness_count;
 }
 
 /* Revises all arcs out of y in the lanes where y changed. A value can lose its last support only
@@ -116,20 +187,26 @@ TARGET static bool revise_lanes(Worker *worker, Panel *panel, size_t y) {
     }
     size_t fewest_left = size - tally_maximum(planes, depth, lanes), most_conflicts = 0;
 
-    for (size_t base = start; base < end; base += WORD_BITS)
-        panel->candidate_live[(base - start) / WORD_BITS] = extract_bits(panel->live, base, end);
+    size_t lane_count = block_count(&lanes);
+    size_t witness_count = sort_supports(panel, worker->domain, size, lanes);
     FOR_EACH_BIT(block, reach_of(matrix, y), 0, matrix->blocks) {
         Block columns = load_block(panel->live, block, false);
         clear_range(&columns, block, start, end);
-        tally(planes, (const Block *)matrix->conflicts + block, matrix->blocks, worker->domain, size);
+        const Block *rows = (const Block *)matrix->conflicts + block;
+        tally(planes, rows, matrix->blocks, worker->domain, size);
         size_t most = tally_maximum(planes, depth, columns), checks = size;
         if (most > most_conflicts) most_conflicts = most;
         if (most >= fewest_left) {
             columns = tally_at_least(planes, depth, fewest_left, columns);
-            size_t count = list_bits(words_of(&columns), 0, BLOCK_BITS, panel->candidates);
-            for (size_t index = 0; index < count; index++)
-                revise_value(matrix, panel, block * BLOCK_BITS + panel->candidates[index], y, lanes,
-                             &checks);
+            for (size_t index = 0; index < witness_count; index++)
+                columns = block_and(columns, rows[panel->witnesses[index] * matrix->blocks]);
+            if (lane_count * LANE_COST < block_count(&columns)) {
+                FOR_EACH_BIT(lane, words_of(&lanes), 0, BLOCK_BITS)
+                    revise_by_lane(matrix, panel, block, columns, lane, worker->domain, size,
+                                   &checks);
+            } else {
+                revise_by_value(matrix, panel, block, columns, lanes, &checks);
+            }
         }
         if (!worker_spend(worker, checks)) return false;
     }
@@ -162,4 +239,5 @@ TARGET static bool run_panel(Worker *worker, size_t block) {
     }
 }
 
-static const Filter singleton_filter = {.by_panel = true, .carve = carve_panel, .run_task = run_panel};
+static const Filter singleton_filter = {
+    .by_panel = true, .carve = carve_panel, .run_task = run_panel};

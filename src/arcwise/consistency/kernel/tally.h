@@ -58,8 +58,10 @@ TARGET static void tally(Block *planes, const Block *blocks, size_t stride, cons
     }
 }
 
-/* The positions of `among` whose count is `threshold` or more. The threshold must fit the planes. */
-TARGET INLINE Block tally_at_least(const Block *planes, size_t depth, size_t threshold, Block among) {
+/* The positions of `among` whose count is `threshold` or more. The threshold must fit the planes.
+ */
+TARGET INLINE Block tally_at_least(const Block *planes, size_t depth, size_t threshold,
+                                   Block among) {
     Block enough = among;
     for (size_t plane = 0; plane < depth; plane++)
         enough = threshold >> plane & 1 ? block_and(enough, planes[plane])
