@@ -14,3 +14,7 @@ MAX_LISTED_VALUES: Final = 10_000_000
 MAX_VARIABLES: Final = 10_000_000
 #: Bits in the result of an exact power.
 MAX_POWER_BITS: Final = 1 << 16
+#: Bytes in one input file, after decompression.
+MAX_FILE_BYTES: Final = 1 << 30
+#: Assignments that a writer tries in order to turn one rule into a table.
+MAX_TABULATED_ON_WRITING: Final = 5_000_000

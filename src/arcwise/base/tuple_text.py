@@ -1,0 +1,100 @@
+"""The inner loop of reading tables: text such as `(1,2)(3,*)` into packed cells."""
+
+from __future__ import annotations
+
+import sys
+from typing import Final
+
+from librt.strings import BytesWriter, write_i64_be, write_i64_le
+from mypy_extensions import i64
+
+from arcwise.base.limits import MAX_INTEGER
+from arcwise.base.packed_table import ANY_CODE, FIRST_SYMBOL
+
+_SPACE: Final = 32
+_OPEN: Final = 40
+_CLOSE: Final = 41
+_STAR: Final = 42
+_PLUS: Final = 43
+_COMMA: Final = 44
+_MINUS: Final = 45
+_ZERO: Final = 48
+_NINE: Final = 57
+_END: Final = 256
+
+
+def pack_tuples(text: bytes, arity: i64, symbols: dict[str, int]) -> tuple[bytes, i64]:
+    """The cells of a `PackedTable`, and -1 or the offset of the first tuple that is malformed.
+
+    Each new word is added to `symbols` with its code.
+    """
+    cells = BytesWriter()
+    little_endian = sys.byteorder == "little"
+    limit: i64 = MAX_INTEGER
+    any_code: i64 = ANY_CODE
+    most_before_digit: i64 = limit // 10
+    size: i64 = len(text)
+    at: i64 = _skip_blanks(text, size, 0)
+    while at < size:
+        row = at
+        if _byte(text, size, at) != _OPEN:
+            return b"", row
+        column: i64 = 0
+        while column < arity:
+            start = at = _skip_blanks(text, size, at + 1)
+            first = _byte(text, size, at)
+            if first == _MINUS or first == _PLUS:  # noqa: PLR1714, SIM109
+                at += 1
+            digits = at
+            value: i64 = 0
+            byte = _byte(text, size, at)
+            while byte >= _ZERO and byte <= _NINE and value <= most_before_digit:
+                value = value * 10 + byte - _ZERO
+                at += 1
+                byte = _byte(text, size, at)
+            if at > digits:
+                if value >= limit:
+                    return b"", row
+                if first == _MINUS:
+                    value = -value
+            elif first == _STAR:
+                value = any_code
+                at += 1
+            else:
+                at = _word_end(text, size, start)
+                word = text[start:at].decode()
+                if not is_symbol(word):
+                    return b"", row
+                value = symbols.setdefault(word, FIRST_SYMBOL + len(symbols))
+            if little_endian:
+                write_i64_le(cells, value)
+            else:
+                write_i64_be(cells, value)
+            column += 1
+            at = _skip_blanks(text, size, at)
+            if _byte(text, size, at) != (_COMMA if column < arity else _CLOSE):
+                return b"", row
+        at = _skip_blanks(text, size, at + 1)
+    return cells.getvalue(), -1
+
+
+def is_symbol(word: str) -> bool:
+    return word[:1].isidentifier()
+
+
+def _byte(text: bytes, size: i64, at: i64) -> i64:
+    if at >= size:
+        return _END
+    return text[at]
+
+
+def _skip_blanks(text: bytes, size: i64, at: i64) -> i64:
+    while _byte(text, size, at) <= _SPACE:
+        at += 1
+    return at
+
+
+def _word_end(text: bytes, size: i64, at: i64) -> i64:
+    while at < size and _byte(text, size, at) > _COMMA:
+        at += 1
+    return at

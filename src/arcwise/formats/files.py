@@ -1,0 +1,92 @@
+"""Reading and writing models. A format's code is imported only when a file needs it."""
+
+from __future__ import annotations
+
+import os
+import re
+import stat
+from contextlib import suppress
+from importlib import import_module
+from typing import Final
+
+from arcwise.base.budget import Budget
+from arcwise.base.errors import FormatError, LimitError, ModelError, UnsupportedError
+from arcwise.formats import compression
+from arcwise.formats.source import Source, open_source
+from arcwise.model.model import Model
+
+# A format is a package with `reader.read(source) -> Model` and `writer.write(model) -> str`.
+_FORMAT_BY_SUFFIX: Final = {".xml": "xcsp", ".xcsp": "xcsp", ".xcsp3": "xcsp", ".toml": "toml"}
+_FORMAT_BY_CONTENT: Final = (
+    (rb"\s*<", "xcsp"),
+    (rb"(?m)(?s:.*?)^[ \t]*(?:\[[ \t]*variables\b|variables[ \t]*[=.])", "toml"),
+)
+
+
+def read_model(source: str | os.PathLike[str], budget: Budget | None = None) -> Model:
+    """The model in a file, or in standard input for `-`."""
+    with open_source(source, budget) as opened:
+        reader = import_module(f"arcwise.formats.{_recognise(opened)}.reader")
+        model: Model = reader.read(opened)
+    return model
+
+
+def write_model(model: Model, target: str | os.PathLike[str]) -> None:
+    """Write in the format and with the compression that the name ends in."""
+    name = os.fsdecode(target)
+    suffix, packing = _suffixes(name)
+    if suffix not in _FORMAT_BY_SUFFIX:
+        packings = ", ".join(compression.SUFFIXES)
+        raise FormatError(name, None, f"end the name in .xml or .toml, then perhaps {packings}")
+    writer = import_module(f"arcwise.formats.{_FORMAT_BY_SUFFIX[suffix]}.writer")
+    try:
+        text: str = writer.write(model)
+    except (UnsupportedError, LimitError) as error:
+        raise type(error)(f"{name}: {error}") from None
+    write_atomically(name, compression.compress(text.encode(), packing))
+
+
+def write_atomically(target: str | os.PathLike[str], data: bytes) -> None:
+    """Replace a file's content in one step, so that a failure leaves the old content in place."""
+    name = os.fsdecode(target)
+    try:
+        if os.path.exists(name) and not os.path.isfile(name):
+            with open(name, "wb") as device:  # a pipe or a device must not be replaced
+                device.write(data)
+        else:
+            _replace(os.path.realpath(name), data)
+    except OSError as error:
+        raise FormatError(name, None, f"cannot be written: {error.strerror or error}") from None
+
+
+def _replace(path: str, data: bytes) -> None:
+    draft = os.path.join(os.path.dirname(path), f".arcwise-{os.urandom(6).hex()}.tmp")
+    try:
+        with open(draft, "xb") as file:
+            with suppress(FileNotFoundError):
+                os.chmod(draft, stat.S_IMODE(os.stat(path).st_mode))
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, path)
+    finally:
+        with suppress(FileNotFoundError):
+            os.remove(draft)
+
+
+def _suffixes(name: str) -> tuple[str, str]:
+    """The endings that name the format and the compression. Either may be empty."""
+    stem, last = os.path.splitext(name.lower())
+    return (os.path.splitext(stem)[1], last) if last in compression.SUFFIXES else (last, "")
+
+
+def _recognise(source: Source) -> str:
+    if not source.head.strip() and len(source.head) < 1000:
+        raise ModelError("the file is empty")
+    for pattern, format_name in _FORMAT_BY_CONTENT:
+        if re.match(pattern, source.head):
+            return format_name
+    suffix = _suffixes(source.name)[0]
+    if suffix not in _FORMAT_BY_SUFFIX:
+        raise ModelError("this is neither an XCSP3 instance nor a TOML model")
+    return _FORMAT_BY_SUFFIX[suffix]

@@ -1,0 +1,165 @@
+"""One input file as a stream of plain bytes, and the place in it that errors name."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import IO, Final
+
+from arcwise.base import limits
+from arcwise.base.budget import Budget, format_bytes
+from arcwise.base.errors import (
+    FormatError,
+    LimitError,
+    ModelError,
+    OutOfTimeError,
+    UnsupportedError,
+)
+from arcwise.formats.compression import MAGIC_LENGTH, decompressing
+
+_CHUNK: Final = 1 << 18
+_MARKS: Final = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+
+
+@contextmanager
+def open_source(path: str | os.PathLike[str], budget: Budget | None = None) -> Iterator[Source]:
+    """Open a file, or standard input for `-`.
+
+    A reader keeps `Source.line` current and raises plain errors. They leave this block with the
+    file and line added, a `ModelError` as a `FormatError`.
+    """
+    path = os.fsdecode(path)
+    source = Source("<stdin>" if path == "-" else path, budget or Budget())
+    try:
+        with ExitStack() as opened:
+            source.attach(
+                sys.stdin.buffer if path == "-" else opened.enter_context(open(path, "rb"))
+            )
+            yield source
+    except OutOfTimeError:
+        raise
+    except OSError as error:
+        if error.filename is None:
+            raise
+        raise FormatError(source.name, None, error.strerror or str(error)) from None
+    except ModelError as error:
+        raise FormatError(source.name, source.line, str(error)) from None
+    except (UnsupportedError, LimitError) as error:
+        raise type(error)(source.located(str(error))) from None
+    except RecursionError:
+        raise LimitError(source.located("the file is nested too deeply")) from None
+    except MemoryError:
+        raise LimitError(source.located("the file does not fit in memory")) from None
+
+
+class Source:
+    """The decompressed content of a file. UTF-16 and UTF-32 arrive as UTF-8, without a BOM."""
+
+    def __init__(self, name: str, budget: Budget) -> None:
+        self.name = name
+        self.budget = budget
+        #: The line being read, for errors.
+        self.line: int | None = None
+        #: The first bytes of the content, by which a format is recognised.
+        self.head = b""
+        self._decoder: codecs.IncrementalDecoder | None = None
+        self._size = 0
+
+    def attach(self, stream: IO[bytes]) -> None:
+        self._raw = _CountingReader(stream)
+        self._plain = decompressing(self._raw, self._raw.head) or self._raw
+        first = self._read()
+        if encoding := _marked_encoding(first):
+            self._decoder = codecs.getincrementaldecoder(encoding)()
+        self.head = self._transcode(first)
+
+    @property
+    def transcoded(self) -> bool:
+        """Whether the content is UTF-8, whatever it says of itself."""
+        return self._decoder is not None
+
+    def located(self, cause: str) -> str:
+        return str(FormatError(self.name, self.line, cause))
+
+    def chunks(self) -> Iterator[bytes]:
+        """The whole content, once, in pieces."""
+        chunk = self.head
+        while chunk:
+            self.budget.check()
+            self.budget.report("reading", self._raw.done, self._raw.total)
+            yield chunk
+            chunk = self._transcode(self._read())
+
+    def text(self) -> str:
+        """The whole content, with line feeds between its lines."""
+        data = b"".join(self.chunks()).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        try:
+            return data.decode()
+        except UnicodeDecodeError as error:
+            self.line = data.count(b"\n", 0, error.start) + 1
+            raise ModelError("this is not UTF-8 text; save the file as UTF-8") from None
+
+    def _read(self) -> bytes:
+        try:
+            chunk = self._plain.read(_CHUNK)
+        except MemoryError:
+            raise
+        except EOFError:
+            raise FormatError(self.name, None, "the compressed file is cut off") from None
+        except Exception as error:  # each decompressor has an error class of its own
+            raise FormatError(self.name, None, f"the file cannot be read: {error}") from None
+        self._size += len(chunk)
+        if self._size > limits.MAX_FILE_BYTES:
+            raise LimitError(f"the content is larger than {format_bytes(limits.MAX_FILE_BYTES)}")
+        return chunk
+
+    def _transcode(self, chunk: bytes) -> bytes:
+        if self._decoder is None:
+            return chunk
+        try:
+            return self._decoder.decode(chunk, final=len(chunk) < _CHUNK).encode()
+        except UnicodeDecodeError as error:
+            cause = f"the file is not valid {error.encoding}: {error.reason}"
+            raise FormatError(self.name, None, cause) from None
+
+
+class _CountingReader:
+    """Shows the first bytes of a stream that cannot seek, and counts what has been read."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream = stream
+        self.head = stream.read(MAGIC_LENGTH)
+        self.done = 0
+        try:
+            self.total = os.fstat(stream.fileno()).st_size
+        except OSError:
+            self.total = 0
+
+    def read(self, size: int) -> bytes:
+        data = self.head[self.done : self.done + size]
+        data += self._stream.read(size - len(data))
+        self.done += len(data)
+        return data
+
+
+def _marked_encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    # Without a BOM, UTF-16 shows by the zero half of its first, ASCII, character.
+    if head[:2].count(0) == 1:
+        return "utf-16-le" if head[0] else "utf-16-be"
+    return None
+
+
+def excerpt(text: str) -> str:
+    """A piece of a file, quoted and short enough for a message."""
+    text = " ".join(text[:200].split())
+    return repr(text if len(text) <= 60 else text[:57] + "...")

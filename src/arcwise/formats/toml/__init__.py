@@ -1,0 +1,1 @@
+"""Models that people type, in TOML."""

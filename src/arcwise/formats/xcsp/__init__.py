@@ -1,0 +1,1 @@
+"""XCSP3, the XML format of the constraint solver competitions."""

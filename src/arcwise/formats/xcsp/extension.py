@@ -1,0 +1,77 @@
+"""The `<extension>` constraint."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Final
+
+from arcwise.base.budget import Budget
+from arcwise.base.errors import ModelError
+from arcwise.base.packed_table import PackedTable
+from arcwise.base.tuple_text import pack_tuples
+from arcwise.formats.source import excerpt
+from arcwise.formats.xcsp.elements import Element
+from arcwise.formats.xcsp.templates import Template, Terms
+from arcwise.formats.xcsp.values import read_integers
+from arcwise.model.domain import OTHER, Domain, make_domain
+from arcwise.model.expression import Expression, Membership
+from arcwise.model.table import Table
+
+#: Bytes of tuples between two looks at the clock.
+_SLICE: Final = 1 << 20
+
+
+def read_extension(element: Element, template: Template) -> Callable[[Terms], Expression]:
+    element.allow()
+    parts = element.parts("list", "supports", "conflicts")
+    if "list" not in parts or len(parts) != 2:
+        raise ModelError("<extension> needs a <list>, and either <supports> or <conflicts>")
+    fill_scope = template.terms(parts["list"].text())
+    allowed = "supports" in parts
+    body = parts["supports" if allowed else "conflicts"]
+    # With `%...` only the arguments tell the arity, so the rows are read on first use.
+    relations: dict[int, PackedTable | Domain] = {}
+
+    def build(arguments: Terms) -> Expression:
+        scope = fill_scope(arguments)
+        if len(scope) not in relations:
+            relations[len(scope)] = _read_relation(body, scope, template.declarations.budget)
+        relation = relations[len(scope)]
+        if isinstance(relation, PackedTable):
+            return Table(scope, relation, allowed)
+        member = Membership(scope[0], relation)
+        return member if allowed else ~member
+
+    return build
+
+
+def _read_relation(body: Element, scope: Terms, budget: Budget) -> PackedTable | Domain:
+    if not scope:
+        raise ModelError("the <list> of a table is empty")
+    text = body.text()
+    symbolic = any(term.kind == OTHER for term in scope)
+    if len(scope) == 1 and "(" not in text:
+        return make_domain(text.split()) if symbolic else read_integers(text)
+    rows = read_tuples(body, text.encode(), len(scope), budget)
+    if rows.symbols and not symbolic:
+        body.blame(text.count("\n", 0, text.find(str(rows.symbols[0]))))
+        raise ModelError(f"expected an integer in the table, not {rows.symbols[0]!r}")
+    return rows
+
+
+def read_tuples(body: Element, text: bytes, arity: int, budget: Budget) -> PackedTable:
+    symbols: dict[str, int] = {}
+    slices = []
+    start = 0
+    while start < len(text):
+        budget.check()
+        end = text.find(b")", start + _SLICE) + 1 or len(text)
+        cells, fault = pack_tuples(text[start:end], arity, symbols)
+        if fault >= 0:
+            fault += start
+            body.blame(text.count(b"\n", 0, fault))
+            found = b"".join(text[fault : fault + 200].partition(b")")[:2]).decode(errors="ignore")
+            raise ModelError(f"expected a tuple of {arity} values, not {excerpt(found)}")
+        slices.append(cells)
+        start = end
+    return PackedTable(arity, b"".join(slices), tuple(symbols))

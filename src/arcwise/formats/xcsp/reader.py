@@ -1,0 +1,139 @@
+"""Reading an XCSP3 instance: its sections, blocks, groups and slides."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from arcwise.base.errors import ModelError, UnsupportedError
+from arcwise.formats.source import Source, excerpt
+from arcwise.formats.xcsp.constraints import HANDLERS
+from arcwise.formats.xcsp.elements import Document, Element
+from arcwise.formats.xcsp.notes import Note, read_note
+from arcwise.formats.xcsp.templates import Template, Terms
+from arcwise.formats.xcsp.values import read_integer
+from arcwise.formats.xcsp.variables import Declarations
+from arcwise.model.model import Model
+
+
+def read(source: Source) -> Model:
+    document = Document(source, source.chunks())
+    reader = _Reader(source)
+    reader.read_instance(document.root())
+    document.finish()
+    if not reader.notes:
+        return reader.model
+    from arcwise.formats.xcsp.restoring import restore
+
+    return restore(reader.model, reader.notes, source)
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self.model = Model()
+        self.notes: dict[str, Note] = {}
+        self._source = source
+        self._declarations = Declarations(self.model, source.budget)
+
+    def read_instance(self, root: Element) -> None:
+        if root.tag != "instance":
+            raise ModelError(f"an XCSP3 file holds an <instance>, not <{root.tag}>")
+        root.allow("format", "type", "xmlns")
+        for name, known in (("format", ("XCSP3",)), ("type", ("CSP", "COP"))):
+            if (value := root.attributes.get(name, known[0])) not in known:
+                raise UnsupportedError(f"the {name} {excerpt(value)} is not supported")
+        sections = {"variables": self._read_variables, "constraints": self._read_block}
+        declared = False
+        for section in root.children():
+            declared |= section.tag == "variables"
+            if section.tag in sections:
+                sections[section.tag](section)
+            elif section.tag == "presentation":
+                raise UnsupportedError("XCSP 2.1 is not supported")
+            elif section.tag != "annotations":  # which only give hints
+                section.refuse(root)
+        if not declared:
+            raise ModelError("the instance has no <variables>")
+
+    def _read_variables(self, section: Element) -> None:
+        section.allow()
+        for element in section.children():
+            if element.tag not in ("var", "array"):
+                element.refuse(section)
+            note = read_note(element)
+            names = self._declarations.declare(element)
+            if note is not None:
+                self.notes.update(dict.fromkeys(names, note))
+
+    def _read_block(self, block: Element) -> None:
+        block.allow()
+        for element in block.children():
+            if element.tag == "block":
+                self._read_block(element)
+            elif element.tag == "group":
+                self._read_group(element)
+            elif element.tag == "slide":
+                self._read_slide(element)
+            else:
+                self._prepare(element, block, _label(element))[1]((), element)
+
+    def _read_group(self, group: Element) -> None:
+        group.allow()
+        label = _label(group)
+        children = group.children()
+        first = next(children, None)
+        if first is None or first.tag == "args":
+            raise ModelError("a <group> begins with a constraint")
+        template, post = self._prepare(first, group, label or _label(first))
+        for row in children:
+            if row.tag != "args":
+                row.refuse(group)
+            post(template.fixed_terms(row.text()), row)
+
+    def _read_slide(self, slide: Element) -> None:
+        slide.allow("circular")
+        label = _label(slide)
+        circular = slide.attributes.get("circular", "false")
+        if circular not in ("true", "false"):
+            raise ModelError(f"circular is true or false, not {excerpt(circular)}")
+        *lists, last = list(slide.children()) or [slide]
+        if not lists or any(each.tag != "list" for each in lists):
+            raise ModelError("a <slide> holds one or more <list> and then a constraint")
+        template, post = self._prepare(last, slide, label or _label(last))
+        width = template.arity if len(lists) == 1 else 1
+        windows = [_windows(each, template, width, circular == "true") for each in lists]
+        for row in zip(*windows, strict=False):
+            self._source.budget.check()
+            post([term for window in row for term in window], slide)
+
+    def _prepare(
+        self, element: Element, parent: Element, label: str | None
+    ) -> tuple[Template, Callable[[Terms, Element], None]]:
+        """Parse a constraint. The function posts it for some arguments, written at some element."""
+        if element.tag not in HANDLERS:
+            element.refuse(parent)
+        template = Template(self._declarations)
+        build = HANDLERS[element.tag](element, template)
+
+        def post(arguments: Terms, place: Element) -> None:
+            place.blame()
+            template.check(arguments)
+            self.model.post(build(arguments), label, (self._source.name, place.line))
+
+        return template, post
+
+
+def _label(element: Element) -> str | None:
+    note = read_note(element)
+    return element.attributes.get("id") if note is None else note.name
+
+
+def _windows(element: Element, template: Template, width: int, circular: bool) -> Iterator[Terms]:
+    terms = template.fixed_terms(element.text("offset", "collect"))
+    offset = read_integer(element.attributes.get("offset", "1"))
+    width = read_integer(element.attributes.get("collect", str(width)))
+    if offset < 1 or width < 1:
+        raise ModelError("a slide's offset and window must be 1 or more")
+    if circular and width > len(terms):
+        raise ModelError("the window of a circular slide is longer than its list")
+    for start in range(0, len(terms) if circular else len(terms) - width + 1, offset):
+        yield [terms[index % len(terms)] for index in range(start, start + width)]

@@ -1,0 +1,117 @@
+"""Lists and expressions, parsed once and then filled in with each row of arguments."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Final
+
+from arcwise.base.errors import LimitError, ModelError
+from arcwise.base.limits import MAX_DEPTH
+from arcwise.formats.source import excerpt
+from arcwise.formats.xcsp.operators import apply_operator
+from arcwise.formats.xcsp.values import read_integer
+from arcwise.formats.xcsp.variables import Declarations
+from arcwise.model.expression import Expression
+
+Terms = Sequence[Expression]
+#: Gives terms for the arguments `%0`, `%1`, ...
+Filler = Callable[[Terms], Terms]
+#: Terms that are known already, or that wait for arguments.
+_Part = list[Expression] | Filler
+
+#: An operator with its opening parenthesis, a word, or punctuation.
+_TOKEN: Final = re.compile(r"([^\s(),]+)\s*(\()?|(\S)")
+
+
+class Template:
+    """The parser for one constraint, which notes the parameters that the constraint uses."""
+
+    def __init__(self, declarations: Declarations) -> None:
+        self.declarations = declarations
+        #: One more than the highest `%i`.
+        self.arity = 0
+        #: Whether `%...` takes the arguments after those.
+        self.variadic = False
+
+    def check(self, arguments: Terms) -> None:
+        if len(arguments) < self.arity or (len(arguments) > self.arity and not self.variadic):
+            wanted = f"{self.arity}{' or more' * self.variadic}"
+            raise ModelError(f"the constraint takes {wanted} arguments, not {len(arguments)}")
+
+    def terms(self, text: str) -> Filler:
+        """A list of variables, array slices, values, parameters and expressions."""
+        if "(" not in text:
+            return _filler(list(map(self._item, text.split())))
+        outer: list[tuple[str, list[_Part]]] = []
+        parts: list[_Part] = []
+        after_operand = False
+        for word, opens, mark in _TOKEN.findall(text):
+            if word and not (after_operand and outer):
+                if opens:
+                    outer.append((word, parts))
+                    parts = []
+                else:
+                    parts.append(self._item(word))
+                after_operand = not opens
+            elif mark == "," and outer and after_operand:
+                after_operand = False
+            elif mark == ")" and outer and (after_operand or not parts):
+                (name, siblings), operands = outer.pop(), parts
+                _check_set(name, operands, outer[-1][0] if outer else "", len(siblings))
+                siblings.append(_call(name, operands, len(outer)))
+                parts, after_operand = siblings, True
+            else:
+                raise ModelError(f"unexpected {excerpt(word or mark)} in {excerpt(text)}")
+        if outer:
+            raise ModelError(f"the parenthesis after `{outer[-1][0]}` is never closed")
+        return _filler(parts)
+
+    def fixed_terms(self, text: str) -> Terms:
+        """The same, where no parameter may stand."""
+        try:
+            return list(map(self.declarations.words.__getitem__, text.split()))
+        except KeyError:
+            if "%" in text:
+                raise ModelError(f"a parameter cannot stand in {excerpt(text)}") from None
+            return self.terms(text)(())
+
+    def _item(self, word: str) -> _Part:
+        if word[0] != "%":
+            return list(self.declarations.expand(word))
+        if word == "%...":
+            self.variadic = True
+            return lambda arguments: arguments[self.arity :]
+        index = read_integer(word[1:])
+        if index < 0:
+            raise ModelError(f"{word} is not a parameter")
+        self.arity = max(self.arity, index + 1)
+        return lambda arguments: (arguments[index],)
+
+
+def _check_set(name: str, operands: list[_Part], parent: str, position: int) -> None:
+    """A set's members become operands of `in`, which is right only if it stands second there."""
+    if (name == "set") != (parent in ("in", "notin") and position == 1):
+        raise ModelError("`in` and `notin` take a term and a set(...), which stands nowhere else")
+    if name in ("in", "notin") and len(operands) != 2:
+        raise ModelError(f"`{name}` takes 2 operands, not {len(operands)}")
+
+
+def _call(name: str, operands: list[_Part], depth: int) -> _Part:
+    fill = _filler(operands)
+    call: Filler = fill if name == "set" else lambda row: (apply_operator(name, fill(row)),)
+    if not any(map(callable, operands)):
+        return list(call(()))
+    if depth > MAX_DEPTH:
+        raise LimitError(f"an expression is nested more than {MAX_DEPTH} levels deep")
+    return call
+
+
+def _filler(parts: list[_Part]) -> Filler:
+    def fill(arguments: Terms) -> Terms:
+        terms: list[Expression] = []
+        for part in parts:
+            terms += part if isinstance(part, list) else part(arguments)
+        return terms
+
+    return fill

@@ -1,0 +1,150 @@
+"""The `<variables>` section, and the names that it gives to the rest of the file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import product
+from typing import Final
+
+from arcwise.base.budget import Budget
+from arcwise.base.errors import ModelError, UnsupportedError, did_you_mean
+from arcwise.base.tuple_text import is_symbol
+from arcwise.formats.arrays import cell_names
+from arcwise.formats.source import excerpt
+from arcwise.formats.xcsp.elements import Element
+from arcwise.formats.xcsp.values import read_integer, read_integers, read_interval
+from arcwise.model.domain import Domain, make_domain
+from arcwise.model.expression import Constant, Expression
+from arcwise.model.model import Model
+
+_INDEXES: Final = re.compile(r"(?:\[[^][]*\])+")
+
+
+def select_cells(reference: str, shapes: dict[str, tuple[int, ...]]) -> list[str]:
+    """The names that a reference such as `x[2..4][]` covers, row by row, holes included."""
+    stem = reference.partition("[")[0]
+    if stem not in shapes:
+        raise ModelError(f"there is no array named {excerpt(stem)}{did_you_mean(stem, shapes)}")
+    shape, brackets = shapes[stem], reference[len(stem) :]
+    indexes = brackets[1:-1].split("][")
+    if not _INDEXES.fullmatch(brackets) or len(indexes) != len(shape):
+        raise ModelError(f"{excerpt(reference)} is not of the form {stem}{'[]' * len(shape)}")
+    axes = []
+    for index, size in zip(indexes, shape, strict=True):
+        lo, hi = read_interval(index) if index else (0, size - 1)
+        if lo < 0 or hi >= size:
+            raise ModelError(f"{reference} is outside the array: the index must be 0..{size - 1}")
+        axes.append([f"[{i}]" for i in range(lo, hi + 1)])
+    return [stem + "".join(cell) for cell in product(*axes)]
+
+
+class Declarations:
+    def __init__(self, model: Model, budget: Budget) -> None:
+        self.model = model
+        self.budget = budget
+        self.shapes: dict[str, tuple[int, ...]] = {}
+        #: What each single word stands for: variables, symbols and the integers seen so far.
+        self.words: dict[str, Expression] = {}
+        self._domains: dict[tuple[str, str], Domain] = {}
+
+    def declare(self, element: Element) -> list[str]:
+        """Read a `<var>` or an `<array>`, and return the names of its variables."""
+        stem = element.require("id")
+        if not stem.isidentifier():
+            raise ModelError(f"{excerpt(stem)} is not an identifier")
+        if stem in self.shapes or stem in self.model.variables:
+            raise ModelError(f"{stem!r} is declared twice")
+        if element.tag == "array":
+            element.allow("type", "as", "size")
+            shape = self.shapes[stem] = _read_shape(element.require("size"))
+        else:
+            element.allow("type", "as")
+            shape = ()
+        names = cell_names(stem, shape, self.model)
+        declared = []
+        for name, domain in zip(names, self._cell_domains(element, names), strict=True):
+            self.budget.check()
+            if domain is not None:
+                self.words[name] = self.model.declare(name, domain)
+                declared.append(name)
+        return declared
+
+    def word(self, text: str) -> Expression:
+        """The variable, symbol or integer that a word stands for."""
+        term = self.words.get(text)
+        if term is None:
+            if text[0] not in "+-0123456789":
+                hint = did_you_mean(text, self.model.variables)
+                raise ModelError(f"there is no variable or symbol named {excerpt(text)}{hint}")
+            term = self.words[text] = Constant(read_integer(text))
+        return term
+
+    def expand(self, text: str) -> Sequence[Expression]:
+        """What one item of a list stands for, with the holes of an array left out."""
+        if "[]" in text or ("[" in text and ".." in text):
+            variables = self.model.variables
+            return [variables[name] for name in select_cells(text, self.shapes) if name in variables]
+        return [self.word(text)]
+
+    def _cell_domains(self, element: Element, names: list[str]) -> Iterable[Domain | None]:
+        kind = element.attributes.get("type", "integer")
+        if kind not in ("integer", "symbolic"):
+            raise UnsupportedError(f"variables of type {excerpt(kind)} are not supported")
+        if element.tag == "array" and "as" not in element.attributes and element.has_children():
+            return map(self._domains_by_cell(element, kind, names).get, names)
+        text = element.text("type", "as", "size")
+        if "as" not in element.attributes:
+            return [self._domain(kind, text)] * len(names)
+        if text.strip():
+            raise ModelError("give either `as` or a domain, not both")
+        return self._borrowed(element.attributes["as"], element.attributes["id"], names)
+
+    def _borrowed(self, lender: str, stem: str, names: list[str]) -> Sequence[Domain | None]:
+        if lender not in self.shapes or lender == stem:
+            return [self.model.variable(lender).domain] * len(names)
+        if self.shapes[lender] != self.shapes.get(stem):
+            raise ModelError(f"{stem!r} and {lender!r} differ in size, so `as` cannot join them")
+        twins = (self.model.variables.get(lender + name[len(stem) :]) for name in names)
+        return [None if twin is None else twin.domain for twin in twins]
+
+    def _domains_by_cell(self, array: Element, kind: str, names: list[str]) -> dict[str, Domain]:
+        stem = array.attributes["id"]
+        given: dict[str, Domain] = {}
+        others: dict[str, Domain] = {}
+        for child in array.children():
+            if child.tag != "domain":
+                child.refuse(array)
+            domain = self._domain(kind, child.text("for"))
+            for reference in child.require("for").split():
+                if reference == "others":
+                    if others:
+                        raise ModelError("`others` is given two domains")
+                    others = dict.fromkeys(names, domain)
+                    continue
+                for name in select_cells(reference, {stem: self.shapes[stem]}):
+                    if given.setdefault(name, domain) is not domain:
+                        raise ModelError(f"{name} is given two domains")
+        return others | given
+
+    def _domain(self, kind: str, text: str) -> Domain:
+        key = kind, " ".join(text.split())
+        if key not in self._domains:
+            if not key[1]:
+                raise ModelError("the domain is missing")
+            self._domains[key] = read_integers(text) if kind == "integer" else self._symbols(text)
+        return self._domains[key]
+
+    def _symbols(self, text: str) -> Domain:
+        for symbol in text.split():
+            if not is_symbol(symbol):
+                raise ModelError(f"the symbol {excerpt(symbol)} does not begin with a letter")
+            self.words.setdefault(symbol, Constant(symbol))
+        return make_domain(text.split())
+
+
+def _read_shape(text: str) -> tuple[int, ...]:
+    compact = "".join(text.split())
+    if not re.fullmatch(r"(?:\[0*[1-9][0-9]*\])+", compact):
+        raise ModelError(f"a size looks like [4] or [9][9], not {excerpt(text)}")
+    return tuple(map(read_integer, compact[1:-1].split("][")))
