@@ -99,7 +99,7 @@ class _Restorer:
 
     def _rows(self, rows: PackedTable, scope: Sequence[Expression]) -> PackedTable:
         columns = [self._meanings.get(x) for x in scope]
-        key = rows, tuple(column and tuple(column.items()) for column in columns)
+        key = rows, tuple(tuple(column.items()) if column else None for column in columns)
         if key not in self._tables:
             decoded = list(map(list, rows))
             for index, column in enumerate(columns):

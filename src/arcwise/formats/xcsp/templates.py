@@ -22,6 +22,7 @@ _Part = list[Expression] | Filler
 
 #: An operator with its opening parenthesis, a word, or punctuation.
 _TOKEN: Final = re.compile(r"([^\s(),]+)\s*(\()?|(\S)")
+_MEMBERSHIPS: Final = ("in", "notin")
 
 
 class Template:
@@ -45,7 +46,7 @@ class Template:
             return _filler(list(map(self._item, text.split())))
         outer: list[tuple[str, list[_Part]]] = []
         parts: list[_Part] = []
-        after_operand = False
+        after_operand = after_set = False
         for word, opens, mark in _TOKEN.findall(text):
             if word and not (after_operand and outer):
                 if opens:
@@ -53,14 +54,15 @@ class Template:
                     parts = []
                 else:
                     parts.append(self._item(word))
-                after_operand = not opens
+                after_operand, after_set = not opens, False
             elif mark == "," and outer and after_operand:
                 after_operand = False
             elif mark == ")" and outer and (after_operand or not parts):
                 (name, siblings), operands = outer.pop(), parts
-                _check_set(name, operands, outer[-1][0] if outer else "", len(siblings))
+                parent = outer[-1][0] if outer else ""
+                _check_set(name, len(operands), after_set, parent, len(siblings))
                 siblings.append(_call(name, operands, len(outer)))
-                parts, after_operand = siblings, True
+                parts, after_operand, after_set = siblings, True, name == "set"
             else:
                 raise ModelError(f"unexpected {excerpt(word or mark)} in {excerpt(text)}")
         if outer:
@@ -89,12 +91,11 @@ class Template:
         return lambda arguments: (arguments[index],)
 
 
-def _check_set(name: str, operands: list[_Part], parent: str, position: int) -> None:
+def _check_set(name: str, count: int, ends_in_set: bool, parent: str, position: int) -> None:
     """A set's members become operands of `in`, which is right only if it stands second there."""
-    if (name == "set") != (parent in ("in", "notin") and position == 1):
+    misplaced = name == "set" and (parent not in _MEMBERSHIPS or position != 1)
+    if misplaced or (name in _MEMBERSHIPS and (count != 2 or not ends_in_set)):
         raise ModelError("`in` and `notin` take a term and a set(...), which stands nowhere else")
-    if name in ("in", "notin") and len(operands) != 2:
-        raise ModelError(f"`{name}` takes 2 operands, not {len(operands)}")
 
 
 def _call(name: str, operands: list[_Part], depth: int) -> _Part:

@@ -84,7 +84,9 @@ class Declarations:
         """What one item of a list stands for, with the holes of an array left out."""
         if "[]" in text or ("[" in text and ".." in text):
             variables = self.model.variables
-            return [variables[name] for name in select_cells(text, self.shapes) if name in variables]
+            return [
+                variables[name] for name in select_cells(text, self.shapes) if name in variables
+            ]
         return [self.word(text)]
 
     def _cell_domains(self, element: Element, names: list[str]) -> Iterable[Domain | None]:

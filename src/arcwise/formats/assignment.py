@@ -1,0 +1,63 @@
+"""Reading a solution to be checked against a model."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from typing import Any
+
+from arcwise.base.errors import FormatError, ModelError
+from arcwise.formats.source import Source, open_source
+from arcwise.formats.values import hashable
+from arcwise.model.model import Model
+
+
+def read_assignment(source: str | os.PathLike[str], model: Model) -> dict[str, Any]:
+    """A value for every variable, from JSON, an `<instantiation>` or a solver's `v` lines."""
+    with open_source(source) as opened:
+        text = opened.text()
+        if text.lstrip().startswith("{"):
+            values = _read_json(opened, text, model)
+        else:
+            from arcwise.formats.xcsp.instantiation import read_instantiation
+
+            values = read_instantiation(opened, _last_instantiation(text), model)
+        opened.line = None
+        if missing := [name for name in model.variables if name not in values]:
+            more = f" and {len(missing) - 1} more" if missing[1:] else ""
+            raise ModelError(f"there is no value for {missing[0]!r}{more}")
+    return {name: values[name] for name in model.variables}
+
+
+def _read_json(source: Source, text: str, model: Model) -> dict[str, Any]:
+    try:
+        values = json.loads(text, object_pairs_hook=_without_repeats)
+    except ValueError as error:
+        cause = f"bad JSON: {getattr(error, 'msg', error)}"
+        raise FormatError(source.name, getattr(error, "lineno", None), cause) from None
+    if isinstance(values.get("solution"), dict):
+        values = values["solution"]
+    elif values.get("solution", ...) is None and "solution" not in model.variables:
+        raise ModelError("the file holds no solution")
+    return {model.variable(name).name: hashable(value) for name, value in values.items()}
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for name, value in pairs:
+        if values.setdefault(name, value) != value:
+            raise ModelError(f"{name!r} is given two values")
+    return values
+
+
+def _last_instantiation(text: str) -> str:
+    """The XML of a solver's last answer, on the lines where it stood."""
+    if text.lstrip().startswith("<"):
+        return text
+    lines = re.sub(r"\x1b\[[0-9;]*m", "", text).split("\n")  # some solvers colour their output
+    text = "\n".join(line[2:] if line.startswith(("v ", "v\t")) else "" for line in lines)
+    start = text.rfind("<instantiation")
+    if start < 0:
+        raise ModelError("the file holds no solution: no JSON object and no <instantiation>")
+    return "\n" * text.count("\n", 0, start) + text[start:]

@@ -1,0 +1,34 @@
+"""Turning a rule that a format cannot spell into a table."""
+
+from __future__ import annotations
+
+from itertools import compress, product
+from math import prod
+
+from arcwise.base import limits
+from arcwise.base.errors import LimitError
+from arcwise.base.packed_table import PackedTable
+from arcwise.model.constraint import Constraint
+from arcwise.model.expression import Constant, Expression
+from arcwise.model.table import Table
+
+
+def tabulate(rule: Constraint) -> Expression:
+    """A table of the rule's supports or conflicts, whichever are fewer; or else a constant."""
+    if not rule.scope:
+        return Constant(rule.judge()(()))
+    domains = [x.domain for x in rule.scope]
+    size = prod(map(len, domains))
+    if size > limits.MAX_TABULATED_ON_WRITING:
+        raise LimitError(
+            f"{rule.describe()} can only be written as a table, and its variables have more than "
+            f"{limits.MAX_TABULATED_ON_WRITING:,} combinations of values"
+        )
+    if not size:
+        return Constant(False)
+    holds = bytes(map(rule.judge(), product(*domains)))
+    supports = holds.count(True)
+    # Other solvers stumble over an empty table.
+    allowed = supports == size or 0 < supports <= size // 2
+    rows = compress(product(*domains), (each == allowed for each in holds))
+    return Table(rule.scope, PackedTable.from_rows(len(domains), rows), allowed)

@@ -1,0 +1,129 @@
+"""Reading a TOML model."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Collection
+from typing import Any, Final
+
+from arcwise.base.errors import FormatError, ModelError, UnsupportedError, did_you_mean
+from arcwise.base.packed_table import ANY
+from arcwise.formats.arrays import cell_names
+from arcwise.formats.source import Source, excerpt
+from arcwise.formats.toml.lines import Lines
+from arcwise.formats.values import hashable
+from arcwise.model.domain import Domain, make_domain, merge_intervals
+from arcwise.model.expression import Expression
+from arcwise.model.model import Model
+from arcwise.model.table import table
+
+_SECTIONS: Final = ("variables", "constraints")
+_RANGE: Final = re.compile(
+    r"\s*([-+]?\d{1,30})\s*(?:\.\.\s*([-+]?\d{1,30})\s*(?:by\s+(-?[1-9]\d{0,30})\s*)?)?"
+)
+
+
+def read(source: Source) -> Model:
+    text = source.text()
+    document = _parse(source, text)
+    lines = Lines(text)
+
+    def visit(*path: str | int) -> tuple[str, int]:
+        source.budget.check()
+        source.line = lines.of(path)
+        return source.name, source.line
+
+    for key, section in document.items():
+        visit(key)
+        _require_known([key], _SECTIONS)
+        if not isinstance(section, dict):
+            raise ModelError(f"{key} is a section: put its entries below a line [{key}]")
+    if "variables" not in document:
+        raise ModelError("the model has no [variables] section")
+    model = Model()
+    for name, entry in document["variables"].items():
+        visit("variables", name)
+        _declare(model, name, entry)
+    for label, entry in document.get("constraints", {}).items():
+        for position, rule in enumerate(entry if isinstance(entry, list) else [entry]):
+            origin = visit("constraints", label, position)
+            model.post(_rule(rule), label or None, origin)
+    return model
+
+
+def _parse(source: Source, text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except ValueError as error:
+        cause, _, place = str(error).partition(" (at ")
+        number = re.match(r"line (\d+)", place)
+        line = int(number[1]) if number else text.rstrip().count("\n") + 1
+        if cause == "Invalid value":
+            cause += "; text, ranges and rules need quotes"
+        raise FormatError(source.name, line, f"bad TOML: {cause}") from None
+
+
+def _require_known(keys: Collection[str], known: Collection[str]) -> None:
+    for key in keys:
+        if key not in known:
+            hint = did_you_mean(key, known) or f"; expected {' or '.join(known)}"
+            raise ModelError(f"unknown key {excerpt(key)}{hint}")
+
+
+def _declare(model: Model, name: str, entry: Any) -> None:
+    if not isinstance(entry, dict):
+        model.declare(name, _domain(entry))
+        return
+    _require_known(entry, ("shape", "domain"))
+    if "domain" not in entry:
+        raise ModelError(f"{name!r} needs a domain")
+    shape = entry.get("shape", [])
+    shape = shape if isinstance(shape, list) else [shape]
+    if not all(type(size) is int and size > 0 for size in shape):
+        raise ModelError("a shape is a positive integer, or a list of them")
+    domain = _domain(entry["domain"])
+    for cell in cell_names(name, shape, model):
+        model.declare(cell, domain)
+
+
+def _domain(entry: Any) -> Domain:
+    if isinstance(entry, list):
+        return make_domain(map(hashable, entry))
+    pieces = list(map(_RANGE.fullmatch, entry.split(","))) if isinstance(entry, str) else [None]
+    if not all(pieces):
+        raise ModelError(f'a domain is a list or a range such as "1..9", not {excerpt(str(entry))}')
+    runs = [_run(piece) for piece in pieces if piece]
+    if len(runs) == 1:
+        return make_domain(runs[0])
+    if any(run.step != 1 for run in runs):
+        raise ModelError("a range with `by` must be the only one in its domain")
+    return merge_intervals((run[0], run[-1]) for run in runs)
+
+
+def _run(piece: re.Match[str]) -> range:
+    first, last, step = int(piece[1]), int(piece[2] or piece[1]), int(piece[3] or 1)
+    run = range(first, last + (1 if step > 0 else -1), step)
+    if not run:
+        raise ModelError(f"the range {piece[0].strip()} runs backwards")
+    return run
+
+
+def _rule(entry: Any) -> str | bool | Expression:
+    if isinstance(entry, str | bool):
+        return entry
+    if not isinstance(entry, dict):
+        raise ModelError(f"a constraint is a rule in quotes or a table, not {excerpt(str(entry))}")
+    if "table" in entry:
+        raise UnsupportedError("tables in CSV files are not supported; give `scope` and `rows`")
+    _require_known(entry, ("scope", "rows", "allowed", "any"))
+    scope, rows, allowed = entry.get("scope"), entry.get("rows"), entry.get("allowed", True)
+    if not isinstance(scope, list) or not all(isinstance(name, str) for name in scope):
+        raise ModelError("a table needs `scope`, a list of variable names")
+    if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
+        raise ModelError("a table needs `rows`, a list of lists of values")
+    if not isinstance(allowed, bool):
+        raise ModelError("`allowed` is true or false")
+    star = entry.get("any", "*")
+    cells = [[ANY if cell == star else hashable(cell) for cell in row] for row in rows]
+    return table(scope, cells, allowed)
