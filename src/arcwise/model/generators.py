@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from itertools import combinations
+from itertools import combinations, compress, product
 from math import comb, isqrt
+from random import Random
+from struct import pack
 from typing import Final
 
 from arcwise.base.budget import Budget
@@ -17,6 +19,7 @@ from arcwise.model.table import Table
 _BYTES_PER_VARIABLE: Final = 250
 _BYTES_PER_CONSTRAINT: Final = 800
 _BYTES_PER_PAIR: Final = 16
+_BYTES_PER_LOOSE_PAIR: Final = 72
 
 
 def queens(n: int, budget: Budget | None = None) -> Model:
@@ -58,17 +61,13 @@ def random_binary(
 
     Each table forbids the share `tightness` of its `d * d` pairs of values.
     """
-    from random import Random
-
-    import numpy as np
-
     _require_positive(n=n, d=d)
     if not 0 <= e <= comb(n, 2):
         raise ModelError(f"{n:,} variables take 0 to {comb(n, 2):,} constraints, not {e:,}")
     if not 0 <= tightness <= 1:
         raise ModelError(f"the tightness is a share from 0 to 1, not {tightness}")
     budget = budget or Budget()
-    budget.reserve(d * d * _BYTES_PER_PAIR, f"a shuffle of all pairs of {d:,} values")
+    budget.reserve(d * d * _BYTES_PER_LOOSE_PAIR, f"a list of all pairs of {d:,} values")
     forbidden = round(tightness * d * d)
     # List whichever is shorter, the allowed pairs or the forbidden ones.
     listed = min(forbidden, d * d - forbidden)
@@ -78,14 +77,28 @@ def random_binary(
     model = Model()
     x = _declare(model, "x", n, d)
     chance = Random(seed)
-    # Unlike NumPy's newer generators, RandomState gives the same stream in every release.
-    shuffler = np.random.RandomState(chance.getrandbits(32))
+    all_rows = [pack("qq", a, b) for a, b in product(range(d), repeat=2)]
     for i, j in sorted(map(_nth_pair, chance.sample(range(comb(n, 2)), e))):
-        cells = np.sort(shuffler.permutation(d * d)[:listed])
-        rows = PackedTable(2, np.column_stack(divmod(cells, d)).astype(np.int64).tobytes())
+        rows = PackedTable(2, b"".join(compress(all_rows, _subset(chance, d * d, listed))))
         model.post(Table((x[i], x[j]), rows, allowed=listed != forbidden))
         _poll(budget, model, e)
     return model
+
+
+def _subset(chance: Random, total: int, wanted: int) -> bytearray:
+    """`total` flags, of which `wanted` are set, with every choice equally likely.
+
+    Drawing them all at once and then correcting the count is far quicker than `Random.sample`.
+    """
+    threshold = 256 * wanted // total
+    flags = bytearray(chance.randbytes(total)).translate((b"\1" * threshold).ljust(256, b"\0"))
+    surplus = flags.count(1) - wanted
+    while surplus:
+        position = chance.randrange(total)
+        if flags[position] == (surplus > 0):
+            flags[position] ^= 1
+            surplus += -1 if surplus > 0 else 1
+    return flags
 
 
 def _nth_pair(rank: int) -> tuple[int, int]:

@@ -1,1 +1,1 @@
-"""Views of networks and answers for people to read."""
+"""Views of models and answers, for people and for programs. Nothing here prints."""

@@ -1,0 +1,1 @@
+"""The `arcwise` command: one module for each subcommand, and what they share."""

@@ -1,0 +1,45 @@
+"""`arcwise check`: judge an assignment, without the engine."""
+
+from __future__ import annotations
+
+import click
+
+from arcwise.cli import options
+from arcwise.cli.job import Job
+from arcwise.cli.output import ExitStatus, print_json, print_lines
+from arcwise.formats.assignment import read_assignment
+from arcwise.report.json_data import rule_data
+from arcwise.report.wording import counted, cut, rule_line
+
+
+@click.command("check")
+@click.argument("file")
+@click.argument("solution")
+@options.limits
+@options.full
+@options.as_json
+def command(
+    file: str,
+    solution: str,
+    time_limit: float | None,
+    memory_limit: int | None,
+    most_lines: int | None,
+    as_json: bool,
+) -> ExitStatus:
+    """List the constraints that an assignment breaks.
+
+    SOLUTION holds a value for every variable, such as the output of `solve --json`.
+    """
+    if file == solution == "-":
+        raise click.UsageError("only one of FILE and SOLUTION can be standard input")
+    with Job(time_limit, memory_limit) as job:
+        model = job.read(file)
+    broken = model.violations(read_assignment(solution, model))
+    if as_json:
+        print_json({"valid": not broken, "violations": [rule_data(rule) for rule in broken]})
+    elif broken:
+        print_lines([f"Not a solution: it breaks {counted(len(broken), 'constraint')}."])
+        print_lines(cut(map(rule_line, broken), len(broken), most_lines, "constraint"))
+    else:
+        print_lines([f"A solution: it satisfies {counted(len(model.constraints), 'constraint')}."])
+    return ExitStatus.VIOLATION if broken else ExitStatus.ANSWER

@@ -1,0 +1,38 @@
+"""The limits, the progress bar and the clock of one command."""
+
+from __future__ import annotations
+
+from time import perf_counter
+from typing import Self
+
+from arcwise.base.budget import Budget
+from arcwise.cli.progress import ProgressBar
+from arcwise.formats.files import read_model
+from arcwise.model.model import Model
+
+
+class Job:
+    """One budget for all phases, reading included. Leaving the `with` block clears the bar."""
+
+    def __init__(self, time_limit: float | None, memory_limit: int | None) -> None:
+        self.bar = ProgressBar()
+        self.budget = Budget(time_limit, memory_limit, self.bar)
+        self._read_seconds = 0.0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_exception: object) -> None:
+        self.bar.clear()
+
+    def read(self, source: str) -> Model:
+        start = perf_counter()
+        try:
+            return read_model(source, self.budget)
+        finally:
+            self._read_seconds += perf_counter() - start
+
+    def seconds(self, verb: str, total: float, build: float) -> dict[str, float]:
+        """The time of each phase, given the verb's `total`, of which `build` is a part."""
+        phases = {"read": self._read_seconds, "build": build, verb: max(0.0, total - build)}
+        return {phase: round(spent, 6) for phase, spent in phases.items()}
