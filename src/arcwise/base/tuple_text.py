@@ -43,7 +43,7 @@ def pack_tuples(text: bytes, arity: i64, symbols: dict[str, int]) -> tuple[bytes
         while column < arity:
             start = at = _skip_blanks(text, size, at + 1)
             first = _byte(text, size, at)
-            if first == _MINUS or first == _PLUS:  # noqa: PLR1714, SIM109
+            if first == _MINUS or first == _PLUS:
                 at += 1
             digits = at
             value: i64 = 0

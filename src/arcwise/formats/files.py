@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import re
 import stat
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Final
 
@@ -25,7 +27,7 @@ _FORMAT_BY_CONTENT: Final = (
 
 def read_model(source: str | os.PathLike[str], budget: Budget | None = None) -> Model:
     """The model in a file, or in standard input for `-`."""
-    with open_source(source, budget) as opened:
+    with _without_collection(), open_source(source, budget) as opened:
         reader = import_module(f"arcwise.formats.{_recognise(opened)}.reader")
         model: Model = reader.read(opened)
     return model
@@ -57,6 +59,18 @@ def write_atomically(target: str | os.PathLike[str], data: bytes) -> None:
             _replace(os.path.realpath(name), data)
     except OSError as error:
         raise FormatError(name, None, f"cannot be written: {error.strerror or error}") from None
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A growing model holds no garbage, and searching it for some would slow reading."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _replace(path: str, data: bytes) -> None:

@@ -28,7 +28,6 @@ def tabulate(rule: Constraint) -> Expression:
         return Constant(False)
     holds = bytes(map(rule.judge(), product(*domains)))
     supports = holds.count(True)
-    # Other solvers stumble over an empty table.
-    allowed = supports == size or 0 < supports <= size // 2
+    allowed = supports <= size // 2
     rows = compress(product(*domains), (each == allowed for each in holds))
     return Table(rule.scope, PackedTable.from_rows(len(domains), rows), allowed)

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import Final, NoReturn
-
 from pyexpat import ErrorString, ExpatError, ParserCreate, errors
+from typing import Final, NoReturn
 
 from arcwise.base.errors import FormatError, LimitError, ModelError, UnsupportedError
 from arcwise.base.limits import MAX_DEPTH

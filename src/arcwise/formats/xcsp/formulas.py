@@ -29,6 +29,7 @@ from arcwise.model.table import Table
 #: Operands are repeated in some translations, so nesting can multiply the length.
 _LONGEST: Final = 1 << 24
 _RENAMED: Final = {"implies": "imp", "rem": "mod"}
+_DIVISIONS: Final = ("div", "rem", "floordiv", "mod")
 _TRUE: Final = "eq(0,0)"
 _FALSE: Final = "eq(0,1)"
 
@@ -112,7 +113,7 @@ class Translator:
         if op in ("eq", "ne") and OTHER in (args[0].kind, args[1].kind):
             return self._coded_equality(op, *args)
         parts = list(map(self._truth if op in ("not", "xor") else self._number, args))
-        if op in ("div", "rem", "floordiv", "mod"):
+        if op in _DIVISIONS:
             return _division(term, *parts)
         if op in ("mul", "pow") and max(map(abs, bounds(term))) >= MAX_INTEGER:
             raise NoFormulaError  # another solver would overflow
@@ -146,6 +147,24 @@ class Translator:
             options.append(f"in({x},set({','.join(listed)}))")
         # Naming the operand keeps it in the scope.
         return _Formula(_join("or", options or [f"ne({x},{x})"]), subject.guards)
+
+
+def is_ordinary(term: Expression) -> bool:
+    """Whether the formula is as people write them, with no guard, expansion or constant part."""
+    if not term.args:
+        return isinstance(term, Variable) or term.kind != BOOLEAN
+    if not isinstance(term, Operation) or term.op == "pow":
+        return False
+    first, last = term.args[0], term.args[-1]
+    if all(isinstance(arg, Constant) for arg in term.args) or (first is last and term.args[1:]):
+        return False
+    if OTHER in (first.kind, last.kind):
+        if isinstance(first, Variable) and isinstance(last, Constant):
+            return last.value in first.domain
+        return _is_coded(first) and _is_coded(last)
+    if term.op in _DIVISIONS and bounds(last)[0] <= 0:
+        return False
+    return all(map(is_ordinary, term.args))
 
 
 def _is_coded(term: Expression) -> bool:
@@ -197,12 +216,23 @@ def _choice(test: _Formula, then: _Formula, otherwise: _Formula) -> _Formula:
 def _division(term: Operation, dividend: _Formula, divisor: _Formula) -> _Formula:
     a, b, guards = dividend.text, divisor.text, _guards([dividend, divisor])
     least, greatest = bounds(term.args[1])
+    quotient = term.op in ("div", "floordiv")
+    floors = term.op in ("floordiv", "mod") and min(least, bounds(term.args[0])[0]) < 0
     # The bounds hold only for terms that are defined.
     if least <= 0 <= greatest or divisor.guards:
         guards.append(f"ne({b},0)")
-        b = f"add({b},eq({b},0))"
-    quotient = term.op in ("div", "floordiv")
-    if term.op in ("div", "rem") or (least >= 0 and bounds(term.args[0])[0] >= 0):
-        return _Formula(f"{'div' if quotient else 'mod'}({a},{b})", guards)
-    floored = f"mod(add(mod({a},{b}),{b}),{b})"
-    return _Formula(f"div(sub({a},{floored}),{b})" if quotient else floored, guards)
+    # Other solvers check by interval arithmetic that a divisor is not zero.
+    if least >= 0:
+        size = b if isinstance(term.args[1], Constant | Variable) and least else f"max({b},1)"
+        remainder = f"mod(add(mod({a},{size}),{size}),{size})" if floors else f"mod({a},{size})"
+        signed = "{}"
+    else:
+        size, sign = f"max(abs({b}),1)", f"if(lt({b},0),-1,1)"
+        remainder = f"mod({a},{size})"
+        if floors:
+            remainder = f"add({remainder},if(lt(mul({remainder},{sign}),0),{b},0))"
+        signed = f"mul({{}},{sign})"
+    if not quotient:
+        return _Formula(remainder, guards)
+    exact = f"sub({a},{remainder})" if floors else a
+    return _Formula(signed.format(f"div({exact},{size})"), guards)
