@@ -31,7 +31,7 @@ allowed = false
 @pytest.fixture
 def read(tmp_path):
     def read(text):
-        (tmp_path / "m.toml").write_text(text)
+        (tmp_path / "m.toml").write_text(text, encoding="utf-8")
         return read_model(tmp_path / "m.toml")
 
     return read
@@ -65,6 +65,7 @@ def test_a_value_that_toml_cannot_hold_is_refused(tmp_path):
     ("text", "error", "line", "cause"),
     [
         ("y = steel", FormatError, 3, "need quotes"),
+        ("y =\xa0[1]", FormatError, 3, "no-break space"),
         ("y = [1,", FormatError, 3, "bad TOML"),
         ('y = "steel"', FormatError, 3, "a list or a range"),
         ('y = "9..1"', FormatError, 3, "backwards"),

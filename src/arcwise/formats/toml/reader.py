@@ -59,7 +59,9 @@ def _parse(source: Source, text: str) -> dict[str, Any]:
         cause, _, place = str(error).partition(" (at ")
         number = re.match(r"line (\d+)", place)
         line = int(number[1]) if number else text.rstrip().count("\n") + 1
-        if cause == "Invalid value":
+        if "\xa0" in text.split("\n")[line - 1]:
+            cause += "; the line holds a no-break space, where TOML needs a plain one"
+        elif cause == "Invalid value":
             cause += "; text, ranges and rules need quotes"
         raise FormatError(source.name, line, f"bad TOML: {cause}") from None
 
