@@ -8,7 +8,7 @@ from typing import Final
 
 from arcwise.base.limits import MAX_INTEGER
 from arcwise.model.domain import BOOLEAN, OTHER
-from arcwise.model.expression import Constant, Expression, Function, Operation, Variable
+from arcwise.model.expression import Constant, Expression, Operation, Variable
 
 Interval = tuple[int, int]
 
@@ -29,21 +29,24 @@ def bounds(term: Expression) -> Interval:
 
 
 def fits_engine(term: Expression) -> bool:
-    """Whether the term and all its parts are integers that can never leave the engine's range."""
+    """Whether a term is an integer that can never leave the engine's range, nor can its parts.
+
+    A Boolean part counts as 0 or 1, whatever is inside it.
+    """
     return _checked_bounds(term) is not None
 
 
 def _checked_bounds(term: Expression) -> Interval | None:
     if term.kind == OTHER:
         return None
+    if term.kind == BOOLEAN or not isinstance(term, Operation):
+        return bounds(term)
     parts = []
     for arg in term.args:
         part = _checked_bounds(arg)
         if part is None:
             return None
         parts.append(part)
-    if not isinstance(term, Operation) or term.kind == BOOLEAN:
-        return bounds(term) if not isinstance(term, Function) else (0, 1)
     # A sum or product is worked out from the left, so each partial result has to fit too.
     magnitudes = [max(1, -lo, hi) for lo, hi in parts]
     if term.op == "add" and sum(magnitudes) >= MAX_INTEGER:

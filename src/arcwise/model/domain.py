@@ -37,7 +37,7 @@ class Domain(Set[Any]):
         return "{" + self.text() + "}"
 
     @classmethod
-    def _from_iterable(cls, values: Iterable[Any]) -> Domain:  # type: ignore[override]
+    def _from_iterable(cls, values: Iterable[Any]) -> Domain:
         return ListedDomain(values)
 
     def pieces(self) -> Iterable[Any]:
@@ -154,6 +154,11 @@ def make_domain(values: Iterable[Any]) -> Domain:
     if domain.kind == OTHER and any(value is ANY or value != value for value in domain):
         raise ModelError("a domain cannot hold ANY, or a value that differs from itself (NaN)")
     return domain
+
+
+def require_listable(count: int, what: str) -> None:
+    if count > MAX_LISTED_VALUES:
+        raise LimitError(f"{what} are too many to list: {count:,}")
 
 
 def merge_intervals(intervals: Iterable[tuple[int, int]]) -> RangeDomain:

@@ -57,7 +57,7 @@ def _power(base: Any, exponent: Any) -> Any:
 
 
 _OPERATORS: Final[dict[str, Callable[..., Any]]] = {
-    **{op: getattr(operator, op) for op in "add sub neg abs eq ne lt le gt ge".split()},  # noqa: SIM905
+    **{op: getattr(operator, op) for op in "add sub neg abs eq ne lt le gt ge".split()},
     "mul": _multiply,
     "truediv": _defined(operator.truediv),
     "floordiv": _defined(operator.floordiv),

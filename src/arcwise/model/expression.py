@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Final, NoReturn
 
 from arcwise.base.errors import LimitError, ModelError
@@ -243,6 +243,10 @@ class Function(Expression):
         """The result for these operand values. `UndefinedError` if there is none."""
         raise NotImplementedError
 
+    def parameters(self) -> Hashable:
+        """All that its meaning depends on, apart from its class and operands."""
+        return ()
+
     def text(self, args: Sequence[str]) -> str:
         """How it is written, given how its operands are."""
         raise NotImplementedError
@@ -265,6 +269,9 @@ class Membership(Function):
     def compute(self, values: Sequence[Any]) -> bool:
         return values[0] in self.values
 
+    def parameters(self) -> Hashable:
+        return self.values.key
+
     def text(self, args: Sequence[str]) -> str:
         from arcwise.model.printing import membership_text
 
@@ -282,7 +289,7 @@ def as_expression(value: object) -> Expression:
     if value.__class__ is not int:
         value = plain_value(value)
         if isinstance(getattr(value, "expression", None), Expression):
-            return value.expression  # type: ignore[attr-defined,no-any-return]
+            return value.expression  # type: ignore[no-any-return]
         try:
             hash(value)
         except TypeError:
@@ -303,8 +310,8 @@ def as_operands(items: Iterable[object]) -> tuple[Expression, ...]:
     for item in items:
         if isinstance(item, Expression):
             flat.append(item)
-        elif isinstance(item, list | tuple) or getattr(item, "ndim", 0):
-            flat.extend(as_operands(item))  # type: ignore[arg-type]
+        elif isinstance(item, list | tuple) or hasattr(item, "flat"):  # or a NumPy array
+            flat.extend(as_operands(getattr(item, "flat", item)))  # type: ignore[arg-type]
         else:
             flat.append(as_operand(item))
     return tuple(flat)

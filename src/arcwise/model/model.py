@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from arcwise.base.errors import LimitError, ModelError, did_you_mean
@@ -38,8 +38,7 @@ class Model:
         return twin
 
     def declare(self, name: str, values: Iterable[Any]) -> Variable:
-        if not isinstance(name, str) or not name:
-            raise ModelError(f"a variable's name is a non-empty string, not {name!r}")
+        _require_name(name)
         if name in self.variables:
             raise ModelError(f"there is already a variable named {name!r}")
         if len(self.variables) >= MAX_VARIABLES:
@@ -49,6 +48,23 @@ class Model:
         except (ModelError, LimitError) as error:
             raise type(error)(f"variable {name!r}: {error}") from None
         return variable
+
+    def declare_array(self, name: str, shape: Sequence[int], domain: Domain) -> list[Any]:
+        """Nested lists of new variables. If a name is taken, none is declared."""
+        before = len(self.variables)
+
+        def declare_all(prefix: str, lengths: Sequence[int]) -> list[Any]:
+            if len(lengths) == 1:
+                return [self.declare(f"{prefix}[{i}]", domain) for i in range(lengths[0])]
+            return [declare_all(f"{prefix}[{i}]", lengths[1:]) for i in range(lengths[0])]
+
+        _require_name(name)
+        try:
+            return declare_all(name, shape)
+        except BaseException:
+            while len(self.variables) > before:
+                self.variables.popitem()
+            raise
 
     def variable(self, reference: object) -> Variable:
         """This model's variable for a name, or for a variable of that name."""
@@ -68,7 +84,7 @@ class Model:
             label = rule.label if label is None else label
             if label == rule.label and all(self.variables.get(x.name) is x for x in rule.scope):
                 return rule
-            rule, origin = rule.expression, rule.origin
+            origin, rule = rule.origin, rule.expression
         elif isinstance(rule, str):
             rule = Unparsed(rule)
         elif not isinstance(rule, Expression) and not isinstance(plain_value(rule), bool):
@@ -128,3 +144,8 @@ class Model:
             if judged and not rule.judge()([values[x.name] for x in rule.scope]):
                 broken.append(rule)
         return broken
+
+
+def _require_name(name: object) -> None:
+    if not isinstance(name, str) or not name:
+        raise ModelError(f"a variable's name is a non-empty string, not {name!r}")

@@ -108,7 +108,9 @@ class _Parser:
         except (ModelError, ValueError) as error:
             self._refuse(str(error))
         except (RecursionError, MemoryError):
-            raise LimitError("a rule is nested too deeply; write a long sum as sum([...])") from None
+            raise LimitError(
+                "a rule is nested too deeply; write a long sum as sum([...])"
+            ) from None
 
     def _refuse(self, cause: str) -> NoReturn:
         shown = self._text if len(self._text) <= 120 else self._text[:117] + "..."
@@ -148,7 +150,9 @@ class _Parser:
             case ast.UnaryOp(op=op, operand=operand):
                 return self._unary(op, self._term(operand))
             case ast.BoolOp(op=op, values=items):
-                return operation("and" if isinstance(op, ast.And) else "or", *map(self._term, items))
+                return operation(
+                    "and" if isinstance(op, ast.And) else "or", *map(self._term, items)
+                )
             case ast.Compare(left=left, ops=ops, comparators=rest):
                 links = zip(ops, pairwise([left, *rest]), strict=True)
                 return operation("and", *(self._compare(op, *pair) for op, pair in links))

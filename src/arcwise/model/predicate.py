@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
 from arcwise.base.errors import ModelError
@@ -19,6 +19,9 @@ class Predicate(Function):
 
     def compute(self, values: Sequence[Any]) -> bool:
         return bool(self.function(*values))
+
+    def parameters(self) -> Hashable:
+        return id(self.function)
 
     def text(self, args: Sequence[str]) -> str:
         name = getattr(self.function, "__name__", "<lambda>")

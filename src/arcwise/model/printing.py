@@ -55,8 +55,10 @@ def membership_text(operand: str, values: Domain) -> str:
     pieces = list(values.pieces())
     if values.kind != INTEGER or len(values) <= max(8, 4 * len(pieces)):
         return f"{operand} in {list(values)!r}"
-    return f"{operand} in [{', '.join(f'*{run!r}' for run in pieces)}]" if pieces[1:] else (
-        f"{operand} in {pieces[0]!r}"
+    return (
+        f"{operand} in [{', '.join(f'*{run!r}' for run in pieces)}]"
+        if pieces[1:]
+        else (f"{operand} in {pieces[0]!r}")
     )
 
 

@@ -24,6 +24,9 @@ class Table(Function):
     def compute(self, values: Sequence[Any]) -> bool:
         return self.rows.matches(values) == self.allowed
 
+    def parameters(self) -> Hashable:
+        return self.rows, self.allowed
+
     def text(self, args: Sequence[str]) -> str:
         short = len(self.rows) <= _MOST_ROWS_SHOWN
         rows = repr(list(self.rows)) if short else f"<{len(self.rows):,} rows>"

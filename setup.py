@@ -1,0 +1,85 @@
+"""Compiles the hot packages with mypyc and the bit-matrix kernel with the C compiler."""
+
+import hashlib
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from mypyc.build import mypycify
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CCompilerError, ExecError, PlatformError
+
+PACKAGE = Path("src/arcwise")
+HOT_PACKAGES = ["base", "engine", "propagators", "consistency", "search"]
+# budget.py is where compiled code notices Ctrl-C. The others gain nothing from compiling.
+PLAIN = {"__init__.py", "budget.py", "errors.py", "limits.py", "packed_table.py", "bit_matrix.py"}
+KERNEL = PACKAGE / "consistency" / "kernel"
+# Link-time optimisation inlines across modules. Turning it off makes rebuilds quicker.
+QUICK = bool(os.environ.get("ARCWISE_QUICK_BUILD"))
+
+
+class ParallelBuild(build_ext):
+    """Compiles each C file on its own, on all cores, and only if it or a header changed."""
+
+    def build_extensions(self):
+        compile_files = self.compiler.compile
+
+        def compile_changed(sources, **options):
+            headers = b"".join(Path(each).read_bytes() for each in sorted(options["depends"] or []))
+            settings = repr((self.compiler.compiler_so, options["extra_postargs"])).encode()
+
+            def compile_one(source):
+                (target,) = self.compiler.object_filenames([source], output_dir=self.build_temp)
+                digest = hashlib.sha256(settings + headers + Path(source).read_bytes()).hexdigest()
+                stamp = Path(target + ".sha256")
+                if not (Path(target).exists() and stamp.exists() and stamp.read_text() == digest):
+                    stamp.unlink(missing_ok=True)
+                    compile_files([source], **options)
+                    stamp.write_text(digest)
+                return target
+
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                return list(pool.map(compile_one, sources))
+
+        self.compiler.compile = compile_changed
+        self.parallel = True
+        try:
+            super().build_extensions()
+        except (CCompilerError, ExecError, PlatformError) as error:
+            sys.exit(
+                f"arcwise could not be compiled: {error}\n"
+                "It needs a C compiler (GCC or Clang) and Python's development headers."
+            )
+
+
+def extensions():
+    modules = [
+        str(path)
+        for package in HOT_PACKAGES
+        for path in sorted((PACKAGE / package).rglob("*.py"))
+        if path.name not in PLAIN
+    ]
+    compiled = mypycify(
+        modules, opt_level="2", debug_level="0", multi_file=True, group_name="arcwise._native"
+    )
+    for extension in compiled:
+        extension.include_dirs.append("build/arcwise")
+        extension.extra_compile_args = [f for f in extension.extra_compile_args if f != "-Werror"]
+        if len(extension.sources) > 1 and not QUICK:
+            extension.extra_compile_args.append("-flto")
+            extension.extra_link_args = [
+                f"-flto={os.cpu_count()}" if sys.platform == "linux" else "-flto"
+            ]
+    kernel = Extension(
+        "arcwise.consistency._kernel",
+        sources=[str(path) for path in sorted(KERNEL.glob("*.c"))],
+        depends=[str(path) for path in sorted(KERNEL.glob("*.h"))],
+        extra_compile_args=["-O3", "-pthread"],
+        extra_link_args=["-pthread"],
+    )
+    return [*compiled, kernel]
+
+
+setup(ext_modules=extensions(), cmdclass={"build_ext": ParallelBuild})

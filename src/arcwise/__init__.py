@@ -1,0 +1,37 @@
+"""Constraint propagation: what is still possible, at any strength, and why.
+
+The names exported here are the public interface. Every submodule is internal.
+"""
+
+from arcwise.api.closure import Closure
+from arcwise.api.network import Network, read
+from arcwise.base.errors import Error, FormatError, LimitError, ModelError, UnsupportedError
+from arcwise.base.packed_table import ANY
+from arcwise.model.all_different import all_different
+from arcwise.model.constraint import Constraint
+from arcwise.model.expression import Expression, Variable
+from arcwise.model.predicate import predicate
+from arcwise.model.table import table
+from arcwise.solving.result import Result, Status
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ANY",
+    "Closure",
+    "Constraint",
+    "Error",
+    "Expression",
+    "FormatError",
+    "LimitError",
+    "ModelError",
+    "Network",
+    "Result",
+    "Status",
+    "UnsupportedError",
+    "Variable",
+    "all_different",
+    "predicate",
+    "read",
+    "table",
+]

@@ -1,0 +1,81 @@
+"""The answer of `Network.enforce`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Set
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from arcwise.base.errors import ModelError
+from arcwise.model.constraint import Constraint
+from arcwise.model.expression import Variable
+from arcwise.solving.result import ByVariable
+
+if TYPE_CHECKING:
+    from arcwise.api.network import Network
+    from arcwise.levels.outcome import Outcome, Stats
+
+
+class Closure:
+    """What is still possible at one level of consistency."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        self._outcome = outcome
+
+    @property
+    def consistent(self) -> bool:
+        """False if the network is proved to have no solution. True proves nothing."""
+        return self._outcome.consistent
+
+    @property
+    def changed(self) -> bool:
+        """False if the network already had the property."""
+        return self._outcome.changed
+
+    @property
+    def finished(self) -> bool:
+        """False if the time limit stopped it. What was removed is still sound."""
+        return self._outcome.finished
+
+    @property
+    def exact(self) -> bool:
+        """Whether it finished, and no constraint got weaker filtering than the level asks."""
+        return self._outcome.exact
+
+    @property
+    def weaker(self) -> tuple[Constraint, ...]:
+        """The constraints that were too large to filter in full."""
+        return tuple(self._outcome.weaker)
+
+    @property
+    def stats(self) -> Stats:
+        return self._outcome.stats
+
+    @cached_property
+    def domains(self) -> Mapping[str | Variable, Set[Any]]:
+        """Each variable's remaining values, in declared order. All are empty if refuted."""
+        domains = self._outcome.domains
+        return ByVariable({name: i for i, name in enumerate(domains)}, list(domains.values()))
+
+    def pairs(self, x: str | Variable, y: str | Variable) -> Set[tuple[Any, Any]]:
+        """The pairs of values that the binary constraints, given and derived, still allow."""
+        model = self._outcome.model
+        return self._outcome.allowed_pairs(model.variable(x), model.variable(y))
+
+    @cached_property
+    def network(self) -> Network:
+        """A new network with exactly the same solutions, and all that was inferred."""
+        from arcwise.api.network import network_of
+
+        return network_of(self._outcome.tightened())
+
+    def __bool__(self) -> NoReturn:
+        raise ModelError(
+            "a closure has no truth value, since it cannot say that there is a solution: "
+            "test `closure.consistent`, or call `solve()`"
+        )
+
+    def __repr__(self) -> str:
+        outcome = self._outcome
+        state = f"{outcome.value_count:,} values" if self.consistent else "refuted"
+        return f"<Closure {outcome.level}: {state}{'' if self.finished else ', not finished'}>"

@@ -1,0 +1,174 @@
+"""A constraint network and everything that can be asked of it."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from math import prod
+from os import PathLike
+from typing import Any, overload
+
+from arcwise.api.closure import Closure
+from arcwise.base.budget import Budget
+from arcwise.base.errors import LimitError, ModelError
+from arcwise.base.limits import MAX_VARIABLES
+from arcwise.model.constraint import Constraint
+from arcwise.model.domain import BOOLEANS, make_domain
+from arcwise.model.expression import Expression, Variable
+from arcwise.model.model import Model
+from arcwise.solving.result import Result
+
+Rule = Expression | Constraint | str | bool
+
+
+class Network:
+    """Variables with finite domains, and constraints on them. Asking never changes it."""
+
+    def __init__(self) -> None:
+        self._model = Model()
+        self._variables: tuple[Variable, ...] = ()
+        self._constraints: tuple[Constraint, ...] = ()
+
+    def var(self, name: str, values: Iterable[Any]) -> Variable:
+        """A new variable over any hashable values. A range stays lazy, however long."""
+        return self._model.declare(name, values)
+
+    def bool_var(self, name: str) -> Variable:
+        """A new variable over False and True."""
+        return self._model.declare(name, BOOLEANS)
+
+    @overload
+    def vars(self, name: str, shape: int, values: Iterable[Any]) -> list[Variable]: ...
+    @overload
+    def vars(self, name: str, shape: Sequence[int], values: Iterable[Any]) -> list[Any]: ...
+    def vars(self, name: str, shape: int | Sequence[int], values: Iterable[Any]) -> list[Any]:
+        """A list of new variables `name[0]`, `name[1]`, ...; nested for a shape like (9, 9)."""
+        lengths = list(shape) if isinstance(shape, Iterable) else [shape]
+        if not lengths or not all(hasattr(n, "__index__") and n >= 0 for n in lengths):
+            raise ModelError(f"the shape of {name!r} must be whole numbers, not {shape!r}")
+        if prod(max(1, int(n)) for n in lengths) > MAX_VARIABLES:
+            raise LimitError(f"{name!r} would have more than {MAX_VARIABLES:,} variables")
+        return self._model.declare_array(name, lengths, make_domain(values))
+
+    @overload
+    def add(self, rule: Rule, name: str | None = None) -> Constraint: ...
+    @overload
+    def add(self, rule: Iterable[Any], name: str | None = None) -> list[Constraint]: ...
+    def add(self, rule: Any, name: str | None = None) -> Constraint | list[Constraint]:
+        """Add an expression, a rule as text, or an iterable of those, and return what was added.
+
+        If any of them is refused, none is added.
+        """
+        if name is not None and not isinstance(name, str):
+            raise ModelError(f"a constraint's name is a string, not {name!r}")
+        caller, model = sys._getframe(1), self._model
+        origin = caller.f_code.co_filename, caller.f_lineno
+        if isinstance(rule, Expression) or not _is_several(rule):
+            constraint = model.constraint(rule, name, origin)
+            model.add(constraint)
+            return constraint
+        constraints = [model.constraint(each, name, origin) for each in _each_rule(rule)]
+        for constraint in constraints:
+            model.add(constraint)
+        return constraints
+
+    @property
+    def variables(self) -> Sequence[Variable]:
+        if len(self._variables) != len(self._model.variables):
+            self._variables = tuple(self._model.variables.values())
+        return self._variables
+
+    @property
+    def constraints(self) -> Sequence[Constraint]:
+        if len(self._constraints) != len(self._model.constraints):
+            self._constraints = tuple(self._model.constraints)
+        return self._constraints
+
+    def variable(self, name: str) -> Variable:
+        """The variable of that name."""
+        return self._model.variable(name)
+
+    def enforce(
+        self,
+        level: str = "arc",
+        *,
+        algorithm: str = "auto",
+        workers: int | None = None,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+    ) -> Closure:
+        """What is still possible at a level of consistency.
+
+        `workers` defaults to all cores. After `time_limit` seconds it returns what it has. What
+        would need more than `memory_limit` bytes is refused with a `LimitError`.
+        """
+        from arcwise.levels.enforce import enforce
+
+        budget = Budget(time_limit, memory_limit)
+        return Closure(enforce(self._model, level, budget, algorithm, workers))
+
+    def solve(self, *, time_limit: float | None = None, seed: int = 0) -> Result:
+        """Look for one solution. The status is `UNKNOWN` if the time limit comes first."""
+        from arcwise.solving.solve import solve
+
+        return solve(self._model, Budget(time_limit), seed)
+
+    def solutions(
+        self, limit: int | None = None, *, time_limit: float | None = None
+    ) -> Iterator[Mapping[Any, Any]]:
+        """Every solution, or the first `limit`, found as they are asked for."""
+        from arcwise.solving.solve import solutions
+
+        if limit is not None and (not isinstance(limit, int) or limit < 0):
+            raise ModelError(f"limit must be a whole number, 0 or more, not {limit!r}")
+        found = solutions(self._model.copy(), Budget(time_limit))
+        return islice(found, None if limit is None else min(limit, sys.maxsize))
+
+    def count(self, *, time_limit: float | None = None) -> int:
+        """The exact number of solutions. Raises `LimitError` if the time limit comes first."""
+        from arcwise.solving.solve import count
+
+        return count(self._model, Budget(time_limit))
+
+    def violations(self, assignment: Mapping[Any, Any]) -> list[Constraint]:
+        """The constraints that a value for every variable breaks, judged without the engine."""
+        return self._model.violations(assignment)
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Save the network, in the format that the name ends in."""
+        from arcwise.formats.files import write_model
+
+        write_model(self._model, path)
+
+    def __copy__(self) -> Network:
+        return network_of(self._model.copy())
+
+    def __repr__(self) -> str:
+        model = self._model
+        return f"<Network: {len(model.variables)} variables, {len(model.constraints)} constraints>"
+
+
+def network_of(model: Model) -> Network:
+    network = Network()
+    network._model = model
+    return network
+
+
+def read(path: str | PathLike[str]) -> Network:
+    """Read a model file. The format and compression follow from its content and name."""
+    from arcwise.formats.files import read_model
+
+    return network_of(read_model(path))
+
+
+def _is_several(rule: object) -> bool:
+    return isinstance(rule, Iterable) and not isinstance(rule, str | bytes | Mapping)
+
+
+def _each_rule(rules: Iterable[Any]) -> Iterator[Any]:
+    for rule in rules:
+        if isinstance(rule, Expression) or not _is_several(rule):
+            yield rule
+        else:
+            yield from _each_rule(rule)

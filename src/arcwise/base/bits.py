@@ -1,0 +1,70 @@
+"""Bit tricks on signed 64-bit words, written so that bit 63 behaves alike compiled and not."""
+
+from typing import Final
+
+from librt.vecs import vec
+from mypy_extensions import i64
+
+TOP_BIT: Final = -(1 << 63)
+
+
+def zeros(length: i64) -> vec[i64]:
+    return vec[i64]([0] * length)
+
+
+def filled(length: i64, value: i64) -> vec[i64]:
+    return vec[i64]([value] * length)
+
+
+def words_for(bits: i64) -> i64:
+    return (bits + 63) >> 6
+
+
+def all_set(bits: i64) -> vec[i64]:
+    """Words with their first `bits` bits set."""
+    words = filled(words_for(bits), -1)
+    if bits > 0:
+        words[len(words) - 1] = through_bit((bits - 1) & 63)
+    return words
+
+
+def from_bit(position: i64) -> i64:
+    """The bits from `position` up."""
+    everything: i64 = -1
+    return everything << position
+
+
+def bit(position: i64) -> i64:
+    return from_bit(position) & through_bit(position)
+
+
+def through_bit(position: i64) -> i64:
+    """The bits up to and including `position`."""
+    return -1 if position == 63 else ~from_bit(position + 1)
+
+
+def without_lowest(word: i64) -> i64:
+    return 0 if word == TOP_BIT else word & (word - 1)
+
+
+def count_bits(word: i64) -> i64:
+    word = (word & 0x5555555555555555) + ((word >> 1) & 0x5555555555555555)
+    word = (word & 0x3333333333333333) + ((word >> 2) & 0x3333333333333333)
+    word = (word + (word >> 4)) & 0x0F0F0F0F0F0F0F0F
+    return ((word * 0x0101010101010101) >> 56) & 0x7F
+
+
+def lowest_bit(word: i64) -> i64:
+    """The position of the lowest set bit of a word that is not zero."""
+    return count_bits(~word & (word - 1))
+
+
+def highest_bit(word: i64) -> i64:
+    """The position of the highest set bit of a word that is not zero."""
+    word |= word >> 1
+    word |= word >> 2
+    word |= word >> 4
+    word |= word >> 8
+    word |= word >> 16
+    word |= word >> 32
+    return count_bits(word) - 1

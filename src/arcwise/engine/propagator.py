@@ -1,0 +1,67 @@
+"""What every filtering algorithm offers the engine."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from mypy_extensions import i64
+
+if TYPE_CHECKING:
+    from arcwise.engine.store import Store
+    from arcwise.engine.variable import Var
+
+# Events, as bits. Every change is a DOMAIN event.
+DOMAIN: Final = 1
+LOWER: Final = 2
+UPPER: Final = 4
+FIXED: Final = 8
+BOUNDS: Final = LOWER | UPPER
+
+# Priorities: the cheapest propagators run first.
+CONSTANT_TIME: Final = 0
+LINEAR_TIME: Final = 1
+QUADRATIC_TIME: Final = 2
+EXPONENTIAL_TIME: Final = 3
+PRIORITIES: Final = 4
+
+#: The rule of a propagator that no single rule of the user's gave rise to.
+NO_RULE: Final = -1
+
+
+class Propagator:
+    """Removes values that its constraint rules out, and fails if its fixed variables break it.
+
+    It reads only current domains and keeps its backtrackable state in the store's cells, so it
+    can be skipped for a while, as it is when guarded.
+    """
+
+    def __init__(self, scope: list[Var], priority: i64, idempotent: bool) -> None:
+        self.scope = scope
+        self.priority = priority
+        #: Whether one run reaches a fixpoint, so that its own changes need not wake it.
+        self.idempotent = idempotent
+        #: Its place among the store's propagators, and the number of the user's rule behind it.
+        self.index: i64 = -1
+        self.rule: i64 = NO_RULE
+        self.queued = False
+        #: If set, the constraint has to hold only when this variable equals `guard_value`.
+        self.guard: Var | None = None
+        self.guard_value: i64 = 1
+        #: For one that `Store.watch_at_once` runs: larger domains cannot make it prune.
+        self.wake_size: i64 = 0
+        #: Whether its latest run, and any run, filtered less than it claims to.
+        self.gave_up = False
+        self.ever_gave_up = False
+
+    def attach(self, store: Store) -> None:
+        """Ask for the events that matter, and for any cells."""
+        for x in self.scope:
+            store.watch(x, DOMAIN, self)
+
+    def propagate(self, store: Store) -> bool:
+        """Filter. False means that the constraint cannot be satisfied."""
+        raise NotImplementedError
+
+    def is_refuted(self, store: Store) -> bool:
+        """Whether `propagate` would fail. Asked while the guard is open; changes nothing."""
+        return store.fails_on_trial(self)

@@ -1,0 +1,377 @@
+"""The state of one propagation: variables, propagators, the trail and the queue."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from librt.vecs import append, vec
+from mypy_extensions import i64
+
+from arcwise.base.bits import bit, count_bits, from_bit, highest_bit, lowest_bit, through_bit
+from arcwise.base.budget import Budget
+from arcwise.engine.gaps import Gaps
+from arcwise.engine.propagator import DOMAIN, FIXED, LOWER, PRIORITIES, UPPER, Propagator
+from arcwise.engine.queue import Ring, rings
+from arcwise.engine.reversible import Cells
+from arcwise.engine.trail import AT_LEAST, AT_MOST, DECISION, EQUAL, NOT_EQUAL, Change, Trail
+from arcwise.engine.variable import WIDE, Var
+
+#: Units of work, each some tens of nanoseconds, between two looks at the clock and Ctrl-C.
+_WORK_BETWEEN_CHECKS: Final = 50_000
+
+
+@final
+class Store:
+    """Every operation that narrows a domain returns False, and changes nothing, if it would
+    empty it. The change is recorded with the running propagator as its cause.
+    """
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self.variables = vec[Var]()
+        self.propagators = vec[Propagator]()
+        self.trail = Trail()
+        self.cells = Cells()
+        self.level: i64 = 0
+        #: Whether the root level has failed: there is no solution.
+        self.refuted = False
+        #: The running propagator; after a failure, the one that failed.
+        self.cause: i64 = DECISION
+        self.revisions: i64 = 0
+        self.checks: i64 = 0
+        self._level_starts = vec[i64]()
+        self._changed = Ring()
+        self._changed_on_trial = Ring()
+        self._waiting = rings(PRIORITIES)
+        self._unsorted = vec[Var]()
+        self._work_left: i64 = _WORK_BETWEEN_CHECKS
+
+    # Building. All of it happens at the root, before or between searches.
+
+    def new_range(self, lo: i64, hi: i64, step: i64 = 1) -> Var:
+        x = Var(len(self.variables), lo, step, (hi - lo) // step + 1)
+        if x.size <= WIDE:
+            x.list_values()
+        self.variables = append(self.variables, x)
+        return x
+
+    def new_runs(self, runs: list[range]) -> Var:
+        """A variable over increasing, disjoint ranges that share one step."""
+        x = Var(len(self.variables), runs[0].start, runs[0].step, 0)
+        x.hi = runs[-1][-1]
+        x.last = x.index_from(x.hi)
+        x.size = x.capacity = x.last + 1
+        if len(runs) > 1:
+            gaps = x.gaps = Gaps()
+            for i in range(1, len(runs)):
+                start, end = x.index_from(runs[i - 1][-1]) + 1, x.index_from(runs[i].start) - 1
+                if start <= end:
+                    gaps.add(start, end)
+                    x.size -= end - start + 1
+        if x.size <= WIDE:
+            x.list_values()
+        self.variables = append(self.variables, x)
+        return x
+
+    def new_listed(self, values: list[int]) -> Var:
+        """A variable over distinct values in increasing order."""
+        x = Var(len(self.variables), values[0], 1, len(values))
+        x.list_values()
+        if values[-1] != x.hi:
+            x.table, x.hi = vec[i64]([i64(value) for value in values]), values[-1]
+        self.variables = append(self.variables, x)
+        return x
+
+    def post(self, propagator: Propagator, rule: i64) -> None:
+        """Add a propagator that comes from the user's rule of that number."""
+        propagator.index, propagator.rule = len(self.propagators), rule
+        self.propagators = append(self.propagators, propagator)
+        propagator.attach(self)
+        self._schedule(propagator)
+
+    def post_guarded(self, propagator: Propagator, rule: i64, guard: Var, value: i64) -> None:
+        """Add a propagator for "if the Boolean `guard` equals `value`, the constraint holds"."""
+        propagator.guard, propagator.guard_value = guard, value
+        for x in propagator.scope:
+            if x is guard:
+                propagator.idempotent = False
+        self.watch(guard, LOWER if value else UPPER, propagator)
+        self.post(propagator, rule)
+
+    def watch(self, x: Var, events: i64, propagator: Propagator) -> None:
+        if events & DOMAIN:
+            x.on_domain = append(x.on_domain, propagator)
+        if events & LOWER:
+            x.on_lo = append(x.on_lo, propagator)
+        if events & UPPER:
+            x.on_hi = append(x.on_hi, propagator)
+        if events & FIXED:
+            x.on_fix = append(x.on_fix, propagator)
+
+    def watch_at_once(self, x: Var, propagator: Propagator) -> None:
+        """Run a cheap propagator, without queueing it, when `x` shrinks to its `wake_size`."""
+        count = len(x.arcs)
+        if count and x.arcs[count - 1].wake_size < propagator.wake_size:
+            self._unsorted = append(self._unsorted, x)
+        x.arcs = append(x.arcs, propagator)
+
+    # Narrowing.
+
+    def set_lo(self, x: Var, value: i64, payload: i64 = 0) -> bool:
+        if value <= x.lo:
+            return True
+        if value > x.hi:
+            return False
+        change = self.trail.record(x, AT_LEAST, value, self.cause, payload)
+        first = x.next_index(x.index_from(value))
+        x.size = x.count_between(first, x.last)
+        self._keep_bits(x, change, first >> 6, from_bit(first & 63))
+        x.first, x.lo = first, x.value_at(first)
+        self._notify(x, LOWER)
+        return True
+
+    def set_hi(self, x: Var, value: i64, payload: i64 = 0) -> bool:
+        if value >= x.hi:
+            return True
+        if value < x.lo:
+            return False
+        change = self.trail.record(x, AT_MOST, value, self.cause, payload)
+        last = x.previous_index(x.index_from(value + 1) - 1)
+        x.size = x.count_between(x.first, last)
+        self._keep_bits(x, change, last >> 6, through_bit(last & 63))
+        x.last, x.hi = last, x.value_at(last)
+        self._notify(x, UPPER)
+        return True
+
+    def assign(self, x: Var, value: i64, payload: i64 = 0) -> bool:
+        index = x.index_of(value)
+        if index < 0:
+            return False
+        if x.size > 1:
+            change = self.trail.record(x, EQUAL, value, self.cause, payload)
+            self._keep_bits(x, change, index >> 6, bit(index & 63))
+            events: i64 = (LOWER if value != x.lo else 0) | (UPPER if value != x.hi else 0)
+            x.first, x.last, x.lo, x.hi, x.size = index, index, value, value, 1
+            self._notify(x, events)
+        return True
+
+    def remove(self, x: Var, value: i64, payload: i64 = 0) -> bool:
+        index = x.index_of(value)
+        if index < 0:
+            return True
+        if x.listed:
+            return self.remove_bits(x, index >> 6, bit(index & 63), payload)
+        return self._remove_run(x, index, index, payload)
+
+    def remove_bits(self, x: Var, w: i64, bits: i64, payload: i64 = 0) -> bool:
+        """Remove from a listed variable the values of some bits, all set, of its word `w`."""
+        count = count_bits(bits)
+        if count == x.size:
+            return False
+        change = self.trail.record(x, NOT_EQUAL, 0, self.cause, payload)
+        self._keep_bits(x, change, w, ~bits)
+        x.size -= count
+        events: i64 = 0
+        if x.first >> 6 == w and (bits >> (x.first & 63)) & 1:
+            low = w
+            while x.words[low] == 0:
+                low += 1
+            x.first = (low << 6) + lowest_bit(x.words[low])
+            x.lo = x.value_at(x.first)
+            events = LOWER
+        if x.last >> 6 == w and (bits >> (x.last & 63)) & 1:
+            while x.words[w] == 0:
+                w -= 1
+            x.last = x.first if x.size == 1 else (w << 6) + highest_bit(x.words[w])
+            x.hi = x.value_at(x.last)
+            events |= UPPER
+        self._notify(x, events)
+        return True
+
+    def remove_between(self, x: Var, lo: i64, hi: i64, payload: i64 = 0) -> bool:
+        """Remove every value from `lo` to `hi`."""
+        if lo > hi or hi < x.lo or lo > x.hi:
+            return True
+        if lo <= x.lo:
+            return self.set_lo(x, hi + 1, payload)
+        if hi >= x.hi:
+            return self.set_hi(x, lo - 1, payload)
+        stop = x.index_from(hi + 1) - 1
+        index = x.next_index(x.index_from(lo))
+        while index <= stop:
+            if x.listed:
+                end = min(stop, index | 63)
+                bits = x.words[index >> 6] & from_bit(index & 63) & through_bit(end & 63)
+                self.remove_bits(x, index >> 6, bits, payload)
+            else:
+                end = min(stop, x.end_of_run(index))
+                self._remove_run(x, index, end, payload)
+            index = x.next_index(end + 1)
+        return True
+
+    def _remove_run(self, x: Var, start: i64, end: i64, payload: i64) -> bool:
+        """Remove from a wide variable a run of indexes that are all present."""
+        if end - start + 1 == x.size:
+            return False
+        change = self.trail.record(x, NOT_EQUAL, x.value_at(start), self.cause, payload)
+        change.removed = x.value_at(end)
+        x.size -= end - start + 1
+        events: i64 = 0
+        if start == x.first:
+            x.first = x.next_index(end + 1)
+            x.lo, events = x.value_at(x.first), LOWER
+        elif end == x.last:
+            x.last = x.previous_index(start - 1)
+            x.hi, events = x.value_at(x.last), UPPER
+        else:
+            gaps = x.gaps = x.gaps or Gaps()
+            gaps.add(start, end)
+        self._notify(x, events)
+        return True
+
+    def _keep_bits(self, x: Var, change: Change, w: i64, mask: i64) -> None:
+        if x.listed:
+            word = x.words[w]
+            change.word, change.removed = w, word & ~mask
+            x.words[w] = word & mask
+
+    def _notify(self, x: Var, events: i64) -> None:
+        if x.events == 0:
+            self._changed.push(x.index)
+            x.changed_by = self.cause
+        elif x.changed_by != self.cause:
+            x.changed_by = DECISION
+        x.events |= events | (DOMAIN | FIXED if x.size == 1 else DOMAIN)
+
+    # Propagating.
+
+    def propagate(self) -> bool:
+        """Run propagators until none has anything to do, or one fails."""
+        if len(self._unsorted):
+            self._sort_arcs()
+        if not self.refuted and self._reach_fixpoint():
+            self.cause = DECISION
+            return True
+        self._forget_pending()
+        self.refuted = self.refuted or self.level == 0
+        return False
+
+    def spend(self, work: i64) -> None:
+        """Count work done, and now and then let a deadline or Ctrl-C interrupt."""
+        self._work_left -= work
+        if self._work_left < 0:
+            self._work_left = _WORK_BETWEEN_CHECKS
+            self.budget.check()
+
+    def _reach_fixpoint(self) -> bool:
+        while True:
+            while self._changed.length:
+                if not self._pass_on_events(self.variables[self._changed.pop()]):
+                    return False
+            priority: i64 = 0
+            while self._waiting[priority].length == 0:
+                priority += 1
+                if priority == PRIORITIES:
+                    return True
+            propagator = self.propagators[self._waiting[priority].pop()]
+            propagator.queued = False
+            self.spend(len(propagator.scope))
+            if not self._run(propagator):
+                return False
+
+    def _pass_on_events(self, x: Var) -> bool:
+        events, author = x.events, x.changed_by
+        x.events = 0
+        self._wake(x.on_domain, author)
+        if events & LOWER:
+            self._wake(x.on_lo, author)
+        if events & UPPER:
+            self._wake(x.on_hi, author)
+        if events & FIXED:
+            self._wake(x.on_fix, author)
+        done: i64 = 0
+        for arc in x.arcs:
+            if arc.wake_size < x.size:
+                break
+            if not self._run(arc):
+                return False
+            done += 1
+        self.spend(1 + done)
+        return True
+
+    def _wake(self, propagators: vec[Propagator], author: i64) -> None:
+        for propagator in propagators:
+            if not propagator.queued and not (propagator.idempotent and propagator.index == author):
+                self._schedule(propagator)
+
+    def _schedule(self, propagator: Propagator) -> None:
+        propagator.queued = True
+        self._waiting[propagator.priority].push(propagator.index)
+
+    def _run(self, propagator: Propagator) -> bool:
+        self.cause = propagator.index
+        self.revisions += 1
+        guard = propagator.guard
+        if guard is not None:
+            if guard.size > 1:
+                refuted = propagator.is_refuted(self)
+                return not refuted or self.assign(guard, 1 - propagator.guard_value)
+            if guard.lo != propagator.guard_value:
+                return True
+        return propagator.propagate(self)
+
+    def _forget_pending(self) -> None:
+        self._forget_events()
+        for waiting in self._waiting:
+            while waiting.length:
+                self.propagators[waiting.pop()].queued = False
+
+    def _forget_events(self) -> None:
+        while self._changed.length:
+            self.variables[self._changed.pop()].events = 0
+
+    def _sort_arcs(self) -> None:
+        for x in {x.index: x for x in self._unsorted}.values():
+            x.arcs = vec[Propagator](sorted(x.arcs, key=_wake_size, reverse=True))
+        self._unsorted = vec[Var]()
+
+    def fails_on_trial(self, propagator: Propagator) -> bool:
+        """Run the running propagator once, and take back all that it did."""
+        changed, self._changed = self._changed, self._changed_on_trial
+        self.push()
+        try:
+            return not propagator.propagate(self)
+        finally:
+            self._forget_events()
+            self._changed = changed
+            self._undo_to(self.level - 1)
+
+    # Backtracking.
+
+    def push(self) -> None:
+        """Open a new level."""
+        if self.level == len(self._level_starts):
+            self._level_starts = append(self._level_starts, 0)
+        self._level_starts[self.level] = self.trail.length
+        self.cells.mark(self.level)
+        self.level += 1
+
+    def backtrack(self, level: i64) -> None:
+        """Return to the state in which level `level + 1` was opened."""
+        if level < self.level:
+            self._forget_pending()
+            self._undo_to(level)
+        self.cause = DECISION
+
+    def _undo_to(self, level: i64) -> None:
+        self.trail.undo_to(self._level_starts[level])
+        self.cells.restore(level)
+        self.level = level
+
+    def start_of(self, level: i64) -> i64:
+        """The trail position of the first change made at a level above the root."""
+        return self._level_starts[level - 1]
+
+
+def _wake_size(propagator: Propagator) -> int:
+    return propagator.wake_size

@@ -1,0 +1,203 @@
+"""The engine's variable: a current domain of 64-bit integers, which only the store changes."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from librt.vecs import append, vec
+from mypy_extensions import i64
+
+from arcwise.base.bits import (
+    all_set,
+    count_bits,
+    filled,
+    from_bit,
+    highest_bit,
+    lowest_bit,
+    through_bit,
+    without_lowest,
+)
+from arcwise.engine.gaps import Gaps
+from arcwise.engine.propagator import Propagator
+
+#: A range with more values than this gets a bitset only if a propagator asks for one.
+WIDE: Final = 4096
+#: Marks the place of a value that is no longer in the domain.
+ABSENT: Final = -(1 << 62) - 1
+
+
+@final
+class Var:
+    """The initial values are numbered in increasing order, and `first`..`last` may be present.
+
+    A listed variable says which by the bits of `words`. Only the words from that of `first` to
+    that of `last` are kept exact, so any change of domain rewrites one word. A wide variable has
+    no words, and keeps its holes in `gaps`.
+    """
+
+    def __init__(self, index: i64, base: i64, step: i64, capacity: i64) -> None:
+        self.index = index
+        self.lo = base
+        self.hi = base + step * (capacity - 1)
+        self.size = capacity
+        self.first: i64 = 0
+        self.last = capacity - 1
+        self.words = vec[i64]()
+        self.listed = False
+        self.gaps: Gaps | None = None
+
+        # Value number i is table[i], or base + step * i if there is no table.
+        self.base = base
+        self.step = step
+        self.capacity = capacity
+        self.table = vec[i64]()
+
+        #: The trail position of the latest change, or -1.
+        self.latest: i64 = -1
+        #: The events that the queue has not yet passed on, and the one cause of them, or -1.
+        self.events: i64 = 0
+        self.changed_by: i64 = -1
+        self.on_lo = vec[Propagator]()
+        self.on_hi = vec[Propagator]()
+        self.on_fix = vec[Propagator]()
+        self.on_domain = vec[Propagator]()
+        #: Propagators that run at once, by decreasing `wake_size`.
+        self.arcs = vec[Propagator]()
+
+    def list_values(self) -> None:
+        """Number the current values anew and give them a bitset. For the root level only."""
+        if self.listed:
+            return
+        if self.size != self.hi - self.lo + 1:
+            self.table = self.values()
+        self.base, self.step, self.capacity = self.lo, 1, self.size
+        self.first, self.last = 0, self.size - 1
+        self.words, self.listed, self.gaps = all_set(self.size), True, None
+
+    def value_at(self, index: i64) -> i64:
+        return self.table[index] if len(self.table) else self.base + self.step * index
+
+    def index_from(self, value: i64) -> i64:
+        """The number of the least initial value that is `value` or more, for lo <= value <= hi."""
+        if len(self.table) == 0:
+            offset = value - self.base
+            return offset if self.step == 1 else (offset + self.step - 1) // self.step
+        low: i64 = 0
+        high = len(self.table) - 1
+        while low < high:
+            middle = (low + high) >> 1
+            if self.table[middle] < value:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    def index_of(self, value: i64) -> i64:
+        """The number of a present value, or -1."""
+        if value < self.lo or value > self.hi:
+            return -1
+        index = self.index_from(value)
+        return index if self.has_index(index) and self.value_at(index) == value else -1
+
+    def contains(self, value: i64) -> bool:
+        return self.index_of(value) >= 0
+
+    def has_index(self, index: i64) -> bool:
+        if index < self.first or index > self.last:
+            return False
+        if self.listed:
+            return (self.words[index >> 6] >> (index & 63)) & 1 != 0
+        gaps = self.gaps
+        return gaps is None or gaps.skip_up(index) == index
+
+    def word(self, w: i64) -> i64:
+        return self.words[w] if self.first >> 6 <= w <= self.last >> 6 else 0
+
+    def next_index(self, index: i64) -> i64:
+        """The least present index that is `index` or more, or -1."""
+        if index > self.last:
+            return -1
+        if index <= self.first:
+            return self.first
+        if not self.listed:
+            gaps = self.gaps
+            return index if gaps is None else gaps.skip_up(index)
+        w = index >> 6
+        word = self.words[w] & from_bit(index & 63)
+        while word == 0:
+            w += 1
+            word = self.words[w]
+        return (w << 6) + lowest_bit(word)
+
+    def previous_index(self, index: i64) -> i64:
+        """The greatest present index that is `index` or less, or -1."""
+        if index < self.first:
+            return -1
+        if index >= self.last:
+            return self.last
+        if not self.listed:
+            gaps = self.gaps
+            return index if gaps is None else gaps.skip_down(index)
+        w = index >> 6
+        word = self.words[w] & through_bit(index & 63)
+        while word == 0:
+            w -= 1
+            word = self.words[w]
+        return (w << 6) + highest_bit(word)
+
+    def end_of_run(self, index: i64) -> i64:
+        """The last index of the unbroken run of present ones that holds `index`."""
+        if not self.listed:
+            gaps = self.gaps
+            return self.last if gaps is None else gaps.end_of_run(index, self.last)
+        while self.has_index(index + 1):
+            index += 1
+        return index
+
+    def count_between(self, first: i64, last: i64) -> i64:
+        """How many values are present from one present index to another."""
+        if self.size == self.last - self.first + 1:
+            return last - first + 1
+        gaps = self.gaps
+        if gaps is not None:
+            return last - first + 1 - gaps.missing(first, last)
+        total: i64 = 0
+        word = self.words[first >> 6] & from_bit(first & 63)
+        for w in range((first >> 6) + 1, (last >> 6) + 1):
+            total += count_bits(word)
+            word = self.words[w]
+        return total + count_bits(word & through_bit(last & 63))
+
+    def values(self) -> vec[i64]:
+        found = vec[i64](capacity=self.size)
+        if self.listed:
+            for w in range(self.first >> 6, (self.last >> 6) + 1):
+                word = self.words[w]
+                while word:
+                    found = append(found, self.value_at((w << 6) + lowest_bit(word)))
+                    word = without_lowest(word)
+            return found
+        index = self.first
+        while index >= 0:
+            found = append(found, self.value_at(index))
+            index = self.next_index(index + 1)
+        return found
+
+    def slots(self) -> vec[i64]:
+        """The value of each index, or `ABSENT`."""
+        found = filled(self.capacity, ABSENT)
+        index = self.first
+        while index >= 0:
+            found[index] = self.value_at(index)
+            index = self.next_index(index + 1)
+        return found
+
+    def runs(self) -> list[tuple[int, int]]:
+        """The least and greatest value of each unbroken run of indexes."""
+        found: list[tuple[int, int]] = []
+        index = self.first
+        while index >= 0:
+            end = self.end_of_run(index)
+            found.append((self.value_at(index), self.value_at(end)))
+            index = self.next_index(end + 1)
+        return found

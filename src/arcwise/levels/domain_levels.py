@@ -1,0 +1,55 @@
+"""The levels that only remove values."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from arcwise.base.errors import LimitError
+from arcwise.levels.run import Run
+
+#: The share of the pairs of variables that must be constrained for a dense matrix to pay.
+_DENSE: Final = 0.2
+#: The values for which a matrix is always worth its 8 MiB, and past which it never is.
+_FEW_VALUES: Final = 1 << 13
+_MOST_MATRIX_VALUES: Final = 1 << 15
+
+
+def node(run: Run) -> None:
+    run.filter(run.rules(0, 1))
+
+
+def arc(run: Run) -> None:
+    run.filter(run.model.constraints)
+
+
+def singleton(run: Run) -> None:
+    from arcwise.consistency.singleton import enforce_singleton
+
+    if _suits_matrix(run):
+        from arcwise.levels.pair_levels import filter_on_matrix
+
+        filter_on_matrix(run, "singleton")
+    elif run.filter(run.model.constraints):
+        constrained = {
+            x.name for rule in run.model.constraints if rule.scope[1:] for x in rule.scope
+        }
+        variables = [var for name, var in run.lowered.encoding.vars.items() if name in constrained]
+        enforce_singleton(run.store, variables)
+        run.outcome.weaker = run.lowered.weaker(ever=True)
+
+
+def _suits_matrix(run: Run) -> bool:
+    """A small or dense binary network, with no two rules on a scope: the matrix would intersect them."""
+    from arcwise.consistency.bit_matrix import estimate_bytes
+
+    rules = [rule for rule in run.model.constraints if len(rule.scope) > 1]
+    scopes = {frozenset(x.name for x in rule.scope) for rule in rules if len(rule.scope) == 2}
+    sizes = [x.domain.size for x in run.model.variables.values()]
+    dense = len(scopes) >= _DENSE * len(sizes) * (len(sizes) - 1) / 2
+    if len(scopes) < len(rules) or sum(sizes) > (_MOST_MATRIX_VALUES if dense else _FEW_VALUES):
+        return False
+    try:
+        run.budget.reserve(estimate_bytes(sizes, run.workers), "the bit matrix")
+    except LimitError:
+        return False
+    return True

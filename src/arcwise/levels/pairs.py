@@ -1,0 +1,129 @@
+"""The binary part of a network as a bit matrix, and its answers in the user's terms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from time import perf_counter
+from typing import Any
+
+from librt.vecs import vec
+from mypy_extensions import i64
+
+from arcwise.base.bits import bit, words_for, zeros
+from arcwise.base.relation import Relation
+from arcwise.consistency.bit_matrix import BitMatrix
+from arcwise.lowering.lowered import Lowered
+from arcwise.model.constraint import Constraint
+from arcwise.model.domain import Domain
+from arcwise.model.expression import Expression, Variable
+from arcwise.model.table import table
+
+
+class Pairs:
+    """Covers the variables of the given binary rules. Any other is compatible with everything."""
+
+    def __init__(self, lowered: Lowered, rules: list[Constraint]) -> None:
+        started = perf_counter()
+        self._store, self._encoding = lowered.store, lowered.encoding
+        constrained = {x.name for rule in rules for x in rule.scope}
+        self._variables = [x for x in lowered.model.variables.values() if x.name in constrained]
+        self._numbers = {x.name: number for number, x in enumerate(self._variables)}
+        self._vars = [self._encoding.vars[x.name] for x in self._variables]
+        self.matrix = BitMatrix([var.size for var in self._vars], self._store.budget)
+        self._codes = [list(var.values()) for var in self._vars]
+        #: What the rules on each scope allow together, over the codes of the lesser number first.
+        self._posted: dict[tuple[int, int], Relation] = {}
+        try:
+            self._load(lowered, rules)
+        finally:
+            lowered.build_seconds += perf_counter() - started
+
+    def _load(self, lowered: Lowered, rules: list[Constraint]) -> None:
+        for done, rule in enumerate(rules):
+            if done % 256 == 0:
+                self._store.budget.check()
+                self._store.budget.report("building", done, len(rules))
+            both = lowered.tabulator.matrices(rule, compact=True)
+            x, y = self._numbers[rule.scope[0].name], self._numbers[rule.scope[1].name]
+            self.matrix.restrict(x, y, both.forward.to_bytes(), both.backward.to_bytes())
+            scope, relation = ((x, y), both.forward) if x < y else ((y, x), both.backward)
+            earlier = self._posted.get(scope)
+            self._posted[scope] = relation if earlier is None else relation.intersection(earlier)
+
+    def narrow_store(self) -> None:
+        """Remove from the engine the values that the matrix has lost."""
+        for x, var in enumerate(self._vars):
+            live, codes = self.matrix.domain(x), self._codes[x]
+            if len(live) < len(codes):
+                for code in set(codes).difference(codes[a] for a in live):
+                    if not self._store.remove(var, code):
+                        self._store.refuted = True
+
+    def narrow_matrix(self) -> bool:
+        """Remove from the matrix the values that the engine has lost, and say if there were any."""
+        lost = [
+            (x, a)
+            for x, var in enumerate(self._vars)
+            for a in self.matrix.domain(x)
+            if not var.contains(self._codes[x][a])
+        ]
+        for x, a in lost:
+            self.matrix.remove_value(x, a)
+        return bool(lost)
+
+    def covers(self, x: Variable, y: Variable) -> bool:
+        return x.name in self._numbers and y.name in self._numbers
+
+    def count(self, domains: Mapping[str, Domain]) -> int:
+        """The allowed pairs over all unordered pairs of variables."""
+        inside = _all_pairs([domains[name].size for name in self._numbers])
+        everywhere = _all_pairs([domain.size for domain in domains.values()])
+        return self.matrix.count_pairs() + everywhere - inside
+
+    def removed(self) -> int:
+        """The pairs of remaining values that the rules allow and the matrix does not."""
+        sizes = [len(live) for live, _ in self._live]
+        forbidden = sum(sizes[x] * sizes[y] - self._posted_count(x, y) for x, y in self._posted)
+        return _all_pairs(sizes) - forbidden - self.matrix.count_pairs()
+
+    def between(self, x: Variable, y: Variable) -> set[tuple[Any, Any]]:
+        first, second = self._numbers[x.name], self._numbers[y.name]
+        return set(self._decoded(first, second, self._relation(first, second)))
+
+    def derived(self) -> Iterator[Expression]:
+        """A constraint for each scope that has lost a pair."""
+        for x, y in self.matrix.constrained_scopes():
+            relation = self._relation(x, y)
+            if relation.count() < self._posted_count(x, y):
+                scope = self._variables[x], self._variables[y]
+                yield table(scope, self._decoded(x, y, relation))
+
+    @cached_property
+    def _live(self) -> list[tuple[vec[i64], vec[i64]]]:
+        """For each variable at the end, its remaining indexes as a list and as bits."""
+        found = []
+        for x, codes in enumerate(self._codes):
+            live, words = self.matrix.domain(x), zeros(words_for(len(codes)))
+            for a in live:
+                words[a >> 6] |= bit(a & 63)
+            found.append((vec[i64](live), words))
+        return found
+
+    def _posted_count(self, x: int, y: int) -> int:
+        if (x, y) not in self._posted:
+            return len(self._live[x][0]) * len(self._live[y][0])
+        return self._posted[x, y].count_within(self._live[x][0], self._live[y][1])
+
+    def _relation(self, x: int, y: int) -> Relation:
+        data = self.matrix.relation(x, y)
+        return Relation.from_bytes(len(self._codes[x]), len(self._codes[y]), data)
+
+    def _decoded(self, x: int, y: int, relation: Relation) -> list[tuple[Any, Any]]:
+        xs = self._encoding.decode(self._variables[x], self._codes[x])
+        ys = self._encoding.decode(self._variables[y], self._codes[y])
+        return [(xs[a], ys[b]) for a, b in relation.pairs()]
+
+
+def _all_pairs(sizes: list[int]) -> int:
+    return (sum(sizes) ** 2 - sum(size * size for size in sizes)) // 2

@@ -1,0 +1,40 @@
+"""One call of `enforce`: its settings, its engine, and the outcome so far."""
+
+from __future__ import annotations
+
+from arcwise.base.budget import Budget
+from arcwise.levels.outcome import Outcome
+from arcwise.lowering.lowered import Lowered
+from arcwise.model.constraint import Constraint
+
+
+class Run:
+    def __init__(self, outcome: Outcome, budget: Budget, workers: int) -> None:
+        self.outcome = outcome
+        self.model = outcome.model
+        self.budget = budget
+        self.workers = workers
+        self.lowered = Lowered(self.model, budget, exact=True)
+        self.store = self.lowered.store
+
+    def rules(self, *arities: int) -> list[Constraint]:
+        return [rule for rule in self.model.constraints if len(rule.scope) in arities]
+
+    def filter(self, rules: list[Constraint]) -> bool:
+        """Post more rules and reach arc consistency on all that are posted."""
+        self.lowered.post(rules)
+        return self.store.propagate()
+
+    def collect(self) -> None:
+        """Copy into the outcome what the engine has found, finished or not."""
+        outcome, store, encoding = self.outcome, self.store, self.lowered.encoding
+        store.backtrack(0)
+        if store.refuted:
+            outcome.refute()
+            outcome.weaker = []
+        else:
+            outcome.domains = {name: encoding.domain(x) for name, x in self.model.variables.items()}
+            outcome.weaker = outcome.weaker or self.lowered.weaker()
+        outcome.stats.revisions += store.revisions
+        outcome.stats.checks += store.checks
+        outcome.stats.build_seconds = self.lowered.build_seconds

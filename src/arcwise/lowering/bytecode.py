@@ -1,0 +1,154 @@
+"""Expressions as programs for the engine's stack machine."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Final
+
+from arcwise.base.packed_table import Coder
+from arcwise.model.bounds import fits_engine
+from arcwise.model.domain import BOOLEAN, Domain, RangeDomain
+from arcwise.model.expression import (
+    COMPARISONS,
+    CONNECTIVES,
+    Constant,
+    Expression,
+    Membership,
+    Operation,
+    Variable,
+)
+from arcwise.propagators import program
+
+_INSTRUCTIONS: Final = {
+    "not": program.NOT,
+    "neg": program.NEGATE,
+    "abs": program.ABS,
+    "add": program.ADD,
+    "mul": program.MULTIPLY,
+    "eq": program.EQ,
+    "ne": program.NE,
+    "xor": program.NE,
+    "lt": program.LT,
+    "le": program.LE,
+    "gt": program.GT,
+    "ge": program.GE,
+    "min": program.MIN,
+    "max": program.MAX,
+    "pow": program.POWER,
+    "floordiv": program.FLOOR_DIVIDE,
+    "mod": program.MODULO,
+    "div": program.DIVIDE,
+    "rem": program.REMAINDER,
+}
+_MOST_STEPPED_VALUES: Final = 1 << 16
+
+
+class _NeedsPythonError(Exception):
+    pass
+
+
+def to_bytecode(term: Expression, slots: Mapping[str, int], coder: Coder) -> list[int] | None:
+    """The program for a condition, or None if it needs Python's values or its exact arithmetic."""
+    assembler = _Assembler(slots, coder)
+    try:
+        assembler.condition(term)
+    except _NeedsPythonError:
+        return None
+    return assembler.code
+
+
+def code_intervals(values: Domain, coder: Coder) -> list[tuple[int, int]] | None:
+    """The codes of some values as increasing intervals, or None if that would take too many."""
+    if isinstance(values, RangeDomain):
+        if all(run.step == 1 for run in values.ascending):
+            return [(run[0], run[-1]) for run in values.ascending]
+        if len(values) > _MOST_STEPPED_VALUES:
+            return None
+    intervals: list[tuple[int, int]] = []
+    for code in sorted(map(coder.encode, values)):
+        intervals.append(
+            (intervals.pop()[0] if intervals and intervals[-1][1] == code - 1 else code, code)
+        )
+    return intervals
+
+
+class _Assembler:
+    def __init__(self, slots: Mapping[str, int], coder: Coder) -> None:
+        self.code: list[int] = []
+        self._slots = slots
+        self._coder = coder
+
+    def condition(self, term: Expression) -> None:
+        """Emit a Boolean, checking once for each arithmetic part that it fits the engine."""
+        if isinstance(term, Operation) and term.op in COMPARISONS:
+            for arg in term.args:
+                self._operand(arg, by_code=term.op in ("eq", "ne"))
+            self.code += _INSTRUCTIONS[term.op], 0
+        elif isinstance(term, Membership):
+            intervals = code_intervals(term.values, self._coder)
+            if intervals is None:
+                raise _NeedsPythonError
+            self._operand(term.args[0], by_code=True)
+            self.code += program.WITHIN, len(intervals)
+            self.code += (end for interval in intervals for end in interval)
+        else:
+            self._emit(term)
+
+    def _operand(self, term: Expression, by_code: bool) -> None:
+        is_leaf = isinstance(term, Variable | Constant)
+        if not (by_code and is_leaf) and term.kind != BOOLEAN and not fits_engine(term):
+            raise _NeedsPythonError
+        self._part(term)
+
+    def _part(self, term: Expression) -> None:
+        if term.kind == BOOLEAN:
+            self.condition(term)
+        else:
+            self._emit(term)
+
+    def _emit(self, term: Expression) -> None:
+        if isinstance(term, Variable):
+            self.code += program.LOAD, self._slots[term.name]
+        elif isinstance(term, Constant):
+            self.code += program.PUSH, self._coder.encode(term.value)
+        elif not isinstance(term, Operation):
+            raise _NeedsPythonError
+        elif term.op in _INSTRUCTIONS:
+            first, *rest = term.args
+            self._part(first)
+            for arg in rest:
+                self._part(arg)
+                self.code += _INSTRUCTIONS[term.op], 0
+            if not rest:
+                self.code += _INSTRUCTIONS[term.op], 0
+        elif term.op in CONNECTIVES:
+            self._short_circuit(term)
+        else:
+            self._choice(*term.args)
+
+    def _short_circuit(self, term: Operation) -> None:
+        exits = []
+        for arg in term.args[:-1]:
+            self.condition(arg)
+            if term.op == "implies":
+                self.code += program.NOT, 0
+            exits.append(self._jump(program.AND if term.op == "and" else program.OR))
+        self.condition(term.args[-1])
+        for jump in exits:
+            self._land(jump)
+
+    def _choice(self, test: Expression, then: Expression, otherwise: Expression) -> None:
+        self.condition(test)
+        to_otherwise = self._jump(program.JUMP_UNLESS)
+        self._part(then)
+        to_end = self._jump(program.JUMP)
+        self._land(to_otherwise)
+        self._part(otherwise)
+        self._land(to_end)
+
+    def _jump(self, instruction: int) -> int:
+        self.code += instruction, 0
+        return len(self.code) - 1
+
+    def _land(self, jump: int) -> None:
+        self.code[jump] = len(self.code)

@@ -1,0 +1,94 @@
+"""The map between a model's variables and values and the engine's."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any, Final
+
+from arcwise.base.packed_table import Coder
+from arcwise.engine.store import Store
+from arcwise.engine.variable import Var
+from arcwise.model.domain import Domain, ListedDomain, RangeDomain
+from arcwise.model.expression import Variable
+from arcwise.model.model import Model
+
+EMPTY: Final = ListedDomain(())
+
+
+class Encoding:
+    """Integers keep their values. Any other value has one code, the same in every domain."""
+
+    def __init__(self, model: Model, store: Store) -> None:
+        self.store = store
+        self.coder = Coder()
+        self._layouts: dict[int, tuple[list[int], dict[int, Any] | None]] = {}
+        self._signatures: dict[Hashable, int] = {}
+        self._whole_signatures: dict[int, int] = {}
+        self._narrowed_signatures: dict[tuple[int, int, bool], int] = {}
+        self.vars = {name: self._declare(x.domain) for name, x in model.variables.items()}
+
+    def _declare(self, domain: Domain) -> Var:
+        store = self.store
+        store.spend(20)
+        if not domain.size:
+            store.refuted = True
+            return store.new_range(0, 0)
+        if not isinstance(domain, RangeDomain):
+            return store.new_listed(self._layout(domain)[0])
+        if len(domain.runs) == 1:
+            return store.new_range(domain.lo, domain.hi, domain.ascending[0].step)
+        return store.new_runs(list(domain.ascending))
+
+    def _layout(self, domain: Domain) -> tuple[list[int], dict[int, Any] | None]:
+        layout = self._layouts.get(id(domain))
+        if layout is None:
+            values = {self.coder.encode(value): value for value in domain}
+            plain = all(type(value) is int and code == value for code, value in values.items())
+            layout = self._layouts[id(domain)] = sorted(values), None if plain else values
+        return layout
+
+    def decoder(self, x: Variable) -> dict[int, Any] | None:
+        """The user's value for each code, or None if the codes are the values."""
+        return None if isinstance(x.domain, RangeDomain) else self._layout(x.domain)[1]
+
+    def decode(self, x: Variable, codes: list[int]) -> list[Any]:
+        decoder = self.decoder(x)
+        return codes if decoder is None else [decoder[code] for code in codes]
+
+    def domain(self, x: Variable) -> Domain:
+        """What is left of a variable's domain, in its declared order."""
+        var, declared = self.vars[x.name], x.domain
+        if var.size == declared.size:
+            return declared
+        if not isinstance(declared, RangeDomain):
+            return ListedDomain(v for v in declared if var.contains(self.coder.encode(v)))
+        step = declared.ascending[0].step
+        runs = _stepped_runs(var, step)
+        return RangeDomain(runs if declared.runs[0].step > 0 else [r[::-1] for r in runs[::-1]])
+
+    def signature(self, x: Variable) -> int:
+        """A number that is equal for variables whose present values and slots are the same."""
+        var = self.vars[x.name]
+        whole = self._whole_signatures.get(id(x.domain))
+        if whole is None:
+            whole = self._whole_signatures[id(x.domain)] = self._intern(x.domain.key)
+        if var.size == x.domain.size:
+            return whole
+        state = var.index, var.size, var.listed
+        if state not in self._narrowed_signatures:
+            content = tuple(var.slots()) if var.listed else tuple(var.runs())
+            self._narrowed_signatures[state] = self._intern((whole, content))
+        return self._narrowed_signatures[state]
+
+    def _intern(self, key: Hashable) -> int:
+        return self._signatures.setdefault(key, len(self._signatures))
+
+
+def _stepped_runs(var: Var, step: int) -> list[range]:
+    if not len(var.table):
+        return [range(lo, hi + 1, step) for lo, hi in var.runs()]
+    runs: list[range] = []
+    for value in var.values():
+        start = runs.pop().start if runs and runs[-1][-1] + step == value else value
+        runs.append(range(start, value + 1, step))
+    return runs

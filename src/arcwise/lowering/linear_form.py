@@ -1,0 +1,76 @@
+"""Recognising sums."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from arcwise.base.limits import MAX_INTEGER
+from arcwise.model.bounds import bounds
+from arcwise.model.domain import OTHER
+from arcwise.model.expression import COMPARISONS, Constant, Expression, Operation, Variable
+
+NEGATED: Final = {"eq": "ne", "ne": "eq", "lt": "ge", "le": "gt", "gt": "le", "ge": "lt"}
+
+
+class LinearForm:
+    """`constant` plus the weighted `terms`: variables, and any parts that are not linear."""
+
+    __slots__ = ("constant", "terms")
+
+    def __init__(self, term: Expression | None = None) -> None:
+        self.constant = 0
+        self.terms: dict[int, tuple[int, Expression]] = {}
+        if term is not None:
+            self.add(term, 1)
+
+    def add(self, term: Expression, weight: int) -> None:
+        """Add a multiple of an integer expression."""
+        if isinstance(term, Constant):
+            self.constant += weight * term.value
+            return
+        if isinstance(term, Operation):
+            if term.op in ("add", "neg"):
+                for arg in term.args:
+                    self.add(arg, weight if term.op == "add" else -weight)
+                return
+            if term.op == "mul":
+                unknown = [arg for arg in term.args if not isinstance(arg, Constant)]
+                if len(unknown) <= 1:
+                    for arg in term.args:
+                        weight *= arg.value if isinstance(arg, Constant) else 1
+                    self.add(unknown[0] if unknown else Constant(1), weight)
+                    return
+        known = self.terms.get(id(term))
+        self.terms[id(term)] = (weight + known[0] if known else weight), term
+
+    def weighted(self) -> list[tuple[int, Expression]]:
+        return [pair for pair in self.terms.values() if pair[0]]
+
+    def is_over_variables(self) -> bool:
+        return all(isinstance(term, Variable) for _, term in self.terms.values())
+
+    def fits_engine(self) -> bool:
+        most = abs(self.constant)
+        for weight, term in self.terms.values():
+            lo, hi = bounds(term)
+            most += abs(weight) * max(-lo, hi, 1)
+        return most < MAX_INTEGER
+
+
+def linear_comparison(term: Expression) -> tuple[LinearForm, str] | None:
+    """An integer comparison as `form <= 0`, `form == 0` or `form != 0`: "le", "eq" or "ne"."""
+    negated = False
+    while isinstance(term, Operation) and term.op == "not":
+        term, negated = term.args[0], not negated
+    if not isinstance(term, Operation) or term.op not in COMPARISONS:
+        return None
+    left, right = term.args
+    if left.kind == OTHER or right.kind == OTHER:
+        return None
+    op = NEGATED[term.op] if negated else term.op
+    sign = -1 if op in ("gt", "ge") else 1
+    form = LinearForm()
+    form.add(left, sign)
+    form.add(right, -sign)
+    form.constant += op in ("lt", "gt")
+    return form, op if op in ("eq", "ne") else "le"

@@ -1,0 +1,124 @@
+"""Constraints as checks, bit matrices and tables, each made once and then shared."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from arcwise.lowering.bytecode import to_bytecode
+from arcwise.lowering.encoding import Encoding
+from arcwise.model.constraint import Constraint
+from arcwise.model.expression import Constant, Expression, Function, Operation, Variable
+from arcwise.model.table import Table
+from arcwise.propagators.binary import Matrices
+from arcwise.propagators.checks import Callback, Check, NoRowMatches
+from arcwise.propagators.program import Program
+from arcwise.propagators.table import IndexedTable
+from arcwise.propagators.tabulation import relation_from_check, relation_from_rows, rows_from_check
+
+if TYPE_CHECKING:
+    from arcwise.engine.variable import Var
+
+
+class Tabulator:
+    """Constraints of one shape over equal domains get the same object."""
+
+    def __init__(self, encoding: Encoding) -> None:
+        self._encoding = encoding
+        self._store = encoding.store
+        self._matrices: dict[Hashable, Matrices] = {}
+        self._tables: dict[Hashable, IndexedTable] = {}
+
+    def check(self, rule: Constraint) -> Check:
+        """A judge of tuples of codes for the rule's scope."""
+        term = rule.expression
+        if isinstance(term, Table) and not term.allowed and is_plain_table(term):
+            return NoRowMatches(self.cells(rule), len(rule.scope))
+        code = to_bytecode(term, _slots(rule), self._encoding.coder)
+        return Callback(self._judge_of_codes(rule)) if code is None else Program(code)
+
+    def _judge_of_codes(self, rule: Constraint) -> Callable[[list[int]], bool]:
+        holds = rule.judge()
+        decoders = [self._encoding.decoder(x) for x in rule.scope]
+        if not any(decoders):
+            return holds
+        return lambda codes: holds(
+            [code if of is None else of[code] for of, code in zip(decoders, codes, strict=True)]
+        )
+
+    def matrices(self, rule: Constraint, compact: bool = False) -> Matrices:
+        """A binary rule over the slots of its variables or, if `compact`, their present values."""
+        x, y = self._listed_vars(rule)
+        key = self._key(rule), compact
+        found = self._matrices.get(key)
+        if found is None:
+            store, term = self._store, rule.expression
+            xs, ys = (x.values(), y.values()) if compact else (x.slots(), y.slots())
+            if isinstance(term, Table) and is_plain_table(term):
+                relation = relation_from_rows(store, self.cells(rule), term.allowed, xs, ys)
+            else:
+                relation = relation_from_check(store, self.check(rule), xs, ys)
+            found = self._matrices[key] = Matrices(relation, xs, ys)
+        return found
+
+    def table(self, rule: Constraint) -> IndexedTable:
+        """The allowed rows of a rule of any arity."""
+        scope = self._listed_vars(rule)
+        key = self._key(rule)
+        found = self._tables.get(key)
+        if found is None:
+            term = rule.expression
+            if isinstance(term, Table) and term.allowed and is_plain_table(term):
+                cells = self.cells(rule)
+            else:
+                cells = rows_from_check(self._store, self.check(rule), [x.values() for x in scope])
+            found = self._tables[key] = IndexedTable(self._store, cells, scope)
+        return found
+
+    def _listed_vars(self, rule: Constraint) -> list[Var]:
+        scope = [self._encoding.vars[x.name] for x in rule.scope]
+        for var in scope:
+            var.list_values()
+        return scope
+
+    def _key(self, rule: Constraint) -> Hashable:
+        parts: list[Any] = list(map(self._encoding.signature, rule.scope))
+        _append_shape(rule.expression, _slots(rule), parts)
+        return tuple(parts)
+
+    def cells(self, rule: Constraint) -> bytes:
+        """The rows of a plain table, with one column for each variable of the scope."""
+        term, coder = rule.expression, self._encoding.coder
+        assert isinstance(term, Table)
+        cells = term.rows.recoded(coder)
+        if len(term.args) == len(rule.scope):
+            return cells
+        from arcwise.lowering.tables import merge_columns
+
+        return merge_columns(cells, term.args, _slots(rule), coder)
+
+
+def is_plain_table(term: Table) -> bool:
+    """Whether each column is a variable or a constant."""
+    return not any(arg.args or isinstance(arg, Function) for arg in term.args)
+
+
+def _slots(rule: Constraint) -> dict[str, int]:
+    return {x.name: i for i, x in enumerate(rule.scope)}
+
+
+def _append_shape(term: Expression, slots: Mapping[str, int], parts: list[Any]) -> None:
+    """Describe a term in prefix order, with its variables numbered."""
+    if isinstance(term, Variable):
+        parts.append(slots[term.name])
+    elif isinstance(term, Constant):
+        parts.append((type(term.value), term.value))
+    else:
+        args = term.args
+        if isinstance(term, Operation):
+            parts.append((term.op, len(args)))
+        else:
+            assert isinstance(term, Function)
+            parts.append((type(term), len(args), term.parameters()))
+        for arg in args:
+            _append_shape(arg, slots, parts)

@@ -1,0 +1,124 @@
+"""Arc consistency on a binary constraint held as bit matrices."""
+
+from __future__ import annotations
+
+from typing import final
+
+from librt.vecs import vec
+from mypy_extensions import i64
+
+from arcwise.base.bits import bit, lowest_bit, without_lowest, zeros
+from arcwise.base.relation import Relation
+from arcwise.engine.propagator import CONSTANT_TIME, Propagator
+from arcwise.engine.store import Store
+from arcwise.engine.variable import ABSENT, Var
+
+
+@final
+class Matrices:
+    """A relation in both directions, shared by all the constraints that have it.
+
+    `rows` and `columns` are the values that it was tabulated on, as `Var.slots` gives them.
+    """
+
+    def __init__(self, forward: Relation, rows: vec[i64], columns: vec[i64]) -> None:
+        self.forward = forward
+        self.backward = forward.transposed()
+        self._rows = rows
+        self._columns = columns
+        self._most_conflicts: tuple[int, int] | None = None
+
+    def arcs(self, x: Var, y: Var) -> list[Propagator]:
+        """The two propagators that enforce the relation between two listed variables."""
+        if self._most_conflicts is None:
+            self._most_conflicts = (
+                _most_conflicts(self.forward, self._rows, y.size),
+                _most_conflicts(self.backward, self._columns, x.size),
+            )
+        of_x, of_y = self._most_conflicts
+        return [
+            Arc(x, y, self.forward, self.backward, of_x),
+            Arc(y, x, self.backward, self.forward, of_y),
+        ]
+
+
+def _most_conflicts(relation: Relation, slots: vec[i64], other_size: i64) -> i64:
+    most: i64 = 0
+    for a in range(relation.rows):
+        if slots[a] != ABSENT:
+            most = max(most, other_size - relation.count_row(a))
+    return most
+
+
+@final
+class Arc(Propagator):
+    """Removes the values of `target` that have no support in `source`.
+
+    AC3 on words with residues (Lecoutre and Vion 2008): O(d^2 / 64) a revision. It sleeps while
+    `source` has more values than any one value has conflicts (Boussemart et al. 2004).
+    """
+
+    def __init__(
+        self, target: Var, source: Var, supports: Relation, supported: Relation, conflicts: i64
+    ) -> None:
+        super().__init__([target, source], CONSTANT_TIME, True)
+        self.wake_size = conflicts
+        self._target = target
+        self._source = source
+        self._supports = supports
+        self._supported = supported
+        #: For each value, the word where its support was last found.
+        self._residues = vec[i64]()
+
+    def attach(self, store: Store) -> None:
+        store.watch_at_once(self._source, self)
+
+    def propagate(self, store: Store) -> bool:
+        target, source = self._target, self._source
+        if source.size > self.wake_size:
+            return True
+        for w in range(target.first >> 6, (target.last >> 6) + 1):
+            lost = target.word(w)
+            if source.size == 1:
+                lost &= ~self._supported.words[source.first * self._supported.stride + w]
+            elif source.size <= 2 * target.size and (source.size < 8 or target.capacity <= 64):
+                lost = self._not_covered(w, lost)
+            else:
+                lost = self._without_support(w, lost)
+            if lost and not store.remove_bits(target, w, lost):
+                return False
+        return True
+
+    def _not_covered(self, w: i64, candidates: i64) -> i64:
+        """Strike out the candidates that each value of the source supports."""
+        source, rows = self._source, self._supported
+        for v in range(source.first >> 6, (source.last >> 6) + 1):
+            word = source.words[v]
+            while word and candidates:
+                candidates &= ~rows.words[((v << 6) + lowest_bit(word)) * rows.stride + w]
+                word = without_lowest(word)
+        return candidates
+
+    def _without_support(self, w: i64, candidates: i64) -> i64:
+        lost: i64 = 0
+        while candidates:
+            position = lowest_bit(candidates)
+            candidates = without_lowest(candidates)
+            if not self._has_support((w << 6) + position):
+                lost |= bit(position)
+        return lost
+
+    def _has_support(self, a: i64) -> bool:
+        source, rows = self._source, self._supports
+        if rows.stride == 1:
+            return rows.words[a] & source.words[0] != 0
+        if len(self._residues) == 0:
+            self._residues = zeros(rows.rows)
+        row, residue = a * rows.stride, self._residues[a]
+        if rows.words[row + residue] & source.word(residue):
+            return True
+        for w in range(source.first >> 6, (source.last >> 6) + 1):
+            if rows.words[row + w] & source.words[w]:
+                self._residues[a] = w
+                return True
+        return False

@@ -1,0 +1,83 @@
+"""Linear constraints over distinct variables, with coefficients other than 0."""
+
+from __future__ import annotations
+
+from typing import final
+
+from librt.vecs import vec
+from mypy_extensions import i64
+
+from arcwise.engine.propagator import (
+    CONSTANT_TIME,
+    FIXED,
+    LINEAR_TIME,
+    LOWER,
+    UPPER,
+    Propagator,
+)
+from arcwise.engine.store import Store
+from arcwise.engine.variable import Var
+
+
+class _Linear(Propagator):
+    def __init__(self, coefficients: list[int], scope: list[Var], constant: i64) -> None:
+        super().__init__(scope, CONSTANT_TIME if len(scope) <= 3 else LINEAR_TIME, True)
+        self._coefficients = vec[i64]([i64(each) for each in coefficients])
+        self._vars = vec[Var](scope)
+        self._constant = constant
+
+
+@final
+class SumAtMost(_Linear):
+    """The sum is at most the constant. Bounds filtering, here domain consistent; O(n) a run."""
+
+    def attach(self, store: Store) -> None:
+        for i in range(len(self._vars)):
+            store.watch(self._vars[i], LOWER if self._coefficients[i] > 0 else UPPER, self)
+
+    def _slack(self) -> i64:
+        slack = self._constant
+        for i in range(len(self._vars)):
+            weight = self._coefficients[i]
+            slack -= weight * (self._vars[i].lo if weight > 0 else self._vars[i].hi)
+        return slack
+
+    def is_refuted(self, store: Store) -> bool:
+        return self._slack() < 0
+
+    def propagate(self, store: Store) -> bool:
+        slack = self._slack()
+        if slack < 0:
+            return False
+        for i in range(len(self._vars)):
+            weight, x = self._coefficients[i], self._vars[i]
+            if weight > 0:
+                if weight * (x.hi - x.lo) > slack:
+                    store.set_hi(x, x.lo + slack // weight, i)
+            elif weight * (x.lo - x.hi) > slack:
+                store.set_lo(x, x.hi - slack // -weight, i)
+        return True
+
+
+@final
+class SumDiffers(_Linear):
+    """The sum is not the constant. Domain consistent; O(n) a run."""
+
+    def attach(self, store: Store) -> None:
+        for x in self._vars:
+            store.watch(x, FIXED, self)
+
+    def propagate(self, store: Store) -> bool:
+        rest = self._constant
+        free: i64 = -1
+        for i in range(len(self._vars)):
+            if self._vars[i].size == 1:
+                rest -= self._coefficients[i] * self._vars[i].lo
+            elif free >= 0:
+                return True
+            else:
+                free = i
+        if free < 0:
+            return rest != 0
+        weight = self._coefficients[free]
+        return rest % weight != 0 or store.remove(self._vars[free], rest // weight, free)

@@ -1,0 +1,71 @@
+"""The answers of search."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from enum import Enum
+from typing import Any
+
+from arcwise.model.expression import Variable
+
+
+class Status(Enum):
+    """`UNKNOWN` means that a limit came first. It says nothing about the network."""
+
+    SAT = "SAT"
+    UNSAT = "UNSAT"
+    OPTIMUM = "OPTIMUM"
+    UNKNOWN = "UNKNOWN"
+
+
+class ByVariable(Mapping[Any, Any]):
+    """A read-only mapping from names, in which a variable stands for its name."""
+
+    __slots__ = ("_positions", "_values")
+
+    def __init__(self, positions: Mapping[str, int], values: Sequence[Any]) -> None:
+        self._positions = positions
+        self._values = values
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._values[self._positions[key.name if isinstance(key, Variable) else key]]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._positions)
+
+    def __len__(self) -> int:
+        return len(self._positions)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+class SearchStats:
+    """What a search cost. `seconds` includes `build_seconds`."""
+
+    def __init__(self) -> None:
+        self.nodes = 0
+        self.dead_ends = 0
+        self.seconds = 0.0
+        self.build_seconds = 0.0
+
+    def __repr__(self) -> str:
+        return f"SearchStats({', '.join(f'{k}={v!r}' for k, v in vars(self).items())})"
+
+
+class Result:
+    """The answer of `solve`. It is true if it holds a solution."""
+
+    def __init__(
+        self, status: Status, solution: Mapping[Any, Any] | None, stats: SearchStats
+    ) -> None:
+        self.status = status
+        self.solution = solution
+        self.objective: int | None = None
+        self.stats = stats
+
+    def __bool__(self) -> bool:
+        return self.solution is not None
+
+    def __repr__(self) -> str:
+        return f"Result({self.status.name}, solution={self.solution!r})"

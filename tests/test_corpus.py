@@ -1,0 +1,44 @@
+"""Public instances with cross-checked answers, from ../shared if it is there."""
+
+import pytest
+from conftest import corpus_rows
+
+import arcwise as aw
+
+
+@pytest.mark.parametrize("row", corpus_rows("xcsp3/closures.tsv"))
+def test_closures(row):
+    net = aw.read(row["path"])
+    for level in "arc", "singleton", "path":
+        closure = net.enforce(level)
+        assert closure.exact
+        if row[f"{level}_values"]:
+            assert sum(map(len, closure.domains.values())) == int(row[f"{level}_values"])
+    assert closure._outcome.pair_count == int(row["path_pairs"])
+
+
+@pytest.mark.parametrize(
+    "row", corpus_rows("xcsp3/expected.tsv", lambda row: row["file"].startswith("binary/"))
+)
+def test_answers(row):
+    net = aw.read(row["path"])
+    result = net.solve()
+    assert result.status.name == row["status"]
+    assert not result or not net.violations(result.solution)
+    if result and row["count"]:
+        assert net.count() == int(row["count"])
+
+
+@pytest.mark.parametrize(
+    "row",
+    corpus_rows(
+        "xcsp3/expected.tsv", lambda row: "binary/" in row["file"] and row["count"] not in ("", "0")
+    ),
+)
+def test_a_written_closure_has_the_same_solutions(row, tmp_path):
+    net = aw.read(row["path"])
+    net.enforce("path").network.write(tmp_path / "closure.xml")
+    again = aw.read(tmp_path / "closure.xml")
+    assert {frozenset(each.items()) for each in again.solutions()} == {
+        frozenset(each.items()) for each in net.solutions()
+    }
