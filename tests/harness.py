@@ -2,9 +2,10 @@
 
 The constraint is lowered over small random domains, with tabulation turned off so that its own
 propagator is chosen. A random walk then narrows domains and backtracks, and after every step
-brute force checks the solutions, the strength, the fixpoint and the restored state.
+brute force checks the solutions, the strength, the fixpoint, the reasons and the restored state.
 """
 
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import product
@@ -13,11 +14,14 @@ from unittest import mock
 from random_networks import random_domain
 
 from arcwise.base.budget import Budget
+from arcwise.engine.tracing import Tracer
+from arcwise.engine.trail import NOT_EQUAL
 from arcwise.lowering import rules
 from arcwise.lowering.lowered import Lowered
 from arcwise.model.model import Model
 from arcwise.search.search import Search
 
+HOLDS = [operator.ge, operator.le, operator.eq, operator.ne]
 NO_TABULATION = {"_SMALL_MATRIX": 0, "_MATRIX_WORK": 0, "_TABLE_WORK": 0}
 
 
@@ -62,14 +66,18 @@ class Trial:
             self.solutions = {(*row, 1) for row in self.solutions} | {(*row, 0) for row in rows}
         with mock.patch.multiple(rules, _SEARCH_EFFORT=1 << 30, **declaration.thresholds):
             lowered.post([rule], guard)
-        self.guard = guard
+        # Reasons may mention the constants and helper variables that lowering made.
+        constants = [x.lo for x in list(self.store.variables)[len(self.vars) :]]
+        self.rows = [(*row, *constants) for row in self.solutions]
 
     def domains(self):
         return [list(x.values()) for x in self.vars]
 
     def propagate(self, before):
         possible = [row for row in self.solutions if all(map(list.__contains__, before, row))]
-        if not self.store.propagate():
+        start, alive = self.store.trail.length, self.store.propagate()
+        self.assert_reasons(start, failed=not alive and self.store.cause >= 0 and self.store.level)
+        if not alive:
             assert not possible, "a solution was lost in a failure"
             return False
         after = self.domains()
@@ -83,6 +91,35 @@ class Trial:
             assert after == supported, "weaker than declared"
         self.assert_fixpoint(after)
         return True
+
+    def assert_reasons(self, start, failed):
+        """Each reason held before its change, and forces it in every solution."""
+        trail, tracer = self.store.trail, Tracer(self.store)
+        for position in range(start, trail.length):
+            change = trail.changes[position]
+            values = [change.value]
+            if change.kind == NOT_EQUAL:
+                values = change.excluded_between(change.old_lo, change.old_hi)
+            for value in values:
+                tracer.step_back(position, change.kind, value)
+                rows = self.rows_with(tracer.reason.facts, position)
+                assert all(HOLDS[change.kind](row[change.var.index], value) for row in rows), (
+                    "a reason is too weak"
+                )
+        if failed:
+            tracer.failure()
+            assert not self.rows_with(tracer.reason.facts, trail.length), "a reason is too weak"
+
+    def rows_with(self, facts, position):
+        """The solutions that agree with some facts, which are used up."""
+        rows = self.rows
+        for i in range(facts.count):
+            x, kind, value = self.store.variables[facts.vars[i]], facts.kinds[i], facts.values[i]
+            assert all(HOLDS[kind](each, value) for each in x.values()), "a reason is false"
+            assert self.store.trail.position_of(x, kind, value) < position, "a reason came later"
+            rows = [row for row in rows if HOLDS[kind](row[x.index], value)]
+        facts.count = 0
+        return rows
 
     def assert_fixpoint(self, domains):
         for each in self.store.propagators:
@@ -113,7 +150,7 @@ class Trial:
         store.backtrack(0)
 
     def compare_search(self):
-        search, found = Search(self.store, self.vars, 0), []
+        search, found = Search(self.store, self.vars, 0, False), []
         while search.next_solution():
             found.append(tuple(search.values()))
         assert sorted(found) == sorted(self.solutions)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Final
 from mypy_extensions import i64
 
 if TYPE_CHECKING:
+    from arcwise.engine.reason import Reason
     from arcwise.engine.store import Store
     from arcwise.engine.variable import Var
 
@@ -65,3 +66,32 @@ class Propagator:
     def is_refuted(self, store: Store) -> bool:
         """Whether `propagate` would fail. Asked while the guard is open; changes nothing."""
         return store.fails_on_trial(self)
+
+    def explain(self, reason: Reason) -> None:
+        """Give earlier facts that, with the constraint, force the fact asked about."""
+        self.explain_by_domains(reason)
+
+    def explain_failure(self, reason: Reason) -> None:
+        """Give facts that contradict the constraint, when `propagate` has just said so itself."""
+        self.explain_by_domains(reason)
+
+    def explain_refutation(self, reason: Reason) -> None:
+        """Give the facts for which `is_refuted` was true."""
+        self.explain_by_domains(reason)
+
+    def explain_by_domains(self, reason: Reason) -> None:
+        """The answer that is always sound."""
+        for x in self.scope:
+            reason.domain(x)
+
+
+class TrailReader(Propagator):
+    """Runs before all others, whenever the trail is longer than what it has `read`."""
+
+    def __init__(self) -> None:
+        super().__init__([], CONSTANT_TIME, True)
+        self.read: i64 = 0
+
+    def unread(self, length: i64) -> None:
+        """The trail is about to be cut back to `length`."""
+        raise NotImplementedError

@@ -10,10 +10,27 @@ from mypy_extensions import i64
 from arcwise.base.bits import bit, count_bits, from_bit, highest_bit, lowest_bit, through_bit
 from arcwise.base.budget import Budget
 from arcwise.engine.gaps import Gaps
-from arcwise.engine.propagator import DOMAIN, FIXED, LOWER, PRIORITIES, UPPER, Propagator
+from arcwise.engine.propagator import (
+    DOMAIN,
+    FIXED,
+    LOWER,
+    PRIORITIES,
+    UPPER,
+    Propagator,
+    TrailReader,
+)
 from arcwise.engine.queue import Ring, rings
 from arcwise.engine.reversible import Cells
-from arcwise.engine.trail import AT_LEAST, AT_MOST, DECISION, EQUAL, NOT_EQUAL, Change, Trail
+from arcwise.engine.trail import (
+    AT_LEAST,
+    AT_MOST,
+    DECISION,
+    EQUAL,
+    GUARD_REFUTED,
+    NOT_EQUAL,
+    Change,
+    Trail,
+)
 from arcwise.engine.variable import WIDE, Var
 
 #: Units of work, each some tens of nanoseconds, between two looks at the clock and Ctrl-C.
@@ -37,6 +54,9 @@ class Store:
         self.refuted = False
         #: The running propagator; after a failure, the one that failed.
         self.cause: i64 = DECISION
+        #: After a failure, the narrowing that was refused, unless the propagator failed by itself.
+        self.refused: Change | None = None
+        self.reader: TrailReader | None = None
         self.revisions: i64 = 0
         self.checks: i64 = 0
         self._level_starts = vec[i64]()
@@ -44,7 +64,9 @@ class Store:
         self._changed_on_trial = Ring()
         self._waiting = rings(PRIORITIES)
         self._unsorted = vec[Var]()
-        self._work_left: i64 = _WORK_BETWEEN_CHECKS
+        #: All the work so far. Unlike the clock, it is the same on every run.
+        self.work: i64 = 0
+        self._check_at: i64 = _WORK_BETWEEN_CHECKS
 
     # Building. All of it happens at the root, before or between searches.
 
@@ -99,6 +121,7 @@ class Store:
         self.post(propagator, rule)
 
     def watch(self, x: Var, events: i64, propagator: Propagator) -> None:
+        x.watched = True
         if events & DOMAIN:
             x.on_domain = append(x.on_domain, propagator)
         if events & LOWER:
@@ -110,7 +133,7 @@ class Store:
 
     def watch_at_once(self, x: Var, propagator: Propagator) -> None:
         """Run a cheap propagator, without queueing it, when `x` shrinks to its `wake_size`."""
-        count = len(x.arcs)
+        count, x.watched = len(x.arcs), True
         if count and x.arcs[count - 1].wake_size < propagator.wake_size:
             self._unsorted = append(self._unsorted, x)
         x.arcs = append(x.arcs, propagator)
@@ -121,7 +144,7 @@ class Store:
         if value <= x.lo:
             return True
         if value > x.hi:
-            return False
+            return self._refuse(x, AT_LEAST, value, payload)
         change = self.trail.record(x, AT_LEAST, value, self.cause, payload)
         first = x.next_index(x.index_from(value))
         x.size = x.count_between(first, x.last)
@@ -134,7 +157,7 @@ class Store:
         if value >= x.hi:
             return True
         if value < x.lo:
-            return False
+            return self._refuse(x, AT_MOST, value, payload)
         change = self.trail.record(x, AT_MOST, value, self.cause, payload)
         last = x.previous_index(x.index_from(value + 1) - 1)
         x.size = x.count_between(x.first, last)
@@ -146,7 +169,7 @@ class Store:
     def assign(self, x: Var, value: i64, payload: i64 = 0) -> bool:
         index = x.index_of(value)
         if index < 0:
-            return False
+            return self._refuse(x, EQUAL, value, payload)
         if x.size > 1:
             change = self.trail.record(x, EQUAL, value, self.cause, payload)
             self._keep_bits(x, change, index >> 6, bit(index & 63))
@@ -167,7 +190,7 @@ class Store:
         """Remove from a listed variable the values of some bits, all set, of its word `w`."""
         count = count_bits(bits)
         if count == x.size:
-            return False
+            return self._refuse(x, NOT_EQUAL, x.lo, payload)
         change = self.trail.record(x, NOT_EQUAL, 0, self.cause, payload)
         self._keep_bits(x, change, w, ~bits)
         x.size -= count
@@ -212,7 +235,7 @@ class Store:
     def _remove_run(self, x: Var, start: i64, end: i64, payload: i64) -> bool:
         """Remove from a wide variable a run of indexes that are all present."""
         if end - start + 1 == x.size:
-            return False
+            return self._refuse(x, NOT_EQUAL, x.lo, payload)
         change = self.trail.record(x, NOT_EQUAL, x.value_at(start), self.cause, payload)
         change.removed = x.value_at(end)
         x.size -= end - start + 1
@@ -229,6 +252,12 @@ class Store:
         self._notify(x, events)
         return True
 
+    def _refuse(self, x: Var, kind: i64, value: i64, payload: i64) -> bool:
+        """For `NOT_EQUAL`, it is the removal of all that is left that was refused."""
+        refused = self.refused = Change(x)
+        refused.kind, refused.value, refused.payload = kind, value, payload
+        return False
+
     def _keep_bits(self, x: Var, change: Change, w: i64, mask: i64) -> None:
         if x.listed:
             word = x.words[w]
@@ -236,6 +265,8 @@ class Store:
             x.words[w] = word & mask
 
     def _notify(self, x: Var, events: i64) -> None:
+        if not x.watched:
+            return
         if x.events == 0:
             self._changed.push(x.index)
             x.changed_by = self.cause
@@ -247,6 +278,7 @@ class Store:
 
     def propagate(self) -> bool:
         """Run propagators until none has anything to do, or one fails."""
+        self.refused = None
         if len(self._unsorted):
             self._sort_arcs()
         if not self.refuted and self._reach_fixpoint():
@@ -258,16 +290,20 @@ class Store:
 
     def spend(self, work: i64) -> None:
         """Count work done, and now and then let a deadline or Ctrl-C interrupt."""
-        self._work_left -= work
-        if self._work_left < 0:
-            self._work_left = _WORK_BETWEEN_CHECKS
+        self.work += work
+        if self.work > self._check_at:
+            self._check_at = self.work + _WORK_BETWEEN_CHECKS
             self.budget.check()
 
     def _reach_fixpoint(self) -> bool:
+        reader = self.reader
         while True:
-            while self._changed.length:
+            if reader is not None and reader.read < self.trail.length and not self._run(reader):
+                return False
+            if self._changed.length:
                 if not self._pass_on_events(self.variables[self._changed.pop()]):
                     return False
+                continue
             priority: i64 = 0
             while self._waiting[priority].length == 0:
                 priority += 1
@@ -315,7 +351,7 @@ class Store:
         if guard is not None:
             if guard.size > 1:
                 refuted = propagator.is_refuted(self)
-                return not refuted or self.assign(guard, 1 - propagator.guard_value)
+                return not refuted or self.assign(guard, 1 - propagator.guard_value, GUARD_REFUTED)
             if guard.lo != propagator.guard_value:
                 return True
         return propagator.propagate(self)
@@ -343,7 +379,7 @@ class Store:
             return not propagator.propagate(self)
         finally:
             self._forget_events()
-            self._changed = changed
+            self._changed, self.refused = changed, None
             self._undo_to(self.level - 1)
 
     # Backtracking.
@@ -354,19 +390,22 @@ class Store:
             self._level_starts = append(self._level_starts, 0)
         self._level_starts[self.level] = self.trail.length
         self.cells.mark(self.level)
-        self.level += 1
+        self.level = self.trail.level = self.level + 1
 
     def backtrack(self, level: i64) -> None:
         """Return to the state in which level `level + 1` was opened."""
         if level < self.level:
             self._forget_pending()
+            reader = self.reader
+            if reader is not None:
+                reader.unread(self._level_starts[level])
             self._undo_to(level)
         self.cause = DECISION
 
     def _undo_to(self, level: i64) -> None:
         self.trail.undo_to(self._level_starts[level])
         self.cells.restore(level)
-        self.level = level
+        self.level = self.trail.level = level
 
     def start_of(self, level: i64) -> i64:
         """The trail position of the first change made at a level above the root."""

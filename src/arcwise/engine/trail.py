@@ -7,7 +7,7 @@ from typing import Final, final
 from librt.vecs import append, vec
 from mypy_extensions import i64
 
-from arcwise.base.bits import lowest_bit, without_lowest
+from arcwise.base.bits import lowest_bit, without_lowest, zeros
 from arcwise.engine.variable import Var
 
 # The kinds of fact about a variable.
@@ -18,6 +18,8 @@ NOT_EQUAL: Final = 3
 
 #: The cause of a change that no propagator made.
 DECISION: Final = -1
+#: The payload of a change that switches off its own cause, whose constraint cannot hold.
+GUARD_REFUTED: Final = -(1 << 62)
 
 
 @final
@@ -37,6 +39,8 @@ class Change:
         self.payload: i64 = 0
         #: The position of the variable's change before this one, or -1.
         self.previous: i64 = -1
+        self.level: i64 = 0
+        self.indexed = False
         self.word: i64 = -1
         self.removed: i64 = 0
         self.old_lo: i64 = 0
@@ -61,13 +65,19 @@ class Change:
         named = index >> 6 == self.word and (self.removed >> (index & 63)) & 1 != 0
         return named and self.var.value_at(index) == value
 
-    def excluded_values(self) -> list[int]:
-        """The values that a `NOT_EQUAL` change on a listed variable names."""
-        values: list[int] = []
+    def excluded_between(self, lo: i64, hi: i64) -> vec[i64]:
+        """The values from `lo` to `hi` that a `NOT_EQUAL` change names."""
+        values = vec[i64]()
+        if self.word < 0:
+            for value in range(max(lo, self.value), min(hi, self.removed) + 1):
+                values = append(values, value)
+            return values
         bits = self.removed
         while bits:
-            values.append(self.var.value_at((self.word << 6) + lowest_bit(bits)))
+            value = self.var.value_at((self.word << 6) + lowest_bit(bits))
             bits = without_lowest(bits)
+            if lo <= value <= hi:
+                values = append(values, value)
         return values
 
     def undo(self) -> None:
@@ -88,15 +98,16 @@ class Trail:
     def __init__(self) -> None:
         self.changes = vec[Change]()
         self.length: i64 = 0
+        self.level: i64 = 0
 
     def record(self, x: Var, kind: i64, value: i64, cause: i64, payload: i64) -> Change:
         """Note a change that is about to be made to `x`."""
         if self.length == len(self.changes):
             self.changes = append(self.changes, Change(x))
         change = self.changes[self.length]
-        change.var = x
+        change.var, change.indexed = x, False
         change.kind, change.value, change.cause, change.payload = kind, value, cause, payload
-        change.previous, change.word = x.latest, -1
+        change.previous, change.word, change.level = x.latest, -1, self.level
         change.old_lo, change.old_hi, change.old_size = x.lo, x.hi, x.size
         change.old_first, change.old_last = x.first, x.last
         x.latest = self.length
@@ -124,16 +135,58 @@ class Trail:
         return hi
 
     def removal_of(self, x: Var, value: i64) -> i64:
-        """The position of the change that removed an initial value, or -1 if none did."""
+        """The position of the change that removed a value, or -1 if none did."""
+        index = x.initial_index(value)
+        if index < 0:
+            return -1
+        if x.listed and x.capacity > 2:
+            at = self._hole_made_at(x, index)
+            if at >= 0:
+                return at
         found: i64 = -1
         at = x.latest
         while at >= 0:
             change = self.changes[at]
-            if change.old_lo <= value <= change.old_hi and change.excludes(value):
-                found = at
+            if change.old_lo <= value <= change.old_hi:
+                found = at if change.excludes(value) else found
+                if change.word >= 0:  # no hole was made for it, so this bound was the first
+                    break
             at = change.previous
         return found
 
+    def _hole_made_at(self, x: Var, index: i64) -> i64:
+        """Look a hole up in an index that is brought up to date only now, when it is wanted."""
+        if len(x.holes_made_at) == 0:
+            x.holes_made_at = zeros(x.capacity)
+        at = x.latest
+        while at >= 0 and not self.changes[at].indexed:
+            change = self.changes[at]
+            change.indexed = True
+            bits: i64 = change.removed if change.kind == NOT_EQUAL and change.word >= 0 else 0
+            while bits:
+                x.holes_made_at[(change.word << 6) + lowest_bit(bits)] = at
+                bits = without_lowest(bits)
+            at = change.previous
+        at = x.holes_made_at[index]
+        if at >= self.length:
+            return -1
+        change = self.changes[at]
+        same_word = change.var is x and change.kind == NOT_EQUAL and change.word == index >> 6
+        return at if same_word and (change.removed >> (index & 63)) & 1 else -1
+
+    def position_of(self, x: Var, kind: i64, value: i64) -> i64:
+        """The position of the change that made a true fact true, or -1 if it always was."""
+        at = x.latest
+        if kind == AT_LEAST:
+            while at >= 0 and self.changes[at].old_lo >= value:
+                at = self.changes[at].previous
+        elif kind == AT_MOST:
+            while at >= 0 and self.changes[at].old_hi <= value:
+                at = self.changes[at].previous
+        elif kind == NOT_EQUAL:
+            return self.removal_of(x, value)
+        return at
+
     def contained_before(self, x: Var, value: i64, position: i64) -> bool:
-        """Whether `x` still had an initial value just before the change at `position`."""
+        """Whether `x` still had a value just before the change at `position`."""
         return x.contains(value) or self.removal_of(x, value) >= position

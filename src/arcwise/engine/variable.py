@@ -54,9 +54,11 @@ class Var:
 
         #: The trail position of the latest change, or -1.
         self.latest: i64 = -1
+        self.holes_made_at = vec[i64]()
         #: The events that the queue has not yet passed on, and the one cause of them, or -1.
         self.events: i64 = 0
         self.changed_by: i64 = -1
+        self.watched = False
         self.on_lo = vec[Propagator]()
         self.on_hi = vec[Propagator]()
         self.on_fix = vec[Propagator]()
@@ -78,7 +80,7 @@ class Var:
         return self.table[index] if len(self.table) else self.base + self.step * index
 
     def index_from(self, value: i64) -> i64:
-        """The number of the least initial value that is `value` or more, for lo <= value <= hi."""
+        """The number of the least initial value that is `value` or more. There has to be one."""
         if len(self.table) == 0:
             offset = value - self.base
             return offset if self.step == 1 else (offset + self.step - 1) // self.step
@@ -101,6 +103,13 @@ class Var:
 
     def contains(self, value: i64) -> bool:
         return self.index_of(value) >= 0
+
+    def initial_index(self, value: i64) -> i64:
+        """The number of a value, present or not, or -1 if it has none."""
+        if value < self.value_at(0) or value > self.value_at(self.capacity - 1):
+            return -1
+        index = self.index_from(value)
+        return index if self.value_at(index) == value else -1
 
     def has_index(self, index: i64) -> bool:
         if index < self.first or index > self.last:

@@ -39,7 +39,7 @@ def singleton(run: Run) -> None:
 
 
 def _suits_matrix(run: Run) -> bool:
-    """A small or dense binary network, with no two rules on a scope: the matrix would intersect them."""
+    """A small or dense binary network with one rule a scope: the matrix would intersect two."""
     from arcwise.consistency.bit_matrix import estimate_bytes
 
     rules = [rule for rule in run.model.constraints if len(rule.scope) > 1]

@@ -10,6 +10,7 @@ from mypy_extensions import i64
 from arcwise.base.bits import bit, lowest_bit, without_lowest, zeros
 from arcwise.base.relation import Relation
 from arcwise.engine.propagator import CONSTANT_TIME, Propagator
+from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
 from arcwise.engine.variable import ABSENT, Var
 
@@ -88,6 +89,10 @@ class Arc(Propagator):
             if lost and not store.remove_bits(target, w, lost):
                 return False
         return True
+
+    def explain(self, reason: Reason) -> None:
+        rows = self._supports
+        reason.lacked(self._source, rows.words, self._target.index_from(reason.value) * rows.stride)
 
     def _not_covered(self, w: i64, candidates: i64) -> i64:
         """Strike out the candidates that each value of the source supports."""

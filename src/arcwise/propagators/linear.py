@@ -15,6 +15,7 @@ from arcwise.engine.propagator import (
     UPPER,
     Propagator,
 )
+from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
 
@@ -58,6 +59,39 @@ class SumAtMost(_Linear):
                 store.set_lo(x, x.hi - slack // -weight, i)
         return True
 
+    def explain(self, reason: Reason) -> None:
+        weight = self._coefficients[reason.payload]
+        first_excluded = reason.value + (1 if weight > 0 else -1)
+        self._explain_excess(reason, reason.payload, weight * first_excluded)
+
+    def explain_failure(self, reason: Reason) -> None:
+        self._explain_excess(reason, -1, 0)
+
+    def explain_refutation(self, reason: Reason) -> None:
+        self._explain_excess(reason, -1, 0)
+
+    def _explain_excess(self, reason: Reason, skipped: i64, its_term: i64) -> None:
+        """Give bounds under which the sum is too large, weakened by what it has to spare."""
+        spare = its_term - self._constant - 1
+        for i in range(len(self._vars)):
+            weight, x = self._coefficients[i], self._vars[i]
+            if i != skipped:
+                spare += weight * (reason.lo(x) if weight > 0 else reason.hi(x))
+        for i in range(len(self._vars)):
+            weight, x = self._coefficients[i], self._vars[i]
+            if i == skipped or x.latest < reason.floor:
+                continue
+            bound = reason.lo(x) if weight > 0 else reason.hi(x)
+            gain = weight * (bound - (reason.given_lo(x) if weight > 0 else reason.given_hi(x)))
+            if gain <= spare:
+                spare -= gain
+            elif weight > 0:
+                reason.at_least(x, bound - spare // weight)
+                spare %= weight
+            else:
+                reason.at_most(x, bound + spare // -weight)
+                spare %= -weight
+
 
 @final
 class SumDiffers(_Linear):
@@ -81,3 +115,8 @@ class SumDiffers(_Linear):
             return rest != 0
         weight = self._coefficients[free]
         return rest % weight != 0 or store.remove(self._vars[free], rest // weight, free)
+
+    def explain(self, reason: Reason) -> None:
+        for x in self._vars:
+            if x.index != reason.var:
+                reason.equal(x, x.lo)

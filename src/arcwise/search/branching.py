@@ -8,6 +8,7 @@ from librt.random import Random
 from librt.vecs import vec
 from mypy_extensions import i64
 
+from arcwise.engine.reason import Facts
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
 
@@ -72,6 +73,10 @@ class WeightedDegree:
             self._increment *= 1e-100
             for i in range(len(self._weights)):
                 self._weights[i] *= 1e-100
+
+    def note_nogood(self, facts: Facts) -> None:
+        for i in range(facts.count):
+            self._weights[facts.vars[i]] += self._increment
 
     def _swap(self, i: i64, j: i64) -> None:
         held = self._open[i]

@@ -18,7 +18,7 @@ from arcwise.solving.result import ByVariable, Result, SearchStats, Status
 def solve(model: Model, budget: Budget, seed: int = 0) -> Result:
     stats = SearchStats()
     try:
-        with closing(solutions(model, budget, stats, seed)) as found:
+        with closing(_solutions(model, budget, stats, seed, first_only=True)) as found:
             solution = next(found, None)
     except OutOfTimeError:
         return Result(Status.UNKNOWN, None, stats)
@@ -26,7 +26,13 @@ def solve(model: Model, budget: Budget, seed: int = 0) -> Result:
 
 
 def solutions(
-    model: Model, budget: Budget, stats: SearchStats | None = None, seed: int = 0
+    model: Model, budget: Budget, stats: SearchStats | None = None
+) -> Generator[ByVariable]:
+    return _solutions(model, budget, stats, 0, first_only=False)
+
+
+def _solutions(
+    model: Model, budget: Budget, stats: SearchStats | None, seed: int, first_only: bool
 ) -> Generator[ByVariable]:
     if not isinstance(seed, int):
         raise ModelError(f"a seed is a whole number, not {seed!r}")
@@ -35,7 +41,9 @@ def solutions(
         encoding = session.lower().encoding
         each_decoder = map(encoding.decoder, model.variables.values())
         decoders = [(position, decoder) for position, decoder in enumerate(each_decoder) if decoder]
-        search = session.search = Search(encoding.store, list(encoding.vars.values()), seed)
+        search = session.search = Search(
+            encoding.store, list(encoding.vars.values()), seed, first_only
+        )
         while search.next_solution():
             values = search.values()
             for position, decoder in decoders:
@@ -53,7 +61,9 @@ def count(model: Model, budget: Budget, stats: SearchStats | None = None) -> int
         linked = {x.name for rule in open_rules for x in rule.scope}
         named = lowered.encoding.vars.items()
         free = prod(var.size for name, var in named if name not in linked)
-        session.search = Search(lowered.store, [var for name, var in named if name in linked], 0)
+        session.search = Search(
+            lowered.store, [var for name, var in named if name in linked], 0, False
+        )
         return free * session.search.count_remaining()
 
 

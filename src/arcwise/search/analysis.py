@@ -1,0 +1,236 @@
+"""Turning a failure into a clause."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from librt.vecs import append, vec
+from mypy_extensions import i64
+
+from arcwise.engine.reason import Facts
+from arcwise.engine.store import Store
+from arcwise.engine.tracing import Tracer, is_asserted_by
+from arcwise.engine.trail import AT_LEAST, AT_MOST, DECISION, EQUAL, NOT_EQUAL
+
+_NONE: Final = -1
+_DROPPED: Final = -2
+#: How far minimising follows reasons back, which also bounds its recursion.
+_DEEPEST: Final = 24
+
+
+def implies(kind: i64, value: i64, other_kind: i64, other: i64) -> bool:
+    """Whether one fact implies another, both true now and about the same variable."""
+    if kind == EQUAL or kind == other_kind == NOT_EQUAL:
+        return kind == EQUAL or value == other
+    if kind == AT_LEAST:
+        return other < value if other_kind == NOT_EQUAL else other_kind == kind and other <= value
+    if kind == AT_MOST:
+        return other > value if other_kind == NOT_EQUAL else other_kind == kind and other >= value
+    return False
+
+
+@final
+class Analysis:
+    """First-UIP learning (Marques-Silva and Sakallah 1999) over facts about domains (Ohrimenko et
+    al. 2009), with recursive minimisation (Sorensson and Biere 2009). Linear in the reasons used.
+
+    Each needed fact is filed under the trail position that made it true.
+    """
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._tracer = Tracer(store)
+        #: The result: facts that cannot hold together, the latest first and the next latest second.
+        self.nogood = Facts()
+        self.backjump_level: i64 = 0
+        self.glue: i64 = 0
+        #: Every fact that the analysis met. Those resolved away or implied have no position.
+        self.met = Facts()
+        self._positions = vec[i64]()
+        self._next = vec[i64]()
+        self._first = vec[i64]()
+        self._pending: i64 = 0
+        self._level: i64 = 0
+        # Marks that hold for one analysis: by level, and verdicts by position.
+        self._stamp: i64 = 0
+        self._level_stamps = vec[i64]()
+        self._verdicts = vec[i64]()
+        self._verdict_values = vec[i64]()
+        self._effort: i64 = 0
+
+    def analyse(self) -> bool:
+        """Analyse the failure that has just happened. False if it holds at the root."""
+        store, reason = self._store, self._tracer.reason
+        self._begin()
+        self._tracer.failure()
+        latest: i64 = -1
+        for i in range(reason.facts.count):
+            latest = max(latest, self._position(reason.facts, i))
+        if latest < reason.floor:
+            return False
+        self._level = store.trail.changes[latest].level
+        self._require_all()
+        while True:
+            while self._first[latest] == _NONE:
+                latest -= 1
+            if self._pending == 1:
+                break
+            self._resolve_one(latest)
+        self._collect(self._first[latest])
+        return True
+
+    def _begin(self) -> None:
+        store = self._store
+        while len(self._first) < store.trail.length:
+            self._first = append(self._first, _NONE)
+            self._verdicts = append(self._verdicts, 0)
+            self._verdict_values = append(self._verdict_values, 0)
+        while len(self._level_stamps) <= store.level:
+            self._level_stamps = append(self._level_stamps, 0)
+        self._stamp += 8
+        self._pending = self.met.count = self.nogood.count = self._tracer.reason.facts.count = 0
+        self._tracer.reason.floor = store.start_of(1)
+
+    def _position(self, facts: Facts, i: i64) -> i64:
+        x = self._store.variables[facts.vars[i]]
+        if x.latest < self._tracer.reason.floor:
+            return -1
+        return self._store.trail.position_of(x, facts.kinds[i], facts.values[i])
+
+    def _require_all(self) -> None:
+        reason = self._tracer.reason
+        facts = reason.facts
+        for i in range(facts.count):
+            position = self._position(facts, i)
+            if position >= reason.floor and not self._is_filed(position, facts, i):
+                self._file(position, facts.vars[i], facts.kinds[i], facts.values[i])
+        self._store.spend(2 * facts.count)
+        facts.count = 0
+
+    def _is_filed(self, position: i64, facts: Facts, i: i64) -> bool:
+        at = self._first[position]
+        if at != _NONE and self._store.variables[facts.vars[i]].capacity == 2:
+            return True
+        while at != _NONE:
+            if implies(self.met.kinds[at], self.met.values[at], facts.kinds[i], facts.values[i]):
+                return True
+            at = self._next[at]
+        return False
+
+    def _file(self, position: i64, var: i64, kind: i64, value: i64) -> None:
+        met, change = self.met, self._store.trail.changes[position]
+        if change.var.capacity == 2 and change.kind != NOT_EQUAL:
+            kind, value = change.kind, change.value  # with two values, all its facts are one
+        at = self._first[position]
+        while at != _NONE:
+            if implies(kind, value, met.kinds[at], met.values[at]):
+                self._unfile(at)
+            at = self._next[at]
+        if met.count == len(self._next):
+            self._next, self._positions = append(self._next, 0), append(self._positions, 0)
+        self._next[met.count], self._positions[met.count] = self._first[position], position
+        self._first[position] = met.count
+        met.add(var, kind, value)
+        self._pending += 1 if change.level == self._level else 0
+
+    def _unfile(self, fact: i64) -> None:
+        position = self._positions[fact]
+        if self._first[position] == fact:
+            self._first[position] = self._next[fact]
+        else:
+            before = self._first[position]
+            while self._next[before] != fact:
+                before = self._next[before]
+            self._next[before] = self._next[fact]
+        self._positions[fact] = _DROPPED
+        self._pending -= 1 if self._store.trail.changes[position].level == self._level else 0
+
+    def _resolve_one(self, position: i64) -> None:
+        """Replace a fact by its reason; first one that merely follows from what was asserted."""
+        met, change, fact = self.met, self._store.trail.changes[position], self._first[position]
+        while self._next[fact] != _NONE and is_asserted_by(
+            change, met.kinds[fact], met.values[fact]
+        ):
+            fact = self._next[fact]
+        self._unfile(fact)
+        self._tracer.step_back(position, met.kinds[fact], met.values[fact])
+        self._require_all()
+
+    def _collect(self, pivot: i64) -> None:
+        met, changes = self.met, self._store.trail.changes
+        left = vec[i64]()
+        for fact in range(met.count):
+            if self._positions[fact] >= 0 and fact != pivot:
+                left = append(left, fact)
+                self._level_stamps[changes[self._positions[fact]].level] = self._stamp
+        self._effort = 200 + 20 * len(left)
+        needed = vec[i64]()
+        for fact in left:
+            if not self._follows(self._positions[fact], met.kinds[fact], met.values[fact], 0):
+                needed = append(needed, fact)
+        for fact in left:
+            self._first[self._positions[fact]] = _NONE
+        self._write_nogood(pivot, needed)
+
+    def _write_nogood(self, pivot: i64, needed: vec[i64]) -> None:
+        met, nogood, changes = self.met, self.nogood, self._store.trail.changes
+        self._first[self._positions[pivot]] = pivot
+        for fact in needed:
+            self._next[fact] = self._first[self._positions[fact]]
+            self._first[self._positions[fact]] = fact
+        nogood.add(met.vars[pivot], met.kinds[pivot], met.values[pivot])
+        self.backjump_level, self.glue = 0, 1
+        for fact in needed:
+            if self._is_implied_later(fact):
+                continue
+            level = changes[self._positions[fact]].level
+            if self._level_stamps[level] == self._stamp:
+                self._level_stamps[level] = 0
+                self.glue += 1
+            nogood.add(met.vars[fact], met.kinds[fact], met.values[fact])
+            if level > self.backjump_level:
+                self.backjump_level = level
+                nogood.swap(1, nogood.count - 1)
+        self._first[self._positions[pivot]] = _NONE
+        for fact in needed:
+            self._first[self._positions[fact]] = _NONE
+
+    def _is_implied_later(self, fact: i64) -> bool:
+        """Whether a later fact of the nogood about the same variable implies this one."""
+        at = self._store.variables[self.met.vars[fact]].latest
+        while at > self._positions[fact]:
+            if self._is_filed(at, self.met, fact):
+                return True
+            at = self._store.trail.changes[at].previous
+        return False
+
+    def _follows(self, position: i64, kind: i64, value: i64, depth: i64) -> bool:
+        """Whether a fact follows from the filed facts at earlier positions."""
+        change, reason = self._store.trail.changes[position], self._tracer.reason
+        if change.cause == DECISION or self._level_stamps[change.level] != self._stamp:
+            return False
+        if change.var.capacity == 2 and change.kind != NOT_EQUAL:
+            kind, value = change.kind, change.value
+        mark = self._stamp + 2 * kind
+        if self._verdicts[position] & ~1 == mark and self._verdict_values[position] == value:
+            return self._verdicts[position] & 1 != 0
+        if depth > _DEEPEST or self._effort < 0:
+            return False
+        start = reason.facts.count
+        self._tracer.step_back(position, kind, value)
+        facts, follows = reason.facts, True
+        self._effort -= facts.count - start
+        self._store.spend(2 * (facts.count - start))
+        for i in range(start, facts.count):
+            at = self._position(facts, i)
+            if at < reason.floor or (at < position and self._is_filed(at, facts, i)):
+                continue
+            if not self._follows(at, facts.kinds[i], facts.values[i], depth + 1):
+                follows = False
+                break
+        facts.count = start
+        self._verdicts[position], self._verdict_values[position] = (
+            mark + (1 if follows else 0),
+            value,
+        )
+        return follows
