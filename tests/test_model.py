@@ -1,6 +1,5 @@
 import pickle
-import threading
-from functools import partial
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -145,10 +144,49 @@ def test_lambdas_made_in_a_loop_keep_their_own_values():
     assert found(net) == [(0,) * 4 + (1,) * 4 + (2,) * 4]
 
 
-def test_a_predicate_that_cannot_be_fixed_warns():
-    lock = threading.Lock()
-    with pytest.warns(UserWarning, match="'lock'"):
-        aw.predicate(lambda v: lock.locked(), ["x"])
+class Room:
+    size = 0
+
+    def fits(self, value):
+        return value == self.size
+
+
+def test_functions_in_containers_caches_and_attributes_are_fixed_too():
+    net, room = aw.Network(), Room()
+    for i in range(2):
+        tests, room.size, Room.size = [lambda v: v == i], i, i  # noqa: B023
+        cached = cache(lambda v: v == i)  # noqa: B023
+        indirect = lambda v: all(test(v) for test in tests)  # noqa: B023, E731
+        for function in indirect, cached, (lambda v: v == room.size), (lambda v: v == Room.size):
+            net.add(aw.predicate(function, [net.var(f"x{len(net.variables)}", range(2))]))
+    assert found(net) == [(0,) * 4 + (1,) * 4]
+
+
+def test_values_known_by_identity_stay_themselves():
+    net, small, large = aw.Network(), Room(), Room()
+    seats = {small: 1, large: 2}
+    x = net.var("x", [small, large, None])
+    net.add(aw.predicate(lambda room: room is not small and seats.get(room), [x]))
+    assert found(net) == [(large,)]
+    assert pickle.loads(pickle.dumps(net)).count() == 1
+
+
+def test_a_predicate_that_cannot_be_fixed_warns(net):
+    with pytest.warns(UserWarning, match="'later'"):
+        aw.predicate(lambda v: v == later, ["x"])
+    later = room = Room()
+    room.size = 1
+    net.add(aw.predicate(room.fits, ["x"]))
+    room.size = 2
+    with pytest.warns(UserWarning, match="`size` of the function has changed"):
+        net.solve()
+
+
+def test_a_long_conjunction_is_filtered_by_its_parts():
+    net = aw.Network()
+    net.vars("x", 12, range(12))
+    net.add(" < ".join(f"x[{i}]" for i in range(12)))
+    assert found(net) == [tuple(range(12))]
 
 
 def test_a_failing_predicate_names_its_rule_and_values(net):

@@ -75,6 +75,9 @@ class Closure:
             "test `closure.consistent`, or call `solve()`"
         )
 
+    def __reduce__(self) -> NoReturn:
+        raise ModelError("a closure cannot be pickled, but its `network` and `domains` can")
+
     def __repr__(self) -> str:
         outcome = self._outcome
         state = f"{outcome.value_count:,} values" if self.consistent else "refuted"

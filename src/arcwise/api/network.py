@@ -141,6 +141,12 @@ class Network:
 
         write_model(self._model, path)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return network_of, (self._model,)
+
+    def __deepcopy__(self, memo: object) -> Network:
+        return self.__copy__()
+
     def __copy__(self) -> Network:
         return network_of(self._model.copy())
 

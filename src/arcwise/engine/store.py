@@ -35,6 +35,7 @@ from arcwise.engine.variable import WIDE, Var
 
 #: Units of work, each some tens of nanoseconds, between two looks at the clock and Ctrl-C.
 _WORK_BETWEEN_CHECKS: Final = 50_000
+_CHANGE_BYTES: Final = 176
 
 
 @final
@@ -66,6 +67,7 @@ class Store:
         self._unsorted = vec[Var]()
         #: All the work so far. Unlike the clock, it is the same on every run.
         self.work: i64 = 0
+        self._reserved_changes: i64 = 1 << 16
         self._check_at: i64 = _WORK_BETWEEN_CHECKS
 
     # Building. All of it happens at the root, before or between searches.
@@ -294,6 +296,9 @@ class Store:
         if self.work > self._check_at:
             self._check_at = self.work + _WORK_BETWEEN_CHECKS
             self.budget.check()
+            if self.trail.length > self._reserved_changes:
+                self._reserved_changes = 2 * self.trail.length
+                self.budget.reserve(_CHANGE_BYTES * self._reserved_changes, "the trail")
 
     def _reach_fixpoint(self) -> bool:
         reader = self.reader

@@ -28,7 +28,7 @@ class Lowered:
         self.encoding = Encoding(model, self.store)
         #: The rules posted so far. A propagator's `rule` is a position in this list.
         self.rules: list[Constraint] = []
-        self._poster = Poster(self.encoding, exact)
+        self._poster = Poster(model, self.encoding, exact)
         self.tabulator = self._poster.tabulator
         self.build_seconds = perf_counter() - started
 

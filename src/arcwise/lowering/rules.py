@@ -16,8 +16,10 @@ from arcwise.lowering.unary import allowed_intervals, union
 from arcwise.model.all_different import AllDifferent as AllDifferentRule
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import OTHER
-from arcwise.model.expression import Constant, Expression, Variable
+from arcwise.model.expression import Constant, Expression, Operation, Variable
+from arcwise.model.model import Model
 from arcwise.model.table import Table
+from arcwise.propagators.checks import Callback
 from arcwise.propagators.member import Contradiction, Member
 
 #: A binary rule over at most this many pairs is a bit matrix, whatever its form.
@@ -33,7 +35,8 @@ _SEARCH_EFFORT: Final = 1 << 12
 class Poster:
     """Posts rules at the root. Propagator modules are imported on first use, to start quickly."""
 
-    def __init__(self, encoding: Encoding, exact: bool) -> None:
+    def __init__(self, model: Model, encoding: Encoding, exact: bool) -> None:
+        self._model = model
         self.tabulator = Tabulator(encoding)
         self._encoding = encoding
         self._store = encoding.store
@@ -78,7 +81,17 @@ class Poster:
 
     def _general(self, rule: Constraint) -> list[Propagator]:
         effort = _EXACT_EFFORT if self._exact else _SEARCH_EFFORT
-        return self._tabulated(rule) or self._support_search(rule, effort)
+        return self._tabulated(rule) or self._conjuncts(rule) + self._support_search(rule, effort)
+
+    def _conjuncts(self, rule: Constraint) -> list[Propagator]:
+        """The propagators for the parts of a conjunction, up to one that an earlier may guard."""
+        term, found = rule.expression, []
+        for part in term.args if isinstance(term, Operation) and term.op == "and" else ():
+            conjunct = self._model.constraint(part, rule.label, rule.origin)
+            if isinstance(self.tabulator.check(conjunct), Callback):
+                break
+            found += self._propagators(conjunct)
+        return found
 
     def _tabulated(self, rule: Constraint) -> list[Propagator]:
         """Nothing, if the rule is too large."""

@@ -35,7 +35,11 @@ class Tabulator:
         if isinstance(term, Table) and not term.allowed and is_plain_table(term):
             return NoRowMatches(self.cells(rule), len(rule.scope))
         code = to_bytecode(term, _slots(rule), self._encoding.coder)
-        return Callback(self._judge_of_codes(rule)) if code is None else Program(code)
+        return (
+            Callback(self._judge_of_codes(rule), self._store.budget)
+            if code is None
+            else Program(code)
+        )
 
     def _judge_of_codes(self, rule: Constraint) -> Callable[[list[int]], bool]:
         holds = rule.judge()

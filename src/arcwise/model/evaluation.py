@@ -84,7 +84,7 @@ def evaluator(term: Expression, slots: Mapping[str, int]) -> Evaluator:
         return lambda row: value
     parts = [evaluator(arg, slots) for arg in term.args]
     if isinstance(term, Function):
-        compute = term.compute
+        compute = term.computation()
         return lambda row: compute([part(row) for part in parts])
     assert isinstance(term, Operation)
     if term.op in _OPERATORS:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, Final, NoReturn
 
 from arcwise.base.errors import LimitError, ModelError
@@ -242,6 +242,10 @@ class Function(Expression):
     def compute(self, values: Sequence[Any]) -> Any:
         """The result for these operand values. `UndefinedError` if there is none."""
         raise NotImplementedError
+
+    def computation(self) -> Callable[[Sequence[Any]], Any]:
+        """`compute`, asked for once before many uses."""
+        return self.compute
 
     def parameters(self) -> Hashable:
         """All that its meaning depends on, apart from its class and operands."""

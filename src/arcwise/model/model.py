@@ -19,6 +19,20 @@ class Model:
         self.variables: dict[str, Variable] = {}
         self.constraints: list[Constraint] = []
 
+    def __getstate__(self) -> bytes:
+        # One stream for all of it keeps a predicate's objects identical to those of the domains.
+        import cloudpickle
+
+        try:
+            return bytes(cloudpickle.dumps(vars(self)))
+        except Exception as error:
+            raise ModelError(f"a predicate or value cannot be pickled: {error}") from error
+
+    def __setstate__(self, state: bytes) -> None:
+        import pickle
+
+        vars(self).update(pickle.loads(state))
+
     def copy(self) -> Model:
         twin = Model()
         twin.variables = self.variables.copy()

@@ -9,6 +9,7 @@ from librt.strings import read_i64_le
 from librt.vecs import vec
 from mypy_extensions import i64
 
+from arcwise.base.budget import Budget
 from arcwise.base.packed_table import ANY_CODE
 
 
@@ -23,13 +24,15 @@ class Check:
 
 @final
 class Callback(Check):
-    """Asks a Python function. It may be slow, so the clock is read every few calls."""
+    """Asks a Python function. It may be slow, so the clock is read before each call."""
 
-    def __init__(self, function: Callable[[list[int]], bool]) -> None:
+    def __init__(self, function: Callable[[list[int]], bool], budget: Budget) -> None:
         super().__init__(30)
+        self._check_budget = budget.check
         self._function = function
 
     def holds(self, values: vec[i64]) -> bool:
+        self._check_budget()
         return self._function([int(value) for value in values])
 
 
