@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from random_networks import random_binary_network, random_network, rngs
 
 import arcwise as aw
-from arcwise.levels.enforce import LEVELS
 from arcwise.lowering import rules
 
+LEVELS = ["node", "arc", "singleton", "path"]
 networks = st.one_of(rngs.map(random_network), rngs.map(random_binary_network))
 
 

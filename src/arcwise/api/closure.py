@@ -48,6 +48,16 @@ class Closure:
         return tuple(self._outcome.weaker)
 
     @property
+    def order(self) -> tuple[str, ...] | None:
+        """For `directional-arc` and `adaptive`, the names of the variables in the order used."""
+        return self._outcome.order
+
+    @property
+    def width(self) -> int | None:
+        """For `adaptive`, the induced width along `order`."""
+        return self._outcome.width
+
+    @property
     def stats(self) -> Stats:
         return self._outcome.stats
 

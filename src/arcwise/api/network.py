@@ -94,6 +94,9 @@ class Network:
         level: str = "arc",
         *,
         algorithm: str = "auto",
+        k: int | None = None,
+        strong: bool = True,
+        order: Iterable[str | Variable] | None = None,
         workers: int | None = None,
         time_limit: float | None = None,
         memory_limit: float | None = None,
@@ -106,7 +109,7 @@ class Network:
         from arcwise.levels.enforce import enforce
 
         budget = Budget(time_limit, memory_limit)
-        return Closure(enforce(self._model, level, budget, algorithm, workers))
+        return Closure(enforce(self._model, level, budget, algorithm, workers, k, strong, order))
 
     def solve(self, *, time_limit: float | None = None, seed: int = 0) -> Result:
         """Look for one solution. The status is `UNKNOWN` if the time limit comes first."""

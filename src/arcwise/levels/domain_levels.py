@@ -49,7 +49,7 @@ def _suits_matrix(run: Run) -> bool:
     if len(scopes) < len(rules) or sum(sizes) > (_MOST_MATRIX_VALUES if dense else _FEW_VALUES):
         return False
     try:
-        run.budget.reserve(estimate_bytes(sizes, run.workers), "the bit matrix")
+        run.budget.reserve(estimate_bytes(sizes, run.settings.workers), "the bit matrix")
     except LimitError:
         return False
     return True

@@ -2,40 +2,70 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from importlib import import_module
 from time import perf_counter
-from typing import Final
+from typing import Final, NamedTuple
 
 from arcwise.base.budget import Budget, available_cores
 from arcwise.base.errors import ModelError, OutOfTimeError, did_you_mean
 from arcwise.levels.outcome import Outcome
-from arcwise.levels.run import Run
+from arcwise.levels.run import Run, Settings
+from arcwise.model.expression import Variable
 from arcwise.model.model import Model
 
-#: Each level's module in this package. Its driver there is the function named after the level.
+
+class Level(NamedTuple):
+    #: The module of this package whose function of the level's name is its driver.
+    module: str
+    #: Whether it removes pairs or tuples, and not only values.
+    counts_pairs: bool = False
+    algorithms: tuple[str, ...] = ()
+
+
+_ARC_ALGORITHMS: Final = ("ac1", "ac3", "ac4", "ac6", "ac2001", "ac3rm")
+_PATH_ALGORITHMS: Final = ("pc1", "pc2", "pc3", "pc4", "pc8", "pc2001", "sdc1", "sdc2", "sdc3")
+
 LEVELS: Final = {
-    "node": "domain_levels",
-    "arc": "domain_levels",
-    "singleton": "domain_levels",
-    "path": "pair_levels",
+    "node": Level("domain_levels"),
+    "directional-arc": Level("directional"),
+    "arc": Level("domain_levels", False, _ARC_ALGORITHMS),
+    "singleton": Level("domain_levels"),
+    "conservative-path": Level("pair_levels", True),
+    "conservative-dual": Level("pair_levels", True, ("scdc1",)),
+    "path": Level("pair_levels", True, _PATH_ALGORITHMS),
+    "dual": Level("dual", True),
+    "k": Level("k_consistency", True),
+    "relational-arc": Level("relational", True),
+    "adaptive": Level("adaptive", True),
+    "minimal-domains": Level("minimal"),
+    "minimal-network": Level("minimal", True),
 }
 
 
 def enforce(
-    model: Model, level: str, budget: Budget, algorithm: str = "auto", workers: int | None = None
+    model: Model,
+    level: str,
+    budget: Budget,
+    algorithm: str = "auto",
+    workers: int | None = None,
+    k: int | None = None,
+    strong: bool = True,
+    order: Iterable[str | Variable] | None = None,
 ) -> Outcome:
-    if not isinstance(level, str) or level not in LEVELS:
-        hint = did_you_mean(str(level), LEVELS) or f"; the levels are {', '.join(LEVELS)}"
-        raise ModelError(f"there is no level {level!r}{hint}")
-    if algorithm != "auto":
-        raise ModelError(f"the level {level!r} has no algorithm {algorithm!r}; it has: auto")
+    _check_choices(level, algorithm, k, strong)
     if workers is not None and (not isinstance(workers, int) or workers < 1):
         raise ModelError(f"workers must be a whole number, 1 or more, not {workers!r}")
-    driver = getattr(import_module(f"arcwise.levels.{LEVELS[level]}"), level.replace("-", "_"))
+    settings = Settings(
+        algorithm, workers or available_cores(), k or 0, strong, _ordering(model, level, order)
+    )
+    module = "named" if algorithm != "auto" else LEVELS[level].module
+    driver = getattr(import_module(f"arcwise.levels.{module}"), level.replace("-", "_"))
 
-    started, outcome, run = perf_counter(), Outcome(model.copy(), level), None
+    started, run = perf_counter(), None
+    outcome = Outcome(model.copy(), level, LEVELS[level].counts_pairs)
     try:
-        run = Run(outcome, budget, workers or available_cores())
+        run = Run(outcome, budget, settings)
         driver(run)
         outcome.finished = True
     except OutOfTimeError:
@@ -44,3 +74,37 @@ def enforce(
         run.collect()
     outcome.stats.seconds = perf_counter() - started
     return outcome
+
+
+def _check_choices(level: str, algorithm: str, k: int | None, strong: bool) -> None:
+    if not isinstance(level, str) or level not in LEVELS:
+        hint = did_you_mean(str(level), LEVELS) or f"; the levels are {', '.join(LEVELS)}"
+        raise ModelError(f"there is no level {level!r}{hint}")
+    if algorithm not in (known := ("auto", *LEVELS[level].algorithms)):
+        homes = [name for name, other in LEVELS.items() if algorithm in other.algorithms]
+        hint = f"that is for {homes[0]!r}" if homes else f"it has {', '.join(known)}"
+        raise ModelError(f"the level {level!r} has no algorithm {algorithm!r}; {hint}")
+    if level == "k" and (not isinstance(k, int) or k < 1):
+        raise ModelError(f"the level 'k' needs k, a whole number, 1 or more, not {k!r}")
+    if level != "k" and (k is not None or not strong):
+        raise ModelError(f"k and strong are for the level 'k', not {level!r}")
+
+
+def _ordering(
+    model: Model, level: str, order: Iterable[str | Variable] | None
+) -> list[Variable] | None:
+    if order is None:
+        return None
+    if level not in ("directional-arc", "adaptive"):
+        raise ModelError(f"an order is for 'directional-arc' and 'adaptive', not {level!r}")
+    if isinstance(order, str) or not isinstance(order, Iterable):
+        raise ModelError(f"an order is a list of all the variables, not {order!r}")
+    variables, seen = [model.variable(each) for each in order], set()
+    for x in variables:
+        if x.name in seen:
+            raise ModelError(f"the order has {x.name!r} twice")
+        seen.add(x.name)
+    for name in model.variables:
+        if name not in seen:
+            raise ModelError(f"the order leaves out {name!r}")
+    return variables

@@ -2,20 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Container, Iterable, Mapping
 from functools import cached_property
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from arcwise.base.errors import ModelError
 from arcwise.lowering.encoding import EMPTY
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import Domain, ListedDomain, require_listable
-from arcwise.model.expression import Variable
+from arcwise.model.expression import Expression, Variable
 from arcwise.model.model import Model
 
-if TYPE_CHECKING:
-    from arcwise.levels.pairs import Pairs
+
+class Inferred(Protocol):
+    """The pairs or tuples that a level has removed. It is asked once the level has stopped."""
+
+    def count(self, domains: Mapping[str, Domain]) -> int:
+        """The allowed pairs over all unordered pairs of variables."""
+
+    def removed(self) -> int:
+        """The pairs of remaining values that the given binary rules allow, and it does not."""
+
+    def is_empty(self) -> bool:
+        """Whether it has removed no pair or tuple of remaining values."""
+
+    def between(self, x: Variable, y: Variable) -> Container[tuple[Any, Any]] | None:
+        """The allowed pairs, or None if they are those that the given binary rules allow."""
+
+    def derived(self) -> Iterable[Expression]:
+        """Constraints that say what it has removed."""
 
 
 class Stats:
@@ -39,8 +55,8 @@ class Stats:
 
     @cached_property
     def removed_pairs(self) -> int:
-        pairs = self._outcome.pairs
-        return pairs.removed() if pairs is not None and self._outcome.consistent else 0
+        inferred = self._outcome.inferred
+        return inferred.removed() if inferred is not None and self._outcome.consistent else 0
 
     def __repr__(self) -> str:
         names = "removed_values", "removed_pairs", "revisions", "checks", "seconds"
@@ -50,15 +66,20 @@ class Stats:
 class Outcome:
     """Filled in by a level's driver as it goes, so that a limit leaves a sound partial answer."""
 
-    def __init__(self, model: Model, level: str) -> None:
+    def __init__(self, model: Model, level: str, counts_pairs: bool) -> None:
         self.model = model
         self.level = level
         self.consistent = True
         self.finished = False
         self.weaker: list[Constraint] = []
         self.domains = {name: x.domain for name, x in model.variables.items()}
-        self.counts_pairs = False
-        self.pairs: Pairs | None = None
+        self.counts_pairs = counts_pairs
+        self.inferred: Inferred | None = None
+        #: For the levels that work along an order: the names in it, and its induced width.
+        self.order: tuple[str, ...] | None = None
+        self.width: int | None = None
+        #: The given rules as `tightened` should have them, if the level has simplified any.
+        self.simplified: Callable[[], list[Constraint]] | None = None
         self.stats = Stats(self)
 
     def refute(self) -> None:
@@ -71,7 +92,9 @@ class Outcome:
 
     @property
     def changed(self) -> bool:
-        return not self.consistent or bool(self.stats.removed_values or self.stats.removed_pairs)
+        if not self.consistent or self.stats.removed_values:
+            return True
+        return self.inferred is not None and not self.inferred.is_empty()
 
     @property
     def value_count(self) -> int:
@@ -81,18 +104,19 @@ class Outcome:
     def pair_count(self) -> int | None:
         if self.counts_pairs and not self.consistent:
             return 0
-        return None if self.pairs is None else self.pairs.count(self.domains)
+        return None if self.inferred is None else self.inferred.count(self.domains)
 
     @cached_property
     def derived(self) -> list[Constraint]:
         """The constraints that the closure adds to the model's."""
-        if self.pairs is None or not self.consistent:
+        if self.inferred is None or not self.consistent:
             return []
-        return [self.model.constraint(term) for term in self.pairs.derived()]
+        return [self.model.constraint(term) for term in self.inferred.derived()]
 
     def tightened(self) -> Model:
         """A model with the same solutions, and all that was inferred."""
-        return self.model.narrowed(self.domains, [*self.model.constraints, *self.derived])
+        given = self.model.constraints if self.simplified is None else self.simplified()
+        return self.model.narrowed(self.domains, [*given, *self.derived])
 
     def allowed_pairs(self, x: Variable, y: Variable) -> Domain:
         if x is y:
@@ -100,8 +124,9 @@ class Outcome:
         xs, ys = self.domains[x.name], self.domains[y.name]
         require_listable(xs.size * ys.size, f"the pairs of {x.name} and {y.name}")
         found: Iterable[tuple[Any, Any]] = product(xs, ys)
-        if self.consistent and self.pairs is not None and self.pairs.covers(x, y):
-            return ListedDomain(filter(self.pairs.between(x, y).__contains__, found))
+        allowed = self.inferred.between(x, y) if self.consistent and self.inferred else None
+        if allowed is not None:
+            return ListedDomain(filter(allowed.__contains__, found))
         for rule in self.model.constraints:
             if len(rule.scope) == 2 and {each.name for each in rule.scope} == {x.name, y.name}:
                 holds, step = rule.judge(), 1 if rule.scope[0] is x else -1

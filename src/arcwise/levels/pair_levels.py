@@ -8,7 +8,6 @@ from arcwise.model.constraint import Constraint
 
 
 def path(run: Run) -> None:
-    run.outcome.counts_pairs = True
     filter_on_matrix(run, "path")
 
 
@@ -24,9 +23,9 @@ def filter_on_matrix(run: Run, level: str) -> None:
         return
     pairs = Pairs(run.lowered, run.rules(2))
     if run.outcome.counts_pairs:
-        run.outcome.pairs = pairs
+        run.outcome.inferred = pairs
     try:
-        while pairs.matrix.enforce(level, run.workers):
+        while pairs.matrix.enforce(level, run.settings.workers):
             pairs.narrow_store()
             if not store.propagate() or not pairs.narrow_matrix():
                 return

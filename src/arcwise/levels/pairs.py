@@ -72,8 +72,8 @@ class Pairs:
             self.matrix.remove_value(x, a)
         return bool(lost)
 
-    def covers(self, x: Variable, y: Variable) -> bool:
-        return x.name in self._numbers and y.name in self._numbers
+    def is_empty(self) -> bool:
+        return self.removed() == 0
 
     def count(self, domains: Mapping[str, Domain]) -> int:
         """The allowed pairs over all unordered pairs of variables."""
@@ -87,7 +87,9 @@ class Pairs:
         forbidden = sum(sizes[x] * sizes[y] - self._posted_count(x, y) for x, y in self._posted)
         return _all_pairs(sizes) - forbidden - self.matrix.count_pairs()
 
-    def between(self, x: Variable, y: Variable) -> set[tuple[Any, Any]]:
+    def between(self, x: Variable, y: Variable) -> set[tuple[Any, Any]] | None:
+        if x.name not in self._numbers or y.name not in self._numbers:
+            return None
         first, second = self._numbers[x.name], self._numbers[y.name]
         return set(self._decoded(first, second, self._relation(first, second)))
 

@@ -2,18 +2,30 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from arcwise.base.budget import Budget
 from arcwise.levels.outcome import Outcome
 from arcwise.lowering.lowered import Lowered
 from arcwise.model.constraint import Constraint
+from arcwise.model.expression import Variable
+
+
+class Settings(NamedTuple):
+    algorithm: str
+    workers: int
+    k: int
+    strong: bool
+    #: All the variables, or None for the level's default.
+    order: list[Variable] | None
 
 
 class Run:
-    def __init__(self, outcome: Outcome, budget: Budget, workers: int) -> None:
+    def __init__(self, outcome: Outcome, budget: Budget, settings: Settings) -> None:
         self.outcome = outcome
         self.model = outcome.model
         self.budget = budget
-        self.workers = workers
+        self.settings = settings
         self.lowered = Lowered(self.model, budget, exact=True)
         self.store = self.lowered.store
 
