@@ -8,6 +8,7 @@ from arcwise.api.network import Network, read
 from arcwise.base.errors import Error, FormatError, LimitError, ModelError, UnsupportedError
 from arcwise.base.packed_table import ANY
 from arcwise.model.all_different import all_different
+from arcwise.model.clause import clause
 from arcwise.model.constraint import Constraint
 from arcwise.model.expression import Expression, Variable
 from arcwise.model.predicate import predicate
@@ -31,6 +32,7 @@ __all__ = [
     "UnsupportedError",
     "Variable",
     "all_different",
+    "clause",
     "predicate",
     "read",
     "table",

@@ -187,12 +187,18 @@ class Constant(Expression):
 class Variable(Expression):
     """An unknown with a finite domain, identified by its name."""
 
-    __slots__ = ("domain", "name")
+    __slots__ = ("_negation", "domain", "name")
 
     def __init__(self, name: str, domain: Domain) -> None:
         self.name = name
         self.domain = domain
         self._args, self.kind, self.depth, self.terms = (), domain.kind, 0, 1
+        self._negation: Expression | None = None
+
+    def __invert__(self) -> Expression:
+        if self._negation is None:
+            self._negation = super().__invert__()
+        return self._negation
 
 
 class Unparsed(Expression):

@@ -80,6 +80,7 @@ FUNCTIONS: Final[dict[str, Callable[..., Any]]] = {
     "any": _spread(partial(_fold, "or")),
     "range": range,
     "table": table,
+    "clause": _spread(partial(_fold, "or")),
     "all_different": _spread(all_different),
 }
 

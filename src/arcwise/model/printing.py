@@ -86,6 +86,8 @@ def _render(term: Expression) -> tuple[str, int]:
 
 
 def _render_operation(op: str, args: tuple[Expression, ...]) -> tuple[str, int]:
+    if not args:
+        return "False", _ATOM  # the empty clause
     if op in _INFIX:
         symbol, strength = _INFIX[op]
         first = _within(args[0], strength + (op in COMPARISONS))

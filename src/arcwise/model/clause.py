@@ -1,0 +1,53 @@
+"""Disjunctions of Boolean variables and their negations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from arcwise.model.domain import BOOLEAN
+from arcwise.model.expression import Expression, Operation, Variable, as_operands, operation
+
+
+class Clause(Operation):
+    """An `or` that is quick to build. `signs` says which value of each variable satisfies it."""
+
+    __slots__ = ()
+
+    def __init__(self, variables: Sequence[Variable], signs: Sequence[bool]) -> None:
+        self.op, self.kind, self._nested = "or", BOOLEAN, False
+        self._args = tuple([x if sign else ~x for x, sign in zip(variables, signs, strict=True)])
+        self.depth, self.terms = 2, 2 * len(variables) + 1
+
+
+def clause(literals: Iterable[object]) -> Expression:
+    """At least one of the literals, such as `p`, `~q` or `x > 3`, is true."""
+    return operation("or", *as_operands(literals))
+
+
+def clause_literals(term: Expression) -> list[tuple[Variable, bool]] | None:
+    """Each Boolean variable with the value that satisfies the term, if the term is a clause."""
+    found: list[tuple[Variable, bool]] = []
+    for part, sign in disjuncts(term):
+        if not isinstance(part, Variable):
+            return None
+        found.append((part, sign))
+    return found
+
+
+def disjuncts(term: Expression, sign: bool = True) -> list[tuple[Expression, bool]]:
+    """Conditions, each with a truth value, such that the term is `sign` if any of them has it."""
+    if not isinstance(term, Operation):
+        return [(term, sign)]
+    if term.op == "not":
+        return disjuncts(term.args[0], not sign)
+    if term.op == "implies" and sign:
+        return disjuncts(term.args[0], False) + disjuncts(term.args[1])
+    if term.op != ("or" if sign else "and"):
+        return [(term, sign)]
+    found: list[tuple[Expression, bool]] = []
+    for arg in term.args:
+        if isinstance(arg, Variable):
+            found.append((arg, sign))
+        else:
+            found += disjuncts(arg, sign)
+    return found
