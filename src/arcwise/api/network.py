@@ -164,11 +164,14 @@ def network_of(model: Model) -> Network:
     return network
 
 
-def read(path: str | PathLike[str]) -> Network:
-    """Read a model file. The format and compression follow from its content and name."""
+def read(path: str | PathLike[str], *, colors: int | None = None) -> Network:
+    """Read a model file. The format and compression follow from its content and name.
+
+    A DIMACS graph becomes the problem of colouring it with `colors` colours.
+    """
     from arcwise.formats.files import read_model
 
-    return network_of(read_model(path))
+    return network_of(read_model(path, colors=colors))
 
 
 def _is_several(rule: object) -> bool:

@@ -15,12 +15,14 @@ from arcwise.report.wording import counted, cut, rule_line
 @click.command("check")
 @click.argument("file")
 @click.argument("solution")
+@options.colors
 @options.limits
 @options.full
 @options.as_json
 def command(
     file: str,
     solution: str,
+    colors: int | None,
     time_limit: float | None,
     memory_limit: int | None,
     most_lines: int | None,
@@ -33,7 +35,7 @@ def command(
     if file == solution == "-":
         raise click.UsageError("only one of FILE and SOLUTION can be standard input")
     with Job(time_limit, memory_limit) as job:
-        model = job.read(file)
+        model = job.read(file, colors)
     broken = model.violations(read_assignment(solution, model))
     if as_json:
         print_json({"valid": not broken, "violations": [rule_data(rule) for rule in broken]})

@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     "--workers", type=click.IntRange(min=1), metavar="N", help="Threads; all cores by default."
 )
 @options.output("the tightened network")
+@options.colors
 @options.limits
 @options.full
 @options.as_json
@@ -50,6 +51,7 @@ def command(
     algorithm: str,
     workers: int | None,
     output: str | None,
+    colors: int | None,
     time_limit: float | None,
     memory_limit: int | None,
     most_lines: int | None,
@@ -58,7 +60,7 @@ def command(
     """Remove what a level of consistency rules out, and show the rest."""
     with Job(time_limit, memory_limit) as job:
         try:
-            model = job.read(file)
+            model = job.read(file, colors)
         except OutOfTimeError:
             if as_json:
                 print_json({**_UNREAD, "seconds": job.seconds("enforce", 0.0, 0.0)})

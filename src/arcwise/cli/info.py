@@ -12,12 +12,15 @@ from arcwise.report.summary import summarise, summary_lines
 
 @click.command("info")
 @click.argument("file")
+@options.colors
 @options.limits
 @options.as_json
-def command(file: str, time_limit: float | None, memory_limit: int | None, as_json: bool) -> None:
+def command(
+    file: str, colors: int | None, time_limit: float | None, memory_limit: int | None, as_json: bool
+) -> None:
     """Show the size and shape of a network."""
     with Job(time_limit, memory_limit) as job:
-        summary = summarise(job.read(file))
+        summary = summarise(job.read(file, colors))
     if as_json:
         print_json(summary)
     else:

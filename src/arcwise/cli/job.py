@@ -25,10 +25,10 @@ class Job:
     def __exit__(self, *_exception: object) -> None:
         self.bar.clear()
 
-    def read(self, source: str) -> Model:
+    def read(self, source: str, colors: int | None) -> Model:
         start = perf_counter()
         try:
-            return read_model(source, self.budget)
+            return read_model(source, self.budget, colors)
         finally:
             self._read_seconds += perf_counter() - start
 

@@ -40,6 +40,10 @@ def limits(command: _Command) -> _Command:
     return time_limit(memory_limit(command))
 
 
+colors = click.option(
+    "--colors", type=click.IntRange(min=1), metavar="K", help="Colour a DIMACS graph in K colours."
+)
+
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 #: Gives the command `most_lines`: where to cut a list, or None for nowhere.

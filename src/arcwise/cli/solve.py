@@ -58,6 +58,7 @@ class _Answer:
 @click.option("--all", "list_all", is_flag=True, help="List every solution.")
 @click.option("--count", "count_only", is_flag=True, help="Count the solutions.")
 @click.option("--seed", type=int, default=0, metavar="S", help="Varies the search for a solution.")
+@options.colors
 @options.limits
 @options.full
 @options.as_json
@@ -66,6 +67,7 @@ def command(
     list_all: bool,
     count_only: bool,
     seed: int,
+    colors: int | None,
     time_limit: float | None,
     memory_limit: int | None,
     most_lines: int | None,
@@ -78,7 +80,7 @@ def command(
     listed: list[dict[str, Any]] = []
     with Job(time_limit, memory_limit) as job:
         try:
-            model = job.read(file)
+            model = job.read(file, colors)
             if count_only:
                 answer.find_count(model, job)
             elif not list_all:

@@ -18,18 +18,34 @@ from arcwise.formats.source import Source, open_source
 from arcwise.model.model import Model
 
 # A format is a package with `reader.read(source) -> Model` and `writer.write(model) -> str`.
-_FORMAT_BY_SUFFIX: Final = {".xml": "xcsp", ".xcsp": "xcsp", ".xcsp3": "xcsp", ".toml": "toml"}
+_FORMAT_BY_SUFFIX: Final = {
+    ".xml": "xcsp",
+    ".xcsp": "xcsp",
+    ".xcsp3": "xcsp",
+    ".toml": "toml",
+    ".cnf": "dimacs",
+    ".dimacs": "dimacs",
+}
 _FORMAT_BY_CONTENT: Final = (
     (rb"\s*<", "xcsp"),
     (rb"(?m)(?s:.*?)^[ \t]*(?:\[[ \t]*variables\b|variables[ \t]*[=.])", "toml"),
+    # The comments may be so many that the header is out of sight.
+    (rb"(?i)\s*c\s|(?:(?s:.*?)[\r\n])?[ \t]*p[ \t]+[a-z]+[ \t]+[0-9]", "dimacs"),
 )
 
 
-def read_model(source: str | os.PathLike[str], budget: Budget | None = None) -> Model:
-    """The model in a file, or in standard input for `-`."""
+def read_model(
+    source: str | os.PathLike[str], budget: Budget | None = None, colors: int | None = None
+) -> Model:
+    """The model in a file, or in standard input for `-`. A graph is to be coloured in `colors`."""
+    if colors is not None and (not isinstance(colors, int) or colors < 1):
+        raise ModelError(f"colors must be a whole number, 1 or more, not {colors!r}")
     with _without_collection(), open_source(source, budget) as opened:
-        reader = import_module(f"arcwise.formats.{_recognise(opened)}.reader")
-        model: Model = reader.read(opened)
+        format_name = _recognise(opened)
+        if colors is not None and format_name != "dimacs":
+            raise ModelError("a number of colours is for a DIMACS graph, and this is none")
+        reader = import_module(f"arcwise.formats.{format_name}.reader")
+        model: Model = reader.read(opened) if colors is None else reader.read(opened, colors)
     return model
 
 
@@ -39,7 +55,9 @@ def write_model(model: Model, target: str | os.PathLike[str]) -> None:
     suffix, packing = _suffixes(name)
     if suffix not in _FORMAT_BY_SUFFIX:
         packings = ", ".join(compression.SUFFIXES)
-        raise FormatError(name, None, f"end the name in .xml or .toml, then perhaps {packings}")
+        raise FormatError(
+            name, None, f"end the name in .xml, .toml or .cnf, then perhaps {packings}"
+        )
     writer = import_module(f"arcwise.formats.{_FORMAT_BY_SUFFIX[suffix]}.writer")
     try:
         text: str = writer.write(model)
@@ -102,5 +120,5 @@ def _recognise(source: Source) -> str:
             return format_name
     suffix = _suffixes(source.name)[0]
     if suffix not in _FORMAT_BY_SUFFIX:
-        raise ModelError("this is neither an XCSP3 instance nor a TOML model")
+        raise ModelError("this is neither an XCSP3 instance, a TOML model nor a DIMACS file")
     return _FORMAT_BY_SUFFIX[suffix]

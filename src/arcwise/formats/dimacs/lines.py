@@ -1,0 +1,83 @@
+"""What formulas and graphs share: lines, comments, the header and numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+
+from arcwise.base.errors import LimitError, ModelError
+from arcwise.base.limits import MAX_VARIABLES
+from arcwise.formats.source import Source, excerpt
+
+HEADER_FORMS: Final = "`p cnf VARIABLES CLAUSES` or `p edge VERTICES EDGES`"
+_END_MARKS: Final = b"%\x1a"  # SATLIB's, and that of DOS
+_LINES_BETWEEN_CHECKS: Final = 1024
+
+
+class Header(NamedTuple):
+    line: int | None
+    #: The number of variables or vertices.
+    size: int
+    #: The number of clauses or edges.
+    entries: int
+
+
+def content_lines(source: Source, comments: list[bytes]) -> Iterator[bytes]:
+    """The lines up to any end mark, stripped, but for blank ones and those put in `comments`."""
+    for number, line in enumerate(b"".join(source.chunks()).splitlines(), 1):
+        if not number % _LINES_BETWEEN_CHECKS:
+            source.budget.check()
+        if not (line := line.strip()):
+            continue
+        if line[0] in b"cC":
+            comments.append(line)
+        elif line[0] in _END_MARKS:
+            return
+        else:
+            source.line = number
+            yield line
+
+
+def read_header(source: Source, words: list[bytes]) -> Header:
+    """The header, given the words of its line after the kind of problem."""
+    counts = integers(words)
+    if len(counts) != 2 or min(counts) < 0:
+        raise ModelError(f"the header needs two counts, as in {HEADER_FORMS}")
+    if counts[0] > MAX_VARIABLES:
+        raise LimitError(f"there are more than {MAX_VARIABLES:,} variables")
+    return Header(source.line, *counts)
+
+
+def integers(words: list[bytes]) -> list[int]:
+    numbers = []
+    for word in words:
+        try:
+            numbers.append(int(word))
+        except ValueError:
+            if word == b"p":
+                raise ModelError("there is a second header") from None
+            raise ModelError(f"expected a whole number, not {quoted(word)}") from None
+    return numbers
+
+
+def require_count(source: Source, header: Header, found: int, noun: str) -> None:
+    """The count is all that shows a cut-off file, or a stray 0 that would be an empty clause."""
+    if found != header.entries:
+        source.line = header.line
+        advice = "it is cut off, or the header" if found < header.entries else "the header"
+        raise ModelError(
+            f"the header's number of {noun} is {header.entries:,}, but the file has {found:,}: "
+            f"{advice} needs correcting"
+        )
+
+
+def decoded(text: bytes) -> str:
+    """Old benchmarks have comments in 8-bit encodings, which is no reason to refuse them."""
+    try:
+        return text.decode()
+    except UnicodeDecodeError:
+        return text.decode("cp1252", "replace")
+
+
+def quoted(text: bytes) -> str:
+    return excerpt(decoded(text[:200]))
