@@ -19,7 +19,7 @@ from arcwise.engine.trail import NOT_EQUAL
 from arcwise.lowering import rules
 from arcwise.lowering.lowered import Lowered
 from arcwise.model.model import Model
-from arcwise.search.search import Search
+from arcwise.search.search import Search, values_of
 
 HOLDS = [operator.ge, operator.le, operator.eq, operator.ne]
 NO_TABULATION = {"_SMALL_MATRIX": 0, "_MATRIX_WORK": 0, "_TABLE_WORK": 0}
@@ -150,7 +150,7 @@ class Trial:
         store.backtrack(0)
 
     def compare_search(self):
-        search, found = Search(self.store, self.vars, 0, False), []
+        search, found = Search(self.store, self.vars, 0), []
         while search.next_solution():
-            found.append(tuple(search.values()))
+            found.append(tuple(values_of(self.vars)))
         assert sorted(found) == sorted(self.solutions)

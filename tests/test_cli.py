@@ -139,6 +139,11 @@ def test_info(cli):
         "kinds": {"expression": 3},
         "arities": {"2": 3},
         "density": 1.0,
+        "tightness": 0.5,
+        "width": 2,
+        "forest": False,
+        "two_sat": True,
+        "horn": False,
     }
 
 

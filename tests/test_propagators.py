@@ -8,7 +8,7 @@ from random_networks import random_condition, random_domain, random_table, rngs
 import arcwise as aw
 from arcwise.base.budget import Budget
 from arcwise.engine.store import Store
-from arcwise.model.expression import operation
+from arcwise.model.expression import COMPARISONS, operation
 from arcwise.propagators.table import IndexedTable, TabularReduction
 
 MATRICES = {**NO_TABULATION, "_SMALL_MATRIX": 1 << 20}
@@ -27,12 +27,24 @@ def shifted(rng, xs):
     return [rng.choice([1, 1, -1, 2]) * x + rng.randint(-1, 1) for x in xs]
 
 
+def clause_of_facts(rng, xs):
+    return aw.clause(operation(rng.choice(sorted(COMPARISONS)), x, rng.randint(-1, 3)) for x in xs)
+
+
 def either(rng, x):
     return (x < rng.randint(-3, 3)) | ((2 * x != 4) & ~x.isin(random_domain(rng)))
 
 
 DECLARATIONS = {
     "unary": Declaration("Member", "domain", 1, either),
+    "clause": Declaration("Clauses", "domain", 4, lambda rng, *xs: clause_of_facts(rng, xs)),
+    "Boolean clause": Declaration(
+        "Clauses",
+        "domain",
+        5,
+        lambda rng, *xs: aw.clause(rng.choice([x, ~x]) for x in xs),
+        lambda rng: rng.choice([[False, True]] * 5 + [[True], [False]]),
+    ),
     "binary": Declaration(
         "Arc", "domain", 2, lambda rng, *xs: random_condition(rng, xs), thresholds=MATRICES
     ),

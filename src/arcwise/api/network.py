@@ -111,17 +111,29 @@ class Network:
         budget = Budget(time_limit, memory_limit)
         return Closure(enforce(self._model, level, budget, algorithm, workers, k, strong, order))
 
-    def solve(self, *, time_limit: float | None = None, seed: int = 0) -> Result:
-        """Look for one solution. The status is `UNKNOWN` if the time limit comes first."""
+    def solve(
+        self,
+        *,
+        time_limit: float | None = None,
+        seed: int = 0,
+        inference: str | None = None,
+        preprocess: str | None = None,
+        k: int | None = None,
+    ) -> Result:
+        """Look for one solution. The status is `UNKNOWN` if the time limit comes first.
+
+        `inference` asks for textbook backtracking with "none", "forward-checking", "arc",
+        "singleton" or "path". `preprocess` enforces a level first, with `k` if that is "k".
+        """
         from arcwise.solving.solve import solve
 
-        return solve(self._model, Budget(time_limit), seed)
+        return solve(self._model, Budget(time_limit), seed, inference, preprocess, k)
 
     def solutions(
         self, limit: int | None = None, *, time_limit: float | None = None
     ) -> Iterator[Mapping[Any, Any]]:
         """Every solution, or the first `limit`, found as they are asked for."""
-        from arcwise.solving.solve import solutions
+        from arcwise.solving.listing import solutions
 
         if limit is not None and (not isinstance(limit, int) or limit < 0):
             raise ModelError(f"limit must be a whole number, 0 or more, not {limit!r}")
@@ -130,7 +142,7 @@ class Network:
 
     def count(self, *, time_limit: float | None = None) -> int:
         """The exact number of solutions. Raises `LimitError` if the time limit comes first."""
-        from arcwise.solving.solve import count
+        from arcwise.solving.listing import count
 
         return count(self._model, Budget(time_limit))
 

@@ -51,7 +51,7 @@ def _family(build: Callable[..., Model]) -> Callable[..., None]:
             return
         write_model(model, output)
         if as_json:
-            print_json({"file": output, **summarise(model)})
+            print_json({"file": output, **summarise(model, Budget())})
         else:
             variables = counted(len(model.variables), "variable")
             constraints = counted(len(model.constraints), "constraint")

@@ -20,7 +20,7 @@ def command(
 ) -> None:
     """Show the size and shape of a network."""
     with Job(time_limit, memory_limit) as job:
-        summary = summarise(job.read(file, colors))
+        summary = summarise(job.read(file, colors), job.budget)
     if as_json:
         print_json(summary)
     else:

@@ -188,6 +188,13 @@ class Store:
             return self.remove_bits(x, index >> 6, bit(index & 63), payload)
         return self._remove_run(x, index, index, payload)
 
+    def assert_fact(self, x: Var, kind: i64, value: i64, payload: i64 = 0) -> bool:
+        if kind == AT_LEAST:
+            return self.set_lo(x, value, payload)
+        if kind == AT_MOST:
+            return self.set_hi(x, value, payload)
+        return self.assign(x, value, payload) if kind == EQUAL else self.remove(x, value, payload)
+
     def remove_bits(self, x: Var, w: i64, bits: i64, payload: i64 = 0) -> bool:
         """Remove from a listed variable the values of some bits, all set, of its word `w`."""
         count = count_bits(bits)

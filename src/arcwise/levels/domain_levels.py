@@ -30,11 +30,7 @@ def singleton(run: Run) -> None:
 
         filter_on_matrix(run, "singleton")
     elif run.filter(run.model.constraints):
-        constrained = {
-            x.name for rule in run.model.constraints if rule.scope[1:] for x in rule.scope
-        }
-        variables = [var for name, var in run.lowered.encoding.vars.items() if name in constrained]
-        enforce_singleton(run.store, variables)
+        enforce_singleton(run.store, run.lowered.linked_vars())
         run.outcome.weaker = run.lowered.weaker(ever=True)
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from functools import cached_property
 from itertools import product
 from typing import Any, Protocol
 
 from arcwise.base.errors import ModelError
 from arcwise.lowering.encoding import EMPTY
+from arcwise.model.clause import simplify_clauses
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import Domain, ListedDomain, require_listable
 from arcwise.model.expression import Expression, Variable
@@ -78,8 +79,6 @@ class Outcome:
         #: For the levels that work along an order: the names in it, and its induced width.
         self.order: tuple[str, ...] | None = None
         self.width: int | None = None
-        #: The given rules as `tightened` should have them, if the level has simplified any.
-        self.simplified: Callable[[], list[Constraint]] | None = None
         self.stats = Stats(self)
 
     def refute(self) -> None:
@@ -115,7 +114,9 @@ class Outcome:
 
     def tightened(self) -> Model:
         """A model with the same solutions, and all that was inferred."""
-        given = self.model.constraints if self.simplified is None else self.simplified()
+        given = self.model.constraints
+        if self.level == "arc" and self.consistent:
+            given = list(simplify_clauses(given, self.domains))
         return self.model.narrowed(self.domains, [*given, *self.derived])
 
     def allowed_pairs(self, x: Variable, y: Variable) -> Domain:

@@ -26,7 +26,9 @@ class Run:
         self.model = outcome.model
         self.budget = budget
         self.settings = settings
-        self.lowered = Lowered(self.model, budget, exact=True)
+        #: Whether the level searches for solutions, which makes up for any weak filtering.
+        self._complete = outcome.level.startswith("minimal")
+        self.lowered = Lowered(self.model, budget, exact=not self._complete)
         self.store = self.lowered.store
 
     def rules(self, *arities: int) -> list[Constraint]:
@@ -46,7 +48,8 @@ class Run:
             outcome.weaker = []
         else:
             outcome.domains = {name: encoding.domain(x) for name, x in self.model.variables.items()}
-            outcome.weaker = outcome.weaker or self.lowered.weaker()
+            if not self._complete:
+                outcome.weaker = outcome.weaker or self.lowered.weaker()
         outcome.stats.revisions += store.revisions
         outcome.stats.checks += store.checks
         outcome.stats.build_seconds = self.lowered.build_seconds

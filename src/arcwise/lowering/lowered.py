@@ -59,6 +59,12 @@ class Lowered:
             self.rules.append(rule)
             self._poster.post(rule, len(self.rules) - 1, guard)
 
+    def linked_vars(self) -> list[Var]:
+        """The variables that need a search. Any value of another goes with every solution."""
+        open_rules = [rule for rule in self.rules if len(rule.scope) > 1] + self.weaker()
+        linked = {x.name for rule in open_rules for x in rule.scope}
+        return [var for name, var in self.encoding.vars.items() if name in linked]
+
     def weaker(self, ever: bool = False) -> list[Constraint]:
         """The rules that were filtered less than asked, in their latest run or `ever`."""
         numbers = {

@@ -7,13 +7,15 @@ from typing import Final
 from arcwise.base.limits import MAX_LISTED_VALUES
 from arcwise.base.packed_table import ANY_CODE
 from arcwise.engine.propagator import Propagator
+from arcwise.engine.trail import EQUAL
 from arcwise.engine.variable import Var
 from arcwise.engine.view import View
 from arcwise.lowering.encoding import Encoding
 from arcwise.lowering.linear_form import LinearForm, linear_comparison
 from arcwise.lowering.tabulator import Tabulator, is_plain_table
-from arcwise.lowering.unary import allowed_intervals, union
+from arcwise.lowering.unary import allowed_intervals, as_fact, union
 from arcwise.model.all_different import AllDifferent as AllDifferentRule
+from arcwise.model.clause import disjuncts
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import OTHER
 from arcwise.model.expression import Constant, Expression, Operation, Variable
@@ -49,6 +51,22 @@ class Poster:
         for propagator in self._propagators(rule):
             self._add(propagator)
 
+    def _post_as_clause(self, rule: Constraint) -> bool:
+        """Unit propagation is domain consistent unless a variable of many values comes twice."""
+        facts = []
+        for part, sign in disjuncts(rule.expression):
+            fact = as_fact(part, sign, self._encoding)
+            if fact is None:
+                return False
+            facts.append(fact)
+        if len(facts) > len(rule.scope) and any(x.domain.size > 2 for x in rule.scope):
+            return False
+        from arcwise.propagators.clauses import clauses_of
+
+        unguarded = [] if self._guard is None else [(self._guard, EQUAL, 0)]
+        clauses_of(self._store).add(facts + unguarded, self._number)
+        return True
+
     def _add(self, propagator: Propagator) -> None:
         if self._guard is None:
             self._store.post(propagator, self._number)
@@ -64,6 +82,8 @@ class Poster:
             if intervals is not None:
                 return [Member(scope[0], intervals)]
             return self._support_search(rule, _EXACT_EFFORT)
+        if self._post_as_clause(rule):
+            return []
         if len(scope) == 2 and scope[0].size * scope[1].size <= _SMALL_MATRIX:
             return self.tabulator.matrices(rule).arcs(*scope)
         if isinstance(term, Table) and is_plain_table(term):

@@ -5,15 +5,48 @@ from __future__ import annotations
 from typing import Final
 
 from arcwise.base.packed_table import ANY_CODE, Coder
+from arcwise.engine.trail import AT_LEAST, AT_MOST, EQUAL, NOT_EQUAL
+from arcwise.engine.variable import Var
 from arcwise.lowering.bytecode import code_intervals
-from arcwise.lowering.linear_form import linear_comparison
+from arcwise.lowering.encoding import Encoding
+from arcwise.lowering.linear_form import NEGATED, linear_comparison
+from arcwise.model.domain import OTHER
 from arcwise.model.expression import Constant, Expression, Membership, Operation, Variable
 from arcwise.model.table import Table
 
 Intervals = list[tuple[int, int]]
 
+#: A variable, a kind of fact, and a value.
+Fact = tuple[Var, int, int]
+
+_MIRRORED: Final = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
+_FACTS: Final = {
+    "eq": (EQUAL, 0),
+    "ne": (NOT_EQUAL, 0),
+    "ge": (AT_LEAST, 0),
+    "gt": (AT_LEAST, 1),
+    "le": (AT_MOST, 0),
+    "lt": (AT_MOST, -1),
+}
 _FAR: Final = (1 << 62) - 1
 _EVERYTHING: Final[Intervals] = [(-_FAR, _FAR)]
+
+
+def as_fact(term: Expression, sign: bool, encoding: Encoding) -> Fact | None:
+    """What the engine's fact is for "`term` is `sign`", if that compares a variable and a value."""
+    if isinstance(term, Variable):
+        return encoding.vars[term.name], EQUAL, int(sign)
+    if not isinstance(term, Operation) or term.op not in NEGATED:
+        return None
+    (x, value), op = term.args, term.op if sign else NEGATED[term.op]
+    if isinstance(x, Constant):
+        x, value, op = value, x, _MIRRORED.get(op, op)
+    if not isinstance(x, Variable) or not isinstance(value, Constant):
+        return None
+    if op not in ("eq", "ne") and OTHER in (x.kind, value.kind):
+        return None
+    kind, shift = _FACTS[op]
+    return encoding.vars[x.name], kind, encoding.coder.encode(value.value) + shift
 
 
 def allowed_intervals(term: Expression, coder: Coder) -> Intervals | None:

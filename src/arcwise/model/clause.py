@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from arcwise.model.domain import BOOLEAN
+from arcwise.model.constraint import Constraint
+from arcwise.model.domain import BOOLEAN, Domain
 from arcwise.model.expression import Expression, Operation, Variable, as_operands, operation
 
 
@@ -32,6 +33,25 @@ def clause_literals(term: Expression) -> list[tuple[Variable, bool]] | None:
             return None
         found.append((part, sign))
     return found
+
+
+def simplify_clauses(
+    rules: Iterable[Constraint], domains: Mapping[str, Domain]
+) -> Iterator[Constraint]:
+    """The rules without the clauses that the domains satisfy, or the literals that they falsify."""
+    for rule in rules:
+        literals = clause_literals(rule.expression)
+        if literals is None:
+            yield rule
+            continue
+        left = {(x.name, sign): x for x, sign in literals if sign in domains[x.name]}
+        if any(len(domains[name]) == 1 or (name, not sign) in left for name, sign in left):
+            continue
+        if len(left) < len(literals):
+            scope = tuple(left.values())
+            shorter = Clause(scope, [sign for _, sign in left])
+            rule = Constraint(shorter, scope, rule.label, rule.origin)
+        yield rule
 
 
 def disjuncts(term: Expression, sign: bool = True) -> list[tuple[Expression, bool]]:

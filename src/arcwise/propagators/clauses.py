@@ -11,7 +11,8 @@ from arcwise.engine.propagator import NO_RULE, TrailReader
 from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
 from arcwise.engine.trail import DECISION
-from arcwise.propagators.literals import FALSE, TRUE, Literals
+from arcwise.engine.variable import Var
+from arcwise.propagators.literals import FALSE, OPEN, TRUE, Literals, initial_truth
 
 # A clause is a stretch of the arena: these fields, and then its literals, the watched two first.
 _SIZE: Final = 0
@@ -61,8 +62,20 @@ class Clauses(TrailReader):
         self._clock: i64 = 0
         self._failed: i64 = 0
 
-    def add(self, literals: vec[i64], rule: i64) -> None:
-        """Add a clause of distinct literals at the root."""
+    def add(self, facts: list[tuple[Var, int, int]], rule: i64) -> None:
+        """At the root, add that one of some facts holds, each a variable, a kind and a value."""
+        distinct: dict[int, int] = {}
+        for x, kind, value in facts:
+            truth = initial_truth(x, kind, value)
+            if truth == TRUE:
+                return
+            if truth == OPEN:
+                literal: int = self.literals.of(x, kind, value)
+                if distinct.setdefault(literal >> 1, literal) != literal:
+                    return
+        self._add(vec[i64]([i64(each) for each in distinct.values()]), rule)
+
+    def _add(self, literals: vec[i64], rule: i64) -> None:
         truth = self.literals.truth
         left: i64 = 0
         for i in range(len(literals)):
@@ -76,6 +89,7 @@ class Clauses(TrailReader):
         clause = self._keep(literals, rule, _GIVEN)
         if left == 0 or (left == 1 and not self._imply(clause)):
             self._store.refuted = True
+        self._store.cause = DECISION
 
     def learn(self, literals: vec[i64], glue: i64) -> bool:
         """Add a clause whose literals are false but for the first, the latest second; assert it."""
@@ -85,6 +99,13 @@ class Clauses(TrailReader):
 
     def rule_of(self, clause: i64) -> i64:
         return self._arena[clause + _RULE]
+
+    def count_occurrences(self, counts: vec[float]) -> None:
+        """Add to each variable's count the clauses that it is in."""
+        arena, variables = self._arena, self.literals.atoms.vars
+        for clause in self._clauses():
+            for at in range(clause + _HEADER, clause + _HEADER + arena[clause + _SIZE]):
+                counts[variables[arena[at] >> 1]] += 1.0
 
     def _imply(self, clause: i64) -> bool:
         self._store.cause = self.index

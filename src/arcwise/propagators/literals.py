@@ -51,6 +51,18 @@ class _ByValue:
         self.values[at], self.literals[at] = value, literal
 
 
+def initial_truth(x: Var, kind: i64, value: i64) -> i64:
+    """`TRUE` or `FALSE` if the values that `x` was numbered with decide a fact, else `OPEN`."""
+    truth: i64 = OPEN
+    if kind >= EQUAL:
+        truth = FALSE if x.initial_index(value) < 0 else TRUE if x.capacity == 1 else OPEN
+    elif value + kind <= x.value_at(0):
+        truth = TRUE
+    elif value + kind > x.value_at(x.capacity - 1):
+        truth = FALSE
+    return -truth if kind == AT_MOST or kind == NOT_EQUAL else truth
+
+
 @final
 class Literals:
     """An even literal says `x >= v` or `x == v`, and `literal ^ 1` is its negation.
@@ -122,16 +134,10 @@ class Literals:
         """Narrow the domain so that the literal is true."""
         store, atom = self._store, literal >> 1
         x, value = store.variables[self.atoms.vars[atom]], self.atoms.values[atom]
-        if self.atoms.kinds[atom] == AT_LEAST:
-            done = (
-                store.set_hi(x, value - 1, payload)
-                if literal & 1
-                else store.set_lo(x, value, payload)
-            )
-        else:
-            done = (
-                store.remove(x, value, payload) if literal & 1 else store.assign(x, value, payload)
-            )
+        kind, negated = self.atoms.kinds[atom], literal & 1
+        done = store.assert_fact(
+            x, kind + negated, value - (negated if kind == AT_LEAST else 0), payload
+        )
         if done:
             self._settle(literal, x.latest)
         return done

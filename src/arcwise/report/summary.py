@@ -5,13 +5,21 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator
-from math import comb
-from typing import TypedDict
+from itertools import combinations
+from math import comb, prod
+from typing import Final, TypedDict
 
+from arcwise.base.budget import Budget
+from arcwise.lowering.lowered import Lowered
+from arcwise.model.clause import Clause
 from arcwise.model.constraint import Constraint
 from arcwise.model.expression import Function, Membership
 from arcwise.model.model import Model
+from arcwise.model.structure import is_forest, is_horn, is_two_sat
 from arcwise.report.wording import aligned, whole_number
+
+_MOST_PAIRS: Final = 1 << 22
+_MOST_EDGES: Final = 1_000_000
 
 
 class Summary(TypedDict):
@@ -24,9 +32,16 @@ class Summary(TypedDict):
     arities: dict[int, int]
     #: The share of the pairs of variables that a binary constraint joins.
     density: float
+    #: The mean share of forbidden pairs, over the binary constraints small enough to tabulate.
+    tightness: float | None
+    #: The width of the constraint graph (Freuder 1982); None if it has too many edges to build.
+    width: int | None
+    forest: bool
+    two_sat: bool
+    horn: bool
 
 
-def summarise(model: Model) -> Summary:
+def summarise(model: Model, budget: Budget) -> Summary:
     sizes = [variable.domain.size for variable in model.variables.values()]
     rules = model.constraints
     edges = {frozenset(x.name for x in rule.scope) for rule in rules if len(rule.scope) == 2}
@@ -39,7 +54,31 @@ def summarise(model: Model) -> Summary:
         kinds=dict(Counter(map(_kind, rules)).most_common()),
         arities=dict(sorted(Counter(len(rule.scope) for rule in rules).items())),
         density=len(edges) / comb(len(sizes), 2) if edges else 0.0,
+        tightness=_tightness(model, budget),
+        width=_width(model),
+        forest=is_forest(model),
+        two_sat=is_two_sat(model),
+        horn=is_horn(model),
     )
+
+
+def _tightness(model: Model, budget: Budget) -> float | None:
+    tabulator, shares = Lowered(model, budget, exact=True).tabulator, []
+    for rule in model.constraints:
+        pairs = prod(x.domain.size for x in rule.scope) if len(rule.scope) == 2 else 0
+        if 0 < pairs <= _MOST_PAIRS:
+            shares.append(1 - tabulator.matrices(rule).forward.count() / pairs)
+    return sum(shares) / len(shares) if shares else None
+
+
+def _width(model: Model) -> int | None:
+    if sum(comb(len(rule.scope), 2) for rule in model.constraints) > _MOST_EDGES:
+        return None
+    import networkx
+
+    scopes = ([x.name for x in rule.scope] for rule in model.constraints)
+    graph = networkx.Graph(edge for scope in scopes for edge in combinations(scope, 2))
+    return max(networkx.core_number(graph).values(), default=0)
 
 
 def summary_lines(summary: Summary) -> Iterator[str]:
@@ -47,6 +86,8 @@ def summary_lines(summary: Summary) -> Iterator[str]:
     each = f"{least:,}" if least == most else f"{least:,} to {most:,}"
     kinds = (f"{count:,} {kind}" for kind, count in summary["kinds"].items())
     arities = (f"{count:,} of arity {arity}" for arity, count in summary["arities"].items())
+    tightness = summary["tightness"]
+    classes = {"forest": summary["forest"], "2-SAT": summary["two_sat"], "Horn": summary["horn"]}
     return aligned(
         [
             ("variables", whole_number(summary["variables"])),
@@ -55,12 +96,17 @@ def summary_lines(summary: Summary) -> Iterator[str]:
             ("kinds", ", ".join(kinds) or "none"),
             ("arities", ", ".join(arities) or "none"),
             ("density", f"{summary['density']:.3g}"),
+            ("tightness", "unknown" if tightness is None else f"{tightness:.3g}"),
+            ("width", "unknown" if summary["width"] is None else str(summary["width"])),
+            ("tractable", ", ".join(name for name, holds in classes.items() if holds) or "no"),
         ]
     )
 
 
 def _kind(rule: Constraint) -> str:
     """Named after the rule's class, so that a new kind of constraint needs no entry here."""
-    if not isinstance(rule.expression, Function) or isinstance(rule.expression, Membership):
+    if not isinstance(rule.expression, Function | Clause) or isinstance(
+        rule.expression, Membership
+    ):
         return "expression"
     return re.sub(r"\B(?=[A-Z])", "_", type(rule.expression).__name__).lower()

@@ -1,4 +1,4 @@
-"""Choosing the next variable."""
+"""Choosing the next variable and value."""
 
 from __future__ import annotations
 
@@ -11,9 +11,16 @@ from mypy_extensions import i64
 from arcwise.engine.reason import Facts
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
+from arcwise.propagators.clauses import Clauses
 
 #: Each failure weighs this much more than the one before, so that old ones fade.
 _GROWTH: Final = 1.001
+
+
+class ValueOrder:
+    def choose(self, x: Var) -> i64:
+        """The value to try first."""
+        return x.lo
 
 
 @final
@@ -33,6 +40,9 @@ class WeightedDegree:
         for propagator in store.propagators:
             for x in propagator.scope:
                 self._weights[x.index] += 1.0
+        clauses = store.reader
+        if isinstance(clauses, Clauses):
+            clauses.count_occurrences(self._weights)
         if seed:
             random = Random(seed % (1 << 62))
             for i in range(1, len(self._open)):

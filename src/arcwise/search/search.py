@@ -7,62 +7,78 @@ from typing import Final, final
 from librt.vecs import append, vec
 from mypy_extensions import i64
 
+from arcwise.engine.reason import Facts
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
 from arcwise.propagators.clauses import clauses_of
 from arcwise.search.analysis import Analysis
-from arcwise.search.branching import WeightedDegree
+from arcwise.search.branching import ValueOrder, WeightedDegree
 
 _FIRST_CUTOFF: Final = 50_000
 _FIRST_CLAUSE_LIMIT: Final = 2000
 _NODES_BETWEEN_REPORTS: Final = 1 << 12
+_NEVER: Final = 1 << 62
+
+# How a run ends.
+_SOLUTION: Final = 0
+_EXHAUSTED: Final = 1
+_RESTART: Final = 2
 
 
 @final
 class Search:
     """MAC (Sabin and Freuder 1994) with two-way branching: x = a, then x != a.
 
-    If only the first solution is wanted, it restarts after a growing amount of work. In every
-    other run a dead end yields a clause and a backjump.
+    A solution is left in the store, with the variables fixed.
     """
 
-    def __init__(self, store: Store, variables: list[Var], seed: int, first_only: bool) -> None:
+    def __init__(self, store: Store, variables: list[Var], seed: int) -> None:
         self._store = store
-        self._variables = variables
         self._branching = WeightedDegree(store, variables, seed)
         self._analysis = Analysis(store)
-        self._restarts = self._learning = first_only
-        self._cutoff: i64 = _FIRST_CUTOFF
-        self._restart_at = store.work + _FIRST_CUTOFF
+        self._learning = False
+        self._assumptions = Facts()
         self._clause_limit: i64 = _FIRST_CLAUSE_LIMIT
+        self.value_order = ValueOrder()
         self.nodes: i64 = 0
         self.dead_ends: i64 = 0
         self.solutions: i64 = 0
-        if first_only:
-            clauses_of(store)
+
+    def solve(self, assumptions: Facts) -> bool:
+        """Find a solution in which some facts hold. What it learns serves later calls too.
+
+        It restarts after a growing amount of work, and in every other run a dead end yields a
+        clause and a backjump.
+        """
+        store, clauses = self._store, clauses_of(self._store)
+        cutoff: i64 = _FIRST_CUTOFF
+        self._assumptions, self._learning = assumptions, False
+        while True:
+            store.backtrack(0)
+            if not store.propagate():
+                return False
+            if clauses.learned_count > self._clause_limit:
+                self._clause_limit += self._clause_limit // 20
+                clauses.forget_half()
+            self._learning, cutoff = not self._learning, cutoff + cutoff // 5
+            outcome = self._run(store.work + cutoff)
+            if outcome != _RESTART:
+                return outcome == _SOLUTION
+
+    def assume(self, assumptions: Facts) -> bool:
+        """Leave the store propagated under some facts, and no decision. False if that fails."""
+        store = self._store
+        store.backtrack(0)
+        for i in range(assumptions.count):
+            if not (store.propagate() and self._assume_next(assumptions, i)):
+                return False
+        return store.propagate()
 
     def next_solution(self) -> bool:
-        """Go on to the next solution, and leave the variables fixed to it. False at the end."""
-        store = self._store
-        if not (self._refute_decisions() if self.solutions else store.propagate()):
+        """Go on to the next of all the solutions, by chronological backtracking."""
+        if not (self._refute_decisions() if self.solutions else self._store.propagate()):
             return False
-        while True:
-            x = self._branching.choose()
-            if x is None:
-                self.solutions += 1
-                return True
-            self.nodes += 1
-            if self.nodes % _NODES_BETWEEN_REPORTS == 0:
-                store.budget.report("searching", self.nodes, 0)
-            store.push()
-            store.assign(x, x.lo)
-            if self._propagate(x):
-                continue
-            if not (self._learn(x) if self._learning else self._refute_decisions()):
-                store.refuted = True
-                return False
-            if self._restarts and store.work >= self._restart_at:
-                self._restart()
+        return self._run(_NEVER) == _SOLUTION
 
     def count_remaining(self) -> int:
         before = self.solutions
@@ -70,18 +86,38 @@ class Search:
             pass
         return self.solutions - before
 
-    def values(self) -> list[int]:
-        return [x.lo for x in self._variables]
+    def _run(self, work_limit: i64) -> i64:
+        store = self._store
+        while True:
+            if store.level < self._assumptions.count:
+                x = store.variables[self._assumptions.vars[store.level]]
+                if not self._assume_next(self._assumptions, store.level):
+                    return _EXHAUSTED
+            else:
+                chosen = self._branching.choose()
+                if chosen is None:
+                    self.solutions += 1
+                    return _SOLUTION
+                x = chosen
+                self._decide(x)
+            if self._propagate(x):
+                continue
+            if not (self._learn(x) if self._learning else self._refute_decisions()):
+                return _EXHAUSTED
+            if store.work >= work_limit:
+                return _RESTART
 
-    def _restart(self) -> None:
-        self._cutoff += self._cutoff // 5
-        self._restart_at = self._store.work + self._cutoff
-        self._learning = not self._learning
-        self._store.backtrack(0)
-        clauses = clauses_of(self._store)
-        if clauses.learned_count > self._clause_limit:
-            self._clause_limit += self._clause_limit // 20
-            clauses.forget_half()
+    def _assume_next(self, facts: Facts, i: i64) -> bool:
+        store = self._store
+        store.push()
+        return store.assert_fact(store.variables[facts.vars[i]], facts.kinds[i], facts.values[i])
+
+    def _decide(self, x: Var) -> None:
+        self.nodes += 1
+        if self.nodes % _NODES_BETWEEN_REPORTS == 0:
+            self._store.budget.report("searching", self.nodes, 0)
+        self._store.push()
+        self._store.assign(x, self.value_order.choose(x))
 
     def _propagate(self, decided: Var) -> bool:
         if self._store.propagate():
@@ -93,14 +129,14 @@ class Search:
     def _refute_decisions(self) -> bool:
         """Take back the latest decisions until the opposite of one survives propagation."""
         store = self._store
-        while store.level > 0:
+        while store.level > self._assumptions.count:
             decision = store.trail.changes[store.start_of(store.level)]
             x, value = decision.var, decision.value
             store.backtrack(store.level - 1)
             store.remove(x, value)
             if self._propagate(x):
                 return True
-        store.refuted = True
+        store.refuted = store.refuted or store.level == 0
         return False
 
     def _learn(self, decided: Var) -> bool:
@@ -118,4 +154,9 @@ class Search:
             clauses.learn(literals, analysis.glue)
             if self._propagate(decided):
                 return True
+        store.refuted = True
         return False
+
+
+def values_of(variables: list[Var]) -> list[int]:
+    return [x.lo for x in variables]

@@ -56,13 +56,14 @@ class SearchStats:
 class Result:
     """The answer of `solve`. It is true if it holds a solution."""
 
-    def __init__(
-        self, status: Status, solution: Mapping[Any, Any] | None, stats: SearchStats
-    ) -> None:
-        self.status = status
-        self.solution = solution
+    def __init__(self) -> None:
+        self.status = Status.UNKNOWN
+        self.solution: Mapping[Any, Any] | None = None
         self.objective: int | None = None
-        self.stats = stats
+        #: "search"; "backtracking" under a named inference; or, if the answer took no
+        #: backtracking because the network is of such a class, "forest", "Horn" or "2-SAT".
+        self.method = "search"
+        self.stats = SearchStats()
 
     def __bool__(self) -> bool:
         return self.solution is not None

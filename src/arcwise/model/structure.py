@@ -1,0 +1,53 @@
+"""The classes of network that can be solved without backtracking. Each test is linear."""
+
+from __future__ import annotations
+
+from arcwise.model.clause import clause_literals
+from arcwise.model.constraint import Constraint
+from arcwise.model.model import Model
+
+
+def is_forest(model: Model) -> bool:
+    """No constraint has more than two variables, and the constraint graph has no cycle."""
+    parents: dict[str, str] = {}
+    edges: set[tuple[str, str]] = set()
+
+    def root(name: str) -> str:
+        while (parent := parents.get(name, name)) != name:
+            parents[name] = name = parents.get(parent, parent)
+        return name
+
+    for rule in model.constraints:
+        if len(rule.scope) > 2:
+            return False
+        if len(rule.scope) == 2:
+            x, y = sorted(each.name for each in rule.scope)
+            if (x, y) not in edges:
+                if root(x) == root(y):
+                    return False
+                edges.add((x, y))
+                parents[root(x)] = root(y)
+    return True
+
+
+def is_two_sat(model: Model) -> bool:
+    """No variable has more than two values, and no constraint more than two variables."""
+    if any(x.domain.size > 2 for x in model.variables.values()):
+        return False
+    return all(len(rule.scope) <= 2 or _is_tautology(rule) for rule in model.constraints)
+
+
+def is_horn(model: Model) -> bool:
+    """Every constraint is a clause with at most one positive literal."""
+    for rule in model.constraints:
+        literals = clause_literals(rule.expression)
+        if literals is None:
+            return False
+        if len({x.name for x, sign in literals if sign}) > 1 and not _is_tautology(rule):
+            return False
+    return True
+
+
+def _is_tautology(rule: Constraint) -> bool:
+    literals = clause_literals(rule.expression) or []
+    return len({(x.name, sign) for x, sign in literals}) > len(rule.scope)

@@ -1,0 +1,60 @@
+"""One question to the engine: lowering the model, reading solutions back, and what it cost."""
+
+from __future__ import annotations
+
+from time import perf_counter
+from typing import Protocol
+
+from arcwise.base.budget import Budget
+from arcwise.lowering.lowered import Lowered
+from arcwise.model.constraint import Constraint
+from arcwise.model.model import Model
+from arcwise.search.search import values_of
+from arcwise.solving.result import ByVariable, SearchStats
+
+
+class Searcher(Protocol):
+    @property
+    def nodes(self) -> int: ...
+    @property
+    def dead_ends(self) -> int: ...
+
+
+class Session:
+    """Adds to the statistics on leaving, however the search ends."""
+
+    def __init__(
+        self, model: Model, budget: Budget, stats: SearchStats | None, exact: bool = False
+    ) -> None:
+        self._started = perf_counter()
+        self.stats = stats or SearchStats()
+        self.model = model
+        self.lowered = Lowered(model, budget, exact)
+        self.store = self.lowered.store
+        self.vars = list(self.lowered.encoding.vars.values())
+        self.search: Searcher | None = None
+        self._positions = {name: position for position, name in enumerate(model.variables)}
+        decoders = map(self.lowered.encoding.decoder, model.variables.values())
+        self._decoders = [(position, each) for position, each in enumerate(decoders) if each]
+
+    def post(self, rules: list[Constraint] | None = None) -> bool:
+        """Post some rules, by default all. False if propagation refutes them."""
+        self.lowered.post(self.model.constraints if rules is None else rules)
+        return self.store.propagate()
+
+    def solution(self) -> ByVariable:
+        """The values that the variables are fixed to."""
+        values = values_of(self.vars)
+        for position, decoder in self._decoders:
+            values[position] = decoder[values[position]]
+        return ByVariable(self._positions, values)
+
+    def __enter__(self) -> Session:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stats.seconds += perf_counter() - self._started
+        self.stats.build_seconds += self.lowered.build_seconds
+        if self.search is not None:
+            self.stats.nodes += self.search.nodes
+            self.stats.dead_ends += self.search.dead_ends
