@@ -1,0 +1,116 @@
+"""Enforcing a level in a process of its own, so that its peak memory can be measured."""
+
+from __future__ import annotations
+
+import pickle
+import re
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+from time import process_time
+from typing import Final, Literal, NamedTuple
+
+from arcwise.base.budget import Budget
+from arcwise.base.errors import Error, LimitError
+from arcwise.levels.enforce import enforce
+from arcwise.model.generators import queens
+from arcwise.model.model import Model
+
+_CHILD: Final = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as t; t.serve()"
+
+
+class Trial(NamedTuple):
+    """What to run."""
+
+    level: str
+    algorithm: str = "auto"
+    k: int | None = None
+    workers: int = 1
+    time_limit: float | None = None
+    memory_limit: float | None = None
+
+
+class Measurement(NamedTuple):
+    """How a trial went. After a timeout, the figures are those reached by then."""
+
+    level: str
+    algorithm: str
+    status: Literal["finished", "timeout", "too-large", "refused", "failed"]
+    consistent: bool | None = None
+    exact: bool | None = None
+    values: int | None = None
+    pairs: int | None = None
+    checks: int | None = None
+    revisions: int | None = None
+    seconds: float | None = None
+    cpu_seconds: float | None = None
+    #: The peak of resident memory, above what the process held with the model loaded.
+    peak_bytes: int | None = None
+    reason: str | None = None
+
+
+def measure(model: Model, trial: Trial) -> Measurement:
+    command = [sys.executable, "-c", _CHILD, *sys.path]
+    child = subprocess.run(command, input=pickle.dumps((model, trial)), capture_output=True)
+    if child.returncode == 0:
+        measurement: Measurement = pickle.loads(child.stdout)
+        return measurement
+    said = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+    reason = said or f"the process ended with status {child.returncode}"
+    return Measurement(trial.level, trial.algorithm, "failed", reason=reason)
+
+
+def serve() -> None:
+    """The child's side of `measure`."""
+    answers, sys.stdout = sys.stdout.buffer, sys.stderr  # a predicate may print
+    model, trial = pickle.load(sys.stdin.buffer)
+    try:
+        measurement = _run(model, trial)
+    except (Error, MemoryError) as error:
+        measurement = Measurement(
+            trial.level,
+            trial.algorithm,
+            "too-large" if isinstance(error, LimitError | MemoryError) else "refused",
+            reason=str(error) or "the memory ran out",
+        )
+    pickle.dump(measurement, answers)
+    answers.flush()
+
+
+def _run(model: Model, trial: Trial) -> Measurement:
+    level, algorithm, k, workers, time_limit, memory_limit = trial
+    # A tiny run loads the code, which should count as neither time nor memory.
+    enforce(queens(4), level, Budget(), algorithm, workers, k)
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")  # Linux forgets the peak so far
+    held, started = _peak_bytes(), process_time()
+    outcome = enforce(model, level, Budget(time_limit, memory_limit), algorithm, workers, k)
+    cpu_seconds, peak = process_time() - started, _peak_bytes()
+    return Measurement(
+        level,
+        algorithm,
+        "finished" if outcome.finished else "timeout",
+        outcome.consistent,
+        outcome.exact,
+        outcome.value_count,
+        outcome.pair_count,
+        outcome.stats.checks,
+        outcome.stats.revisions,
+        round(outcome.stats.seconds, 6),
+        round(cpu_seconds, 6),
+        None if peak is None or held is None else max(0, peak - held),
+    )
+
+
+def _peak_bytes() -> int | None:
+    # On Linux, getrusage would start from the peak of the parent process.
+    with suppress(OSError):
+        if found := re.search(rb"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_bytes()):
+            return 1024 * int(found[1])
+    with suppress(ImportError):
+        import resource
+
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        return peak if sys.platform == "darwin" else 1024 * peak
+    return None

@@ -1,0 +1,56 @@
+"""Measured runs side by side."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from typing import Final
+
+from arcwise.base.budget import format_bytes
+from arcwise.levels.trial import Measurement
+from arcwise.report.wording import duration, whole_number
+
+_HEADINGS: Final = "level algorithm result values pairs checks revisions time memory".split()
+_TEXT_COLUMNS: Final = 3
+
+
+def comparison_lines(runs: Sequence[Measurement]) -> Iterator[str]:
+    """A table, and below it the reason for each run that has no figures."""
+    rows = [_HEADINGS, *map(_cells, runs)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "  ".join(
+            cell.ljust(width) if column < _TEXT_COLUMNS else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+    for run in runs:
+        if run.reason is not None:
+            yield f"{run.level if run.algorithm == 'auto' else run.algorithm}: {run.reason}"
+
+
+def comparison_csv(runs: Sequence[Measurement]) -> list[str]:
+    text = io.StringIO()
+    rows = [[str(cell).lower() if type(cell) is bool else cell for cell in run] for run in runs]
+    csv.writer(text).writerows([Measurement._fields, *rows])
+    return text.getvalue().split("\r\n")[:-1]
+
+
+def _cells(run: Measurement) -> list[str]:
+    counts = run.values, run.pairs, run.checks, run.revisions
+    return [
+        run.level,
+        run.algorithm,
+        _result(run),
+        *("-" if count is None else whole_number(count) for count in counts),
+        "-" if run.seconds is None else duration(run.seconds),
+        "-" if run.peak_bytes is None else format_bytes(run.peak_bytes),
+    ]
+
+
+def _result(run: Measurement) -> str:
+    if run.status != "finished":
+        return run.status
+    if not run.consistent:
+        return "refuted"
+    return "consistent" if run.exact else "inexact"
