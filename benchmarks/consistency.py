@@ -11,7 +11,6 @@ from __future__ import annotations
 import argparse
 import csv
 import lzma
-import os
 import re
 import struct
 import sys
@@ -23,8 +22,10 @@ from pathlib import Path
 
 import numpy as np
 from measure import (
+    MIB,
     Ratio,
     arcwise,
+    build_baseline,
     cache_bytecode,
     describe_machine,
     fastest,
@@ -48,7 +49,6 @@ from arcwise.model.table import Table
 Row = Sequence[object]
 Relation = NDArray[np.bool_]
 
-MIB = 1 << 20
 GENERATED: dict[str, Callable[[], Model]] = {
     "langford-3-20": partial(langford, 3, 20),
     "langford-3-30": partial(langford, 3, 30),
@@ -138,10 +138,8 @@ class Benchmark:
         )
 
     def _path_rows(self) -> Iterator[Row]:
-        program, matrix = self.scratch / "baseline", self.scratch / "matrix.bin"
-        if self.baseline is not None:
-            compiler = os.environ.get("CC", "cc").split()
-            run([*compiler, "-O3", "-march=native", "-o", program, self.baseline / "baseline.c"])
+        program = self.baseline and build_baseline(self.baseline, self.scratch)
+        matrix = self.scratch / "matrix.bin"
         for instance in self.instances:
             enforce = arcwise("enforce", instance.file, "--level", "path", "--json")
             commands = [[*enforce, "--workers", workers] for workers in (1, 2)]

@@ -13,9 +13,16 @@ from collections.abc import Iterable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from statistics import geometric_mean
+from time import process_time
 from typing import Any, NamedTuple
 
 from arcwise.base import budget
+from arcwise.base.errors import OutOfTimeError
+from arcwise.levels.enforce import enforce
+from arcwise.levels.outcome import Outcome
+from arcwise.model.model import Model
+
+MIB = 1 << 20
 
 # A child's peak memory starts at that of its parent, so a tiny parent is put in between.
 _LAUNCHER = """
@@ -59,6 +66,31 @@ def run_in_turns(commands: Sequence[Sequence[object]], repeats: int) -> list[lis
 def fastest(commands: Sequence[Sequence[object]], repeats: int) -> list[Run]:
     """The best run of each command: noise only ever adds time."""
     return [min(runs) for runs in run_in_turns(commands, repeats)]
+
+
+def enforce_timed(
+    model: Model, level: str, algorithm: str, limits: budget.Budget
+) -> tuple[Outcome, float]:
+    """A finished closure, made in this process on one thread, and its CPU seconds."""
+    started = process_time()
+    outcome = enforce(model, level, limits, algorithm, workers=1)
+    seconds = process_time() - started
+    if not outcome.finished:
+        raise OutOfTimeError("the time limit was reached")
+    return outcome, seconds
+
+
+def positive(text: str) -> int:
+    """The type of an option that counts something."""
+    if int(text) < 1:
+        raise ValueError(text)
+    return int(text)
+
+
+def build_baseline(folder: Path, scratch: Path) -> Path:
+    compiler = os.environ.get("CC", "cc").split()
+    run([*compiler, "-O3", "-march=native", "-o", scratch / "baseline", folder / "baseline.c"])
+    return scratch / "baseline"
 
 
 def python(*arguments: object) -> list[object]:
