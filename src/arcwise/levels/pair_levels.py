@@ -2,30 +2,66 @@
 
 from __future__ import annotations
 
-from arcwise.levels.pairs import Pairs
+from collections.abc import Callable
+from typing import Final
+
+from arcwise.levels.pairs import M, Pairs, PairsIn
 from arcwise.levels.run import Run
 from arcwise.model.constraint import Constraint
+
+#: The kernel's matrix also has a block for each variable with itself. With this many times the
+#: values of the largest domain in all, those blocks are a small part of it.
+_FEWEST_DOMAINS: Final = 4
 
 
 def path(run: Run) -> None:
     filter_on_matrix(run, "path")
 
 
+def conservative_path(run: Run) -> None:
+    from arcwise.consistency.conservative import ConservativePath
+    from arcwise.levels.edges import Edges, pairs_on_edges
+
+    if _is_complete(run):
+        path(run)
+    elif _filter_in_engine(run):
+        pairs = pairs_on_edges(run, Edges.FOR_EACH_SCOPE)
+        filter_pairs(run, pairs, ConservativePath(pairs.matrix).run)
+
+
+def conservative_dual(run: Run) -> None:
+    from arcwise.consistency.arc_revising import ByWords
+    from arcwise.consistency.conservative import ThroughStore
+    from arcwise.consistency.dual_classic import SCDC1
+    from arcwise.levels.edges import Edges, pairs_on_edges
+
+    wider = [x for rule in run.model.constraints if len(rule.scope) > 2 for x in rule.scope]
+    if not wider and _is_complete(run):
+        path(run)
+    elif _filter_in_engine(run):
+        pairs = pairs_on_edges(run, Edges.FOR_EACH_SCOPE, also=wider)
+        network = pairs.matrix
+        if wider:
+            filter_pairs(run, pairs, ThroughStore(network, run.store, pairs.vars).run)
+            run.outcome.weaker = run.lowered.weaker(ever=True)
+        else:
+            filter_pairs(run, pairs, SCDC1(network, ByWords(network)).run)
+
+
 def filter_on_matrix(run: Run, level: str) -> None:
     """Enforce a level on the binary rules in the kernel, and `arc` on the rest, to a fixpoint."""
-    store, engine_vars = run.store, run.lowered.encoding.vars
+    if _filter_in_engine(run):
+        pairs = Pairs(run.lowered, run.rules(2))
+        filter_pairs(run, pairs, lambda: pairs.matrix.enforce(level, run.settings.workers))
 
-    def is_for_engine(rule: Constraint) -> bool:
-        # Arc consistency may bring a wide domain down to a size that the matrix can hold.
-        return len(rule.scope) != 2 or not all(engine_vars[x.name].listed for x in rule.scope)
 
-    if not run.filter(list(filter(is_for_engine, run.model.constraints))):
-        return
-    pairs = Pairs(run.lowered, run.rules(2))
+def filter_pairs(run: Run, pairs: PairsIn[M], enforce: Callable[[], bool]) -> None:
+    """Take turns with the engine until neither removes a value; `enforce` says False to refute."""
+    store = run.store
     if run.outcome.counts_pairs:
         run.outcome.inferred = pairs
     try:
-        while pairs.matrix.enforce(level, run.settings.workers):
+        while enforce():
             pairs.narrow_store()
             if not store.propagate() or not pairs.narrow_matrix():
                 return
@@ -36,3 +72,23 @@ def filter_on_matrix(run: Run, level: str) -> None:
             pairs.narrow_matrix()
         store.revisions += pairs.matrix.revisions
         store.checks += pairs.matrix.checks
+
+
+def _filter_in_engine(run: Run) -> bool:
+    """Reach arc consistency on the rules that a matrix does not take over."""
+    engine_vars = run.lowered.encoding.vars
+
+    def is_for_engine(rule: Constraint) -> bool:
+        # Arc consistency may bring a wide domain down to a size that the matrix can hold.
+        return len(rule.scope) != 2 or not all(engine_vars[x.name].listed for x in rule.scope)
+
+    return run.filter(list(filter(is_for_engine, run.model.constraints)))
+
+
+def _is_complete(run: Run) -> bool:
+    """Whether the binary rules join all their variables, so that the kernel wastes no room."""
+    rules = run.rules(2)
+    scopes = {frozenset(x.name for x in rule.scope) for rule in rules}
+    sizes = {x.name: x.domain.size for rule in rules for x in rule.scope}.values()
+    is_even = sum(sizes) >= _FEWEST_DOMAINS * max(sizes, default=0)
+    return is_even and len(scopes) == len(sizes) * (len(sizes) - 1) // 2

@@ -1,11 +1,11 @@
-"""The binary part of a network as a bit matrix, and its answers in the user's terms."""
+"""The binary part of a network in bits, and its answers in the user's terms."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from time import perf_counter
-from typing import Any
+from typing import Any, Generic, Protocol, TypeVar
 
 from librt.vecs import vec
 from mypy_extensions import i64
@@ -17,21 +17,48 @@ from arcwise.lowering.lowered import Lowered
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import Domain
 from arcwise.model.expression import Expression, Variable
-from arcwise.model.table import table
 
 
-class Pairs:
-    """Covers the variables of the given binary rules. Any other is compatible with everything."""
+class Matrix(Protocol):
+    """Live values and allowed pairs, by number. `BitMatrix` says what each member means."""
 
-    def __init__(self, lowered: Lowered, rules: list[Constraint]) -> None:
+    @property
+    def revisions(self) -> int: ...
+    @property
+    def checks(self) -> int: ...
+    def restrict(self, x: int, y: int, forward: bytes, backward: bytes) -> None: ...
+    def remove_value(self, x: int, a: int) -> None: ...
+    def domain(self, x: int) -> list[int]: ...
+    def relation(self, x: int, y: int) -> bytes: ...
+    def count_pairs(self) -> int: ...
+    def constrained_scopes(self) -> list[tuple[int, int]]: ...
+
+
+M = TypeVar("M", bound=Matrix)
+
+
+class PairsIn(Generic[M]):
+    """Covers the variables of the given binary rules, and those in `also`.
+
+    Any other is compatible with everything. `make` is given the sizes of their domains.
+    """
+
+    def __init__(
+        self,
+        lowered: Lowered,
+        rules: list[Constraint],
+        make: Callable[[list[int]], M],
+        also: Iterable[Variable] = (),
+    ) -> None:
         started = perf_counter()
         self._store, self._encoding = lowered.store, lowered.encoding
-        constrained = {x.name for rule in rules for x in rule.scope}
+        constrained = {x.name for rule in rules for x in rule.scope} | {x.name for x in also}
         self._variables = [x for x in lowered.model.variables.values() if x.name in constrained]
         self._numbers = {x.name: number for number, x in enumerate(self._variables)}
-        self._vars = [self._encoding.vars[x.name] for x in self._variables]
-        self.matrix = BitMatrix([var.size for var in self._vars], self._store.budget)
-        self._codes = [list(var.values()) for var in self._vars]
+        #: The engine's variable for each of the matrix's.
+        self.vars = [self._encoding.vars[x.name] for x in self._variables]
+        self.matrix = make([var.size for var in self.vars])
+        self._codes = [list(var.values()) for var in self.vars]
         #: What the rules on each scope allow together, over the codes of the lesser number first.
         self._posted: dict[tuple[int, int], Relation] = {}
         try:
@@ -53,7 +80,7 @@ class Pairs:
 
     def narrow_store(self) -> None:
         """Remove from the engine the values that the matrix has lost."""
-        for x, var in enumerate(self._vars):
+        for x, var in enumerate(self.vars):
             live, codes = self.matrix.domain(x), self._codes[x]
             if len(live) < len(codes):
                 for code in set(codes).difference(codes[a] for a in live):
@@ -64,7 +91,7 @@ class Pairs:
         """Remove from the matrix the values that the engine has lost, and say if there were any."""
         lost = [
             (x, a)
-            for x, var in enumerate(self._vars)
+            for x, var in enumerate(self.vars)
             for a in self.matrix.domain(x)
             if not var.contains(self._codes[x][a])
         ]
@@ -95,11 +122,21 @@ class Pairs:
 
     def derived(self) -> Iterator[Expression]:
         """A constraint for each scope that has lost a pair."""
+        from arcwise.levels.readable import simplest
+
+        domains = {x.name: self._encoding.domain(x) for x in self._variables}
         for x, y in self.matrix.constrained_scopes():
             relation = self._relation(x, y)
             if relation.count() < self._posted_count(x, y):
                 scope = self._variables[x], self._variables[y]
-                yield table(scope, self._decoded(x, y, relation))
+                allowed = set(self._decoded(x, y, relation))
+                yield simplest(scope, domains, allowed, self._known(x, y))
+
+    def _known(self, x: int, y: int) -> Callable[[tuple[Any, ...]], bool]:
+        """Whether the rules on a scope allow a pair of values."""
+        if (x, y) not in self._posted:
+            return lambda _: True
+        return set(self._decoded(x, y, self._posted[x, y])).__contains__
 
     @cached_property
     def _live(self) -> list[tuple[vec[i64], vec[i64]]]:
@@ -125,6 +162,15 @@ class Pairs:
         xs = self._encoding.decode(self._variables[x], self._codes[x])
         ys = self._encoding.decode(self._variables[y], self._codes[y])
         return [(xs[a], ys[b]) for a, b in relation.pairs()]
+
+
+class Pairs(PairsIn[BitMatrix]):
+    """The pairs in the kernel's matrix, which has room for every two variables."""
+
+    def __init__(
+        self, lowered: Lowered, rules: list[Constraint], also: Iterable[Variable] = ()
+    ) -> None:
+        super().__init__(lowered, rules, lambda sizes: BitMatrix(sizes, lowered.store.budget), also)
 
 
 def _all_pairs(sizes: list[int]) -> int:

@@ -1,0 +1,82 @@
+"""The tables, queues and lists that algorithms keep beside a binary network."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from librt.vecs import append, vec
+from mypy_extensions import i32, i64
+
+from arcwise.base.errors import LimitError
+from arcwise.consistency.binary_network import NONE, BinaryNetwork
+from arcwise.engine.queue import Ring
+
+_MOST_ENTRIES: Final = (1 << 31) - 1
+_ENTRIES_BETWEEN_POLLS: Final = 1 << 20
+
+
+def table(network: BinaryNetwork, length: int, value: i32, what: str) -> vec[i32]:
+    """`length` copies of a value, if they fit."""
+    network.reserve(4 * length, what)
+    count: i64 = length
+    entries = vec[i32](capacity=count)
+    for i in range(count):
+        if i % _ENTRIES_BETWEEN_POLLS == 0:
+            network.budget.check()
+        entries = append(entries, value)
+    return entries
+
+
+@final
+class Worklist:
+    """A first-in, first-out queue of numbers below `limit`, with none in it twice."""
+
+    def __init__(self, network: BinaryNetwork, limit: int) -> None:
+        network.reserve(16 * limit, "its queue")
+        self._waiting = table(network, limit, 0, "its queue")
+        self._ring = Ring()
+
+    def __bool__(self) -> bool:
+        return self._ring.length > 0
+
+    def add(self, item: i64) -> None:
+        if not self._waiting[item]:
+            self._waiting[item] = 1
+            self._ring.push(item)
+
+    def pop(self) -> i64:
+        item = self._ring.pop()
+        self._waiting[item] = 0
+        return item
+
+    def clear(self) -> None:
+        while self:
+            self.pop()
+
+
+@final
+class Lists:
+    """For each key, a linked list of numbers; all together hold at most `capacity`."""
+
+    def __init__(self, network: BinaryNetwork, keys: int, capacity: int, what: str) -> None:
+        network.reserve(8 * capacity, what)
+        if capacity > _MOST_ENTRIES:
+            raise LimitError(
+                f"{what} would have {capacity:,} entries, of {_MOST_ENTRIES:,} at most"
+            )
+        self._heads = table(network, keys, NONE, what)
+        self._items = vec[i32](capacity=capacity)
+        self._next = vec[i32](capacity=capacity)
+
+    def add(self, key: i64, item: i64) -> None:
+        self._next = append(self._next, self._heads[key])
+        self._heads[key] = i32(len(self._items))
+        self._items = append(self._items, i32(item))
+
+    def pop(self, key: i64) -> i64:
+        """Take an item off a list, or `NONE`."""
+        entry = i64(self._heads[key])
+        if entry == NONE:
+            return NONE
+        self._heads[key] = self._next[entry]
+        return i64(self._items[entry])

@@ -1,0 +1,39 @@
+"""Loading the binary rules of a run into a `BinaryNetwork`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from enum import Enum, auto
+
+from arcwise.consistency.binary_network import (
+    BinaryNetwork,
+    complete_bytes,
+    edge_bytes,
+    variable_bytes,
+)
+from arcwise.levels.pairs import PairsIn
+from arcwise.levels.run import Run
+from arcwise.model.expression import Variable
+
+
+class Edges(Enum):
+    FOR_EACH_RULE = auto()
+    FOR_EACH_SCOPE = auto()
+    EVERYWHERE = auto()
+
+
+def pairs_on_edges(run: Run, edges: Edges, also: Iterable[Variable] = ()) -> PairsIn[BinaryNetwork]:
+    """One that would not fit is refused before any rule is tabulated."""
+    rules, engine_vars = run.rules(2), run.lowered.encoding.vars
+
+    def make(sizes: list[int]) -> BinaryNetwork:
+        size = sum(edge_bytes(*(engine_vars[x.name].size for x in rule.scope)) for rule in rules)
+        if edges is Edges.EVERYWHERE:
+            size = max(size, complete_bytes(sizes))
+        merge = edges is not Edges.FOR_EACH_RULE
+        return BinaryNetwork(sizes, size + variable_bytes(sizes), run.budget, merge)
+
+    pairs = PairsIn(run.lowered, rules, make, also)
+    if edges is Edges.EVERYWHERE:
+        pairs.matrix.complete()
+    return pairs
