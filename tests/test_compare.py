@@ -56,6 +56,19 @@ def test_algorithms_bring_their_levels(compare):
     ]
 
 
+def test_all_algorithms_of_a_level(compare):
+    runs = compare("--level conservative-dual --algorithm all --json")
+    assert [(each["algorithm"], each["values"]) for each in runs] == [("auto", 8), ("scdc1", 8)]
+
+
+def test_a_refusal_is_a_row():
+    model = Model()
+    model.post(aw.all_different([model.declare(name, range(3)) for name in "xyz"]))
+    refused = measure(model, Trial("arc", "ac4"))
+    assert refused.status == "refused"
+    assert "binary networks" in list(comparison_lines([refused]))[-1]
+
+
 def test_the_table_and_csv_say_the_same(compare):
     headings, cells = map(str.split, compare("--level path").splitlines())
     (row,) = csv.DictReader(compare("--level path --csv").splitlines())
