@@ -57,6 +57,14 @@ class Closure:
         """For `adaptive`, the induced width along `order`."""
         return self._outcome.width
 
+    @cached_property
+    def solution(self) -> Mapping[str | Variable, Any] | None:
+        """For `adaptive`, the solution read off along `order`. None if refuted or not finished."""
+        found = self._outcome.solution
+        if found is None:
+            return None
+        return ByVariable({name: i for i, name in enumerate(found)}, list(found.values()))
+
     @property
     def stats(self) -> Stats:
         return self._outcome.stats

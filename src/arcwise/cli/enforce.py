@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -13,8 +14,8 @@ from arcwise.cli.job import Job
 from arcwise.cli.output import ExitStatus, print_json, print_lines
 from arcwise.formats.files import write_model
 from arcwise.levels.enforce import LEVELS, enforce
-from arcwise.report.json_data import domain_data
-from arcwise.report.variables import domain_lines
+from arcwise.report.json_data import domain_data, solution_data
+from arcwise.report.variables import domain_lines, solution_lines
 from arcwise.report.wording import counted, cut, rule_line, timings, whole_number
 
 if TYPE_CHECKING:
@@ -37,6 +38,13 @@ if TYPE_CHECKING:
     metavar="NAME",
     help="Changes the cost, never the result.",
 )
+@click.option("-k", type=click.IntRange(min=1), metavar="K", help="The k of the level k.")
+@click.option("--weak", is_flag=True, help="For the level k: that k alone, and none below it.")
+@click.option(
+    "--order",
+    metavar="X,Y,...",
+    help="For directional-arc and adaptive: all the variables, first to last.",
+)
 @click.option(
     "--workers", type=click.IntRange(min=1), metavar="N", help="Threads; all cores by default."
 )
@@ -49,6 +57,9 @@ def command(
     file: str,
     level: str,
     algorithm: str,
+    k: int | None,
+    weak: bool,
+    order: str | None,
     workers: int | None,
     output: str | None,
     colors: int | None,
@@ -65,14 +76,15 @@ def command(
             if as_json:
                 print_json({**_UNREAD, "seconds": job.seconds("enforce", 0.0, 0.0)})
             raise
-        outcome = enforce(model, level, job.budget, algorithm=algorithm, workers=workers)
+        names = None if order is None else [name.strip() for name in order.split(",")]
+        outcome = enforce(model, level, job.budget, algorithm, workers, k, not weak, names)
         if output is not None:
             write_model(outcome.tightened(), output)
     seconds = job.seconds("enforce", outcome.stats.seconds, outcome.stats.build_seconds)
     if as_json:
         print_json({**_data(outcome), "seconds": seconds})
     else:
-        print_lines(_lines(outcome, level, most_lines))
+        print_lines(_lines(outcome, _title(level, k, weak), most_lines))
         if output is not None:
             print_lines([f"Wrote the tightened network to {output}."])
         print_lines([timings(seconds)])
@@ -91,7 +103,7 @@ _UNREAD = {
 
 
 def _data(outcome: Outcome) -> dict[str, Any]:
-    return {
+    data: dict[str, Any] = {
         "consistent": outcome.consistent,
         "finished": outcome.finished,
         "exact": outcome.exact,
@@ -99,26 +111,64 @@ def _data(outcome: Outcome) -> dict[str, Any]:
         "pairs": outcome.pair_count,
         "domains": {name: domain_data(domain) for name, domain in outcome.domains.items()},
     }
+    if outcome.level == "adaptive":
+        solution = None if outcome.solution is None else solution_data(outcome.solution)
+        data.update(order=outcome.order, width=outcome.width, solution=solution)
+    return data
 
 
-def _lines(outcome: Outcome, level: str, most_lines: int | None) -> Iterator[str]:
-    title = f"{level.capitalize()} consistency"
+def _title(level: str, k: int | None, weak: bool) -> str:
+    if level == "k":
+        return f"{'' if weak else 'Strong '}{k}-consistency"
+    return f"{level.capitalize()} consistency"
+
+
+def _lines(outcome: Outcome, title: str, most_lines: int | None) -> Iterator[str]:
     if not outcome.consistent:
         yield f"{title} proves that there is no solution."
+        yield from _order_lines(outcome, most_lines)
         return
     removed = _amounts(outcome.stats.removed_values, outcome.stats.removed_pairs or None)
     if not outcome.finished:
         yield f"{title} was stopped by a limit, after soundly removing {removed}."
-    elif outcome.changed:
+    elif outcome.stats.removed_values or outcome.stats.removed_pairs:
         yield f"{title} removed {removed}."
+    elif outcome.changed:
+        yield f"{title} removed no value or pair, but longer tuples."
     else:
         yield f"{title} removed nothing."
     yield from domain_lines(outcome.domains, most_lines)
+    yield from _derived_lines(outcome, most_lines)
     left = _amounts(outcome.value_count, outcome.pair_count)
     yield f"Left: {left} over {counted(len(outcome.domains), 'variable')}."
     if outcome.weaker:
         yield f"Too large to filter in full ({whole_number(len(outcome.weaker))}):"
         yield from cut(map(rule_line, outcome.weaker), len(outcome.weaker), most_lines, "rule")
+    yield from _order_lines(outcome, most_lines)
+    if outcome.solution is not None:
+        yield "Solution:"
+        yield from solution_lines(outcome.solution, most_lines)
+
+
+def _derived_lines(outcome: Outcome, most_lines: int | None) -> Iterator[str]:
+    """Only those that are shown are put into words, since there may be thousands."""
+    if outcome.inferred is None or not outcome.changed:
+        return
+    terms = iter(outcome.inferred.derived())
+    for shown, term in enumerate(islice(terms, most_lines)):
+        if not shown:
+            yield "Derived:"
+        yield rule_line(outcome.model.constraint(term))
+    if next(terms, None) is not None:
+        yield "  ... and more; --full shows everything"
+
+
+def _order_lines(outcome: Outcome, most_names: int | None) -> Iterator[str]:
+    if outcome.order is not None and outcome.width is not None:
+        shown = outcome.order[:most_names]
+        rest = len(outcome.order) - len(shown)
+        yield f"Order: {', '.join(shown)}" + (f" and {whole_number(rest)} more" if rest else "")
+        yield f"Induced width: {outcome.width}"
 
 
 def _amounts(values: int, pairs: int | None) -> str:

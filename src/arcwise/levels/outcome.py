@@ -79,6 +79,8 @@ class Outcome:
         #: For the levels that work along an order: the names in it, and its induced width.
         self.order: tuple[str, ...] | None = None
         self.width: int | None = None
+        #: For a level that ends with one, a value for each variable in declared order.
+        self.solution: dict[str, Any] | None = None
         self.stats = Stats(self)
 
     def refute(self) -> None:
