@@ -76,10 +76,13 @@ class Reviser:
     def is_supported(self, arc: Arc, a: i64) -> bool:
         return self.network.support(arc, a, 0) != NONE
 
+    def forget(self, arc: Arc, a: i64, b: i64) -> None:
+        """Told when `b` has stopped supporting `a` because the pair was forbidden."""
+
 
 @final
 class LastSupports(Reviser):
-    """No value before the last support is one, as long as no value is restored."""
+    """No value before the last support is one, as long as only values are removed."""
 
     def __init__(self, network: BinaryNetwork) -> None:
         super().__init__(network)
@@ -101,16 +104,23 @@ class Residues(Reviser):
         super().__init__(network)
         self._residues = table(network, network.slot_count, NONE, "the residues")
 
-    def is_supported(self, arc: Arc, a: i64) -> bool:
-        b = i64(self._residues[arc.slot + a])
-        # The relation is read again, with no check counted, in case the pair was forbidden since.
-        if b != NONE and arc.y.has(b) and arc.relation.allows(a, b):
-            return True
-        b = self.network.support(arc, a, 0)
-        if b != NONE:
-            self._residues[arc.slot + a] = i32(b)
-            self._residues[self.network.reverse(arc).slot + b] = i32(a)
-        return b != NONE
+    def revise(self, arc: Arc) -> bool:
+        network, residues, live, before = self.network, self._residues, arc.y.live, arc.x.size
+        network.count_revision()
+        slot, back_slot = arc.slot, network.reverse(arc).slot
+        for a in arc.x.values():
+            b = i64(residues[slot + a])
+            if b == NONE or not (live[b >> 6] >> (b & 63)) & 1:
+                b = network.support(arc, a, 0)
+                if b == NONE:
+                    network.remove(arc.x, a)
+                else:
+                    residues[slot + a], residues[back_slot + b] = i32(b), i32(a)
+        return arc.x.size < before
+
+    def forget(self, arc: Arc, a: i64, b: i64) -> None:
+        if i64(self._residues[arc.slot + a]) == b:
+            self._residues[arc.slot + a] = NONE
 
 
 @final

@@ -7,7 +7,15 @@ from typing import Final, final
 from librt.vecs import append, vec
 from mypy_extensions import i64
 
-from arcwise.base.bits import all_set, bit, count_bits, from_bit, lowest_bit, without_lowest
+from arcwise.base.bits import (
+    TOP_BIT,
+    all_set,
+    bit,
+    count_bits,
+    from_bit,
+    lowest_bit,
+    without_lowest,
+)
 from arcwise.base.budget import Budget
 from arcwise.base.relation import Relation
 
@@ -181,7 +189,7 @@ class BinaryNetwork:
     def reverse(self, arc: Arc) -> Arc:
         return self.arcs[arc.index ^ 1]
 
-    # Counted work.
+    # Counted work. The inner loops call nothing, since a call costs more than a check.
 
     def allows(self, arc: Arc, a: i64, b: i64) -> bool:
         self.checks += 1
@@ -194,7 +202,7 @@ class BinaryNetwork:
         for w in range(start >> 6, stride):
             untried, row = arc.y.live[w] & wanted, arc.relation.words[a * stride + w]
             while untried:
-                rest = without_lowest(untried)
+                rest = 0 if untried == TOP_BIT else untried & (untried - 1)
                 self.checks += 1
                 if row & (untried ^ rest):
                     return (w << 6) + lowest_bit(untried)
@@ -210,7 +218,7 @@ class BinaryNetwork:
             untried = xz.y.live[w] & wanted
             of_a, of_b = xz.relation.words[a * stride + w], yz.relation.words[b * stride + w]
             while untried:
-                rest = without_lowest(untried)
+                rest = 0 if untried == TOP_BIT else untried & (untried - 1)
                 c = untried ^ rest
                 checks += 2 if of_a & c else 1
                 if of_a & of_b & c:
@@ -220,6 +228,25 @@ class BinaryNetwork:
             wanted = -1
         self.checks = checks
         return NONE
+
+    def without_witness(self, xy: Arc, a: i64, xz: Arc, yz: Arc) -> vec[i64]:
+        """Each live `b` that `a` allows, but for which `witness` would find nothing."""
+        self.poll()
+        xy_bits, xz_bits, yz_bits = xy.relation.words, xz.relation.words, yz.relation.words
+        stride, candidates, checks = xz.relation.stride, xz.y.values(), self.checks
+        a_to_y, a_to_z, lost = a * xy.relation.stride, a * stride, vec[i64]()
+        for b in xy.y.values():
+            checks += 1
+            if (xy_bits[a_to_y + (b >> 6)] >> (b & 63)) & 1:
+                for c in candidates:
+                    of_a = (xz_bits[a_to_z + (c >> 6)] >> (c & 63)) & 1
+                    checks += 1 + of_a
+                    if of_a & (yz_bits[b * stride + (c >> 6)] >> (c & 63)):
+                        break
+                else:
+                    lost = append(lost, b)
+        self.checks = checks
+        return lost
 
     def count_revision(self) -> None:
         self.revisions += 1

@@ -105,8 +105,11 @@ class SingletonChecks:
 
     def forbid(self, arc: Arc, a: i64, b: i64) -> None:
         self.network.forbid(arc, a, b)
+        back = self.network.reverse(arc)
+        self._reviser.forget(arc, a, b)
+        self._reviser.forget(back, b, a)
         self._add_conflicts(arc, a, 1)
-        self._add_conflicts(self.network.reverse(arc), b, 1)
+        self._add_conflicts(back, b, 1)
 
     def _list_refuted(self, x: Node, a: i64, start: i64) -> None:
         network = self.network

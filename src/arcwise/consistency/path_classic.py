@@ -84,15 +84,13 @@ class PathAlgorithm:
         return changed
 
     def revise_row(self, xy: Arc, a: i64, xz: Arc, yz: Arc) -> bool:
-        network, changed = self.network, False
-        for b in xy.y.values():
-            if network.allows(xy, a, b) and not self.extends(xy, a, b, xz, yz):
-                self.forbid(xy, a, b)
-                changed = True
-        return changed
+        lost = self.without_witness(xy, a, xz, yz)
+        for b in lost:
+            self.forbid(xy, a, b)
+        return len(lost) > 0
 
-    def extends(self, xy: Arc, a: i64, b: i64, xz: Arc, yz: Arc) -> bool:
-        return self.network.witness(xz, a, yz, b, 0) != NONE
+    def without_witness(self, xy: Arc, a: i64, xz: Arc, yz: Arc) -> vec[i64]:
+        return self.network.without_witness(xy, a, xz, yz)
 
     def forbid(self, xy: Arc, a: i64, b: i64) -> None:
         self.network.forbid(xy, a, b)
@@ -179,11 +177,15 @@ class PC2001(PC8):
         super().__init__(network)
         self._last = table(network, network.pair_count * self.n, 0, "the last witnesses of PC2001")
 
-    def extends(self, xy: Arc, a: i64, b: i64, xz: Arc, yz: Arc) -> bool:
-        entry = xz.y.index * self.network.pair_count + xy.pair(a, b)
-        c = self.network.witness(xz, a, yz, b, i64(self._last[entry]))
-        self._last[entry] = i32(c)
-        return c != NONE
+    def without_witness(self, xy: Arc, a: i64, xz: Arc, yz: Arc) -> vec[i64]:
+        network, last, lost = self.network, self._last, vec[i64]()
+        for b in xy.y.values():
+            if network.allows(xy, a, b):
+                entry = xz.y.index * network.pair_count + xy.pair(a, b)
+                last[entry] = i32(network.witness(xz, a, yz, b, i64(last[entry])))
+                if last[entry] == NONE:
+                    lost = append(lost, b)
+        return lost
 
 
 @final
@@ -211,7 +213,14 @@ class PC4(PathAlgorithm):
             self._discount(network.reverse(xz), c, a)
             self._discounted[xz.pair(a, c)] = 1
 
-    def extends(self, xy: Arc, a: i64, b: i64, xz: Arc, yz: Arc) -> bool:
+    def without_witness(self, xy: Arc, a: i64, xz: Arc, yz: Arc) -> vec[i64]:
+        lost = vec[i64]()
+        for b in xy.y.values():
+            if self.network.allows(xy, a, b) and self._count_witnesses(xy, a, b, xz, yz) == 0:
+                lost = append(lost, b)
+        return lost
+
+    def _count_witnesses(self, xy: Arc, a: i64, b: i64, xz: Arc, yz: Arc) -> i32:
         counter = self._counter(xy, a, b, xz.y)
         c = self.network.witness(xz, a, yz, b, 0)
         while c != NONE:
@@ -219,7 +228,7 @@ class PC4(PathAlgorithm):
             self._served.add(_ordered_pair(xz, a, c), xy.y.first + b)
             self._served.add(_ordered_pair(yz, b, c), xy.x.first + a)
             c = self.network.witness(xz, a, yz, b, c + 1)
-        return self._counters[counter] > 0
+        return self._counters[counter]
 
     def forbid(self, xy: Arc, a: i64, b: i64) -> None:
         self.network.forbid(xy, a, b)
