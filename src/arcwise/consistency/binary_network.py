@@ -202,7 +202,7 @@ class BinaryNetwork:
         for w in range(start >> 6, stride):
             untried, row = arc.y.live[w] & wanted, arc.relation.words[a * stride + w]
             while untried:
-                rest = 0 if untried == TOP_BIT else untried & (untried - 1)
+                rest = i64(0) if untried == TOP_BIT else untried & (untried - 1)
                 self.checks += 1
                 if row & (untried ^ rest):
                     return (w << 6) + lowest_bit(untried)
@@ -218,7 +218,7 @@ class BinaryNetwork:
             untried = xz.y.live[w] & wanted
             of_a, of_b = xz.relation.words[a * stride + w], yz.relation.words[b * stride + w]
             while untried:
-                rest = 0 if untried == TOP_BIT else untried & (untried - 1)
+                rest = i64(0) if untried == TOP_BIT else untried & (untried - 1)
                 c = untried ^ rest
                 checks += 2 if of_a & c else 1
                 if of_a & of_b & c:
