@@ -14,7 +14,15 @@ from setuptools.errors import CCompilerError, ExecError, PlatformError
 PACKAGE = Path("src/arcwise")
 HOT_PACKAGES = ["base", "engine", "propagators", "consistency", "search"]
 # budget.py is where compiled code notices Ctrl-C. The others gain nothing from compiling.
-PLAIN = {"__init__.py", "budget.py", "errors.py", "limits.py", "packed_table.py", "bit_matrix.py"}
+PLAIN = {
+    "__init__.py",
+    "budget.py",
+    "collector.py",
+    "errors.py",
+    "limits.py",
+    "packed_table.py",
+    "bit_matrix.py",
+}
 KERNEL = PACKAGE / "consistency" / "kernel"
 # Link-time optimisation inlines across modules. Turning it off makes rebuilds quicker.
 QUICK = bool(os.environ.get("ARCWISE_QUICK_BUILD"))

@@ -1,6 +1,7 @@
 """The levels by brute force, straight from their definitions. None means refuted."""
 
 from itertools import combinations, product
+from types import SimpleNamespace
 
 
 def declared(net):
@@ -111,3 +112,39 @@ def assert_pairs(closure, expected):
     assert domains_of(closure) == (expected and expected[0])
     for x, y in combinations(expected[0] if expected else [], 2):
         assert set(closure.pairs(x, y)) == expected[1][x, y]
+
+
+class PairRule:
+    """A binary nogood, with as much of a constraint as `arc` needs."""
+
+    def __init__(self, x, y, pairs):
+        self.scope = [SimpleNamespace(name=x), SimpleNamespace(name=y)]
+        self.judge = lambda: pairs.__contains__
+
+
+def dual(rules, domains):
+    pairs = posted_pairs(rules, domains)
+    while True:
+        everything = [*rules, *(PairRule(x, y, pairs[x, y]) for x, y in combinations(domains, 2))]
+        if not (domains := arc(everything, domains)):
+            return None
+        before, pairs = pairs, pairs_within(pairs, domains)
+        for x, values in domains.items():
+            for a in values:
+                left = arc(everything, {**domains, x: [a]})
+                for y in domains.keys() - {x}:
+                    lost = [b for b in domains[y] if not left or b not in left[y]]
+                    pairs[x, y] -= {(a, b) for b in lost}
+                    pairs[y, x] -= {(b, a) for b in lost}
+        if pairs == before:
+            return domains, pairs
+
+
+def minimal(net):
+    rows, domains = all_solutions(net), declared(net)
+    column = {name: i for i, name in enumerate(domains)}
+    pairs = {
+        (x, y): {(row[column[x]], row[column[y]]) for row in rows} for x in domains for y in domains
+    }
+    domains = {x: [a for a in values if (a, a) in pairs[x, x]] for x, values in domains.items()}
+    return (domains, pairs) if rows else None

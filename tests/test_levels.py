@@ -12,7 +12,7 @@ from random_networks import random_binary_network, random_network, rngs
 import arcwise as aw
 from arcwise.lowering import rules
 
-LEVELS = ["node", "arc", "singleton", "path"]
+LEVELS = ["node", "arc", "singleton", "path", "dual", "minimal-domains", "minimal-network"]
 networks = st.one_of(rngs.map(random_network), rngs.map(random_binary_network))
 
 
@@ -39,6 +39,20 @@ def test_path_matches_its_definition(net):
         posted = definitions.posted_pairs(net.constraints, expected[0])
         lost = sum(len(posted[scope] - expected[1][scope]) for scope in posted) // 2
         assert closure.stats.removed_pairs == lost
+
+
+@settings(max_examples=200)
+@given(networks)
+def test_dual_matches_its_definition(net):
+    assert_pairs(net.enforce("dual"), definitions.dual(net.constraints, declared(net)))
+
+
+@settings(max_examples=200)
+@given(st.one_of(networks, rngs.map(lambda rng: random_binary_network(rng, 7))))
+def test_the_minimal_levels_match_their_definition(net):
+    expected = definitions.minimal(net)
+    assert domains_of(net.enforce("minimal-domains")) == (expected and expected[0])
+    assert_pairs(net.enforce("minimal-network"), expected)
 
 
 @pytest.mark.parametrize("level", LEVELS)

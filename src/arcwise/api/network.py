@@ -11,6 +11,7 @@ from typing import Any, overload
 
 from arcwise.api.closure import Closure
 from arcwise.base.budget import Budget
+from arcwise.base.collector import PausedCollector
 from arcwise.base.errors import LimitError, ModelError
 from arcwise.base.limits import MAX_VARIABLES
 from arcwise.model.constraint import Constraint
@@ -49,7 +50,8 @@ class Network:
             raise ModelError(f"the shape of {name!r} must be whole numbers, not {shape!r}")
         if prod(max(1, int(n)) for n in lengths) > MAX_VARIABLES:
             raise LimitError(f"{name!r} would have more than {MAX_VARIABLES:,} variables")
-        return self._model.declare_array(name, lengths, make_domain(values))
+        with PausedCollector():
+            return self._model.declare_array(name, lengths, make_domain(values))
 
     @overload
     def add(self, rule: Rule, name: str | None = None) -> Constraint: ...
@@ -68,7 +70,8 @@ class Network:
             constraint = model.constraint(rule, name, origin)
             model.add(constraint)
             return constraint
-        constraints = [model.constraint(each, name, origin) for each in _each_rule(rule)]
+        with PausedCollector():
+            constraints = [model.constraint(each, name, origin) for each in _each_rule(rule)]
         for constraint in constraints:
             model.add(constraint)
         return constraints

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import gc
 import os
 import re
 import stat
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from importlib import import_module
 from typing import Final
 
 from arcwise.base.budget import Budget
+from arcwise.base.collector import PausedCollector
 from arcwise.base.errors import FormatError, LimitError, ModelError, UnsupportedError
 from arcwise.formats import compression
 from arcwise.formats.source import Source, open_source
@@ -40,7 +39,7 @@ def read_model(
     """The model in a file, or in standard input for `-`. A graph is to be coloured in `colors`."""
     if colors is not None and (not isinstance(colors, int) or colors < 1):
         raise ModelError(f"colors must be a whole number, 1 or more, not {colors!r}")
-    with _without_collection(), open_source(source, budget) as opened:
+    with PausedCollector(), open_source(source, budget) as opened:
         format_name = _recognise(opened)
         if colors is not None and format_name != "dimacs":
             raise ModelError("a number of colours is for a DIMACS graph, and this is none")
@@ -77,18 +76,6 @@ def write_atomically(target: str | os.PathLike[str], data: bytes) -> None:
             _replace(os.path.realpath(name), data)
     except OSError as error:
         raise FormatError(name, None, f"cannot be written: {error.strerror or error}") from None
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """A growing model holds no garbage, and searching it for some would slow reading."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _replace(path: str, data: bytes) -> None:

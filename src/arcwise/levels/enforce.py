@@ -34,7 +34,7 @@ LEVELS: Final = {
     "conservative-path": Level("pair_levels", True),
     "conservative-dual": Level("pair_levels", True, ("scdc1",)),
     "path": Level("pair_levels", True, _PATH_ALGORITHMS),
-    "dual": Level("dual", True),
+    "dual": Level("pair_levels", True),
     "k": Level("k_consistency", True),
     "relational-arc": Level("relational", True),
     "adaptive": Level("adaptive", True),

@@ -30,16 +30,26 @@ def conservative_path(run: Run) -> None:
 
 
 def conservative_dual(run: Run) -> None:
+    _by_singleton_checks(run, conservative=True)
+
+
+def dual(run: Run) -> None:
+    _by_singleton_checks(run, conservative=False)
+
+
+def _by_singleton_checks(run: Run, conservative: bool) -> None:
+    """With wider constraints, the checks go through the engine and lost pairs become nogoods."""
     from arcwise.consistency.arc_revising import ByWords
     from arcwise.consistency.conservative import ThroughStore
     from arcwise.consistency.dual_classic import SCDC1
     from arcwise.levels.edges import Edges, pairs_on_edges
 
     wider = [x for rule in run.model.constraints if len(rule.scope) > 2 for x in rule.scope]
-    if not wider and _is_complete(run):
+    if not wider and (not conservative or _is_complete(run)):
         path(run)
     elif _filter_in_engine(run):
-        pairs = pairs_on_edges(run, Edges.FOR_EACH_SCOPE, also=wider)
+        edges = Edges.FOR_EACH_SCOPE if conservative else Edges.EVERYWHERE
+        pairs = pairs_on_edges(run, edges, also=wider)
         network = pairs.matrix
         if wider:
             filter_pairs(run, pairs, ThroughStore(network, run.store, pairs.vars).run)

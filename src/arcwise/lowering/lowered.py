@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from time import perf_counter
 
 from arcwise.base.budget import Budget
+from arcwise.base.collector import PausedCollector
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
 from arcwise.lowering.encoding import Encoding
@@ -25,7 +26,8 @@ class Lowered:
         started = perf_counter()
         self.model = model
         self.store = Store(budget)
-        self.encoding = Encoding(model, self.store)
+        with PausedCollector():
+            self.encoding = Encoding(model, self.store)
         #: The rules posted so far. A propagator's `rule` is a position in this list.
         self.rules: list[Constraint] = []
         self._poster = Poster(model, self.encoding, exact)
@@ -41,10 +43,11 @@ class Lowered:
         rules = list(rules)
         try:
             unary = [rule for rule in rules if len(rule.scope) <= 1]
-            self._post_each(unary, guard)
-            if unary:
-                store.propagate()
-            self._post_each([rule for rule in rules if len(rule.scope) > 1], guard)
+            with PausedCollector():
+                self._post_each(unary, guard)
+                if unary:
+                    store.propagate()
+                self._post_each([rule for rule in rules if len(rule.scope) > 1], guard)
         finally:
             self.build_seconds += perf_counter() - started
 

@@ -15,8 +15,8 @@ class Clause(Operation):
     __slots__ = ()
 
     def __init__(self, variables: Sequence[Variable], signs: Sequence[bool]) -> None:
-        self.op, self.kind, self._nested = "or", BOOLEAN, False
-        self._args = tuple([x if sign else ~x for x, sign in zip(variables, signs, strict=True)])
+        self.op, self.kind = "or", BOOLEAN
+        self.args = tuple([x if sign else ~x for x, sign in zip(variables, signs, strict=True)])
         self.depth, self.terms = 2, 2 * len(variables) + 1
 
 
@@ -68,6 +68,8 @@ def disjuncts(term: Expression, sign: bool = True) -> list[tuple[Expression, boo
     for arg in term.args:
         if isinstance(arg, Variable):
             found.append((arg, sign))
+        elif isinstance(arg, Operation) and arg.op == "not" and isinstance(arg.args[0], Variable):
+            found.append((arg.args[0], not sign))
         else:
             found += disjuncts(arg, sign)
     return found

@@ -17,9 +17,9 @@ _ASSOCIATIVE: Final = frozenset({"add", "mul", "min", "max", "and", "or", "xor"}
 class Expression:
     """A term over variables. One whose `kind` is `BOOLEAN` can be added as a constraint."""
 
-    __slots__ = ("_args", "depth", "kind", "terms")
+    __slots__ = ("args", "depth", "kind", "terms")
 
-    _args: tuple[Expression, ...]
+    args: tuple[Expression, ...]
     kind: int
     depth: int
     terms: int
@@ -27,10 +27,6 @@ class Expression:
     # NumPy would otherwise take over `array_item * x` and call bool() on comparisons.
     __array_ufunc__ = None
     __hash__ = object.__hash__
-
-    @property
-    def args(self) -> tuple[Expression, ...]:
-        return self._args
 
     def _adopt(self, args: tuple[Expression, ...], kind: int, chain: str = "") -> None:
         """Become the parent of `args`. Children that continue a `chain` add no depth."""
@@ -44,7 +40,7 @@ class Expression:
             raise LimitError(f"an expression is nested more than {MAX_DEPTH} levels deep")
         if terms > MAX_TERMS:
             raise LimitError(f"an expression has more than {MAX_TERMS:,} terms")
-        self._args, self.kind, self.depth, self.terms = args, kind, depth, terms
+        self.args, self.kind, self.depth, self.terms = args, kind, depth, terms
 
     def with_args(self, args: Sequence[Expression]) -> Expression:
         """The same operation on other operands."""
@@ -177,7 +173,7 @@ class Constant(Expression):
 
     def __init__(self, value: Any) -> None:
         self.value = value
-        self._args, self.depth, self.terms = (), 0, 1
+        self.args, self.depth, self.terms = (), 0, 1
         if not isinstance(value, int) or not -MAX_INTEGER < value < MAX_INTEGER:
             self.kind = OTHER
         else:
@@ -192,7 +188,7 @@ class Variable(Expression):
     def __init__(self, name: str, domain: Domain) -> None:
         self.name = name
         self.domain = domain
-        self._args, self.kind, self.depth, self.terms = (), domain.kind, 0, 1
+        self.args, self.kind, self.depth, self.terms = (), domain.kind, 0, 1
         self._negation: Expression | None = None
 
     def __invert__(self) -> Expression:
@@ -208,36 +204,59 @@ class Unparsed(Expression):
 
     def __init__(self, text: str) -> None:
         self.text = text
-        self._args, self.kind, self.depth, self.terms = (), BOOLEAN, 0, 1
+        self.args, self.kind, self.depth, self.terms = (), BOOLEAN, 0, 1
 
 
 class Operation(Expression):
     """An operator applied to operands; see `operation` for the list."""
 
-    __slots__ = ("_nested", "op")
+    __slots__ = ("op",)
 
     def __init__(self, op: str, args: tuple[Expression, ...], kind: int) -> None:
         self.op = op
-        self._nested = op in _ASSOCIATIVE
-        self._adopt(args, kind, op if self._nested else "")
-
-    @property
-    def args(self) -> tuple[Expression, ...]:
-        """The operands. A run of one operator is flattened here, once, so `sum` is linear."""
-        if self._nested:
-            flat: list[Expression] = []
-            pending = list(self._args[::-1])
-            while pending:
-                arg = pending.pop()
-                if _continues(self.op, self.kind, arg, first=not flat):
-                    pending.extend(arg._args[::-1])
-                else:
-                    flat.append(arg)
-            self._args, self._nested = tuple(flat), False
-        return self._args
+        self._adopt(args, kind)
 
     def with_args(self, args: Sequence[Expression]) -> Expression:
         return operation(self.op, *args)
+
+
+class _Chain(Operation):
+    """A run of one operator. It is flattened when first read, so that `sum` is linear."""
+
+    __slots__ = ("_is_flat", "_parts")
+
+    _is_flat: bool
+    _parts: tuple[Expression, ...]
+
+    def __init__(self, op: str, args: tuple[Expression, ...], kind: int) -> None:
+        self.op = op
+        self._adopt(args, kind, op)
+
+    @property
+    def args(self) -> tuple[Expression, ...]:
+        if not self._is_flat:
+            flat: list[Expression] = []
+            pending = list(self._parts[::-1])
+            while pending:
+                arg = pending.pop()
+                if _continues(self.op, self.kind, arg, first=not flat):
+                    pending.extend((arg._parts if isinstance(arg, _Chain) else arg.args)[::-1])
+                else:
+                    flat.append(arg)
+            self._parts, self._is_flat = tuple(flat), True
+        return self._parts
+
+    @args.setter
+    def args(self, parts: tuple[Expression, ...]) -> None:
+        self._parts, self._is_flat = parts, False
+
+
+def _join(op: str, args: tuple[Expression, ...], kind: int) -> Operation:
+    if op in _ASSOCIATIVE:
+        for arg in args:
+            if isinstance(arg, Operation) and arg.op == op:
+                return _Chain(op, args, kind)
+    return Operation(op, args, kind)
 
 
 class Function(Expression):
@@ -344,7 +363,7 @@ def operation(op: str, *operands: object) -> Expression:
         conditions = tuple(map(as_condition, operands))
         if len(conditions) < 2 and op != "not":
             return conditions[0] if conditions else Constant(op == "and")
-        return Operation(op, conditions, BOOLEAN)
+        return _join(op, conditions, BOOLEAN)
     args = tuple(map(as_expression, operands))
     if op in COMPARISONS:
         return Operation(op, args, BOOLEAN)
@@ -360,12 +379,12 @@ def operation(op: str, *operands: object) -> Expression:
             kind = OTHER
     if kind == INTEGER:
         if op == "sub":
-            return Operation("add", (args[0], operation("neg", args[1])), kind)
+            return _join("add", (args[0], operation("neg", args[1])), kind)
         if op == "neg" and isinstance(args[0], Constant):
             return Constant(-args[0].value)
         if op == "pow" and _may_be_negative(args[1]):
             kind = OTHER
-    return Operation(op, args, kind)
+    return _join(op, args, kind)
 
 
 def _continues(op: str, kind: int, arg: Expression, first: bool) -> bool:
@@ -387,4 +406,4 @@ def _logical(op: str, symbol: str, *operands: object) -> Expression:
                 f"`{symbol}` is logical, and {arg!r} is not a Boolean; "
                 "put each comparison in parentheses, as in `(x > 1) & (y != 0)`"
             )
-    return Operation(op, args, BOOLEAN)
+    return _join(op, args, BOOLEAN)

@@ -9,7 +9,7 @@ from arcwise.base.errors import LimitError, ModelError, did_you_mean
 from arcwise.base.limits import MAX_VARIABLES
 from arcwise.model.constraint import Constraint, Origin
 from arcwise.model.domain import Domain, make_domain, plain_value
-from arcwise.model.expression import Expression, Unparsed, Variable, as_condition
+from arcwise.model.expression import Constant, Expression, Unparsed, Variable, as_condition
 
 
 class Model:
@@ -132,7 +132,10 @@ class Model:
         args = term.args
         rebuilt: list[Expression] | None = None
         for position, arg in enumerate(args):
-            new = self._resolve(arg, scope)
+            if isinstance(arg, Variable) and self.variables.get(arg.name) is arg:
+                scope[arg.name] = arg
+                continue
+            new = arg if isinstance(arg, Constant) else self._resolve(arg, scope)
             if new is not arg:
                 rebuilt = rebuilt or list(args)
                 rebuilt[position] = new

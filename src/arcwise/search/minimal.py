@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from typing import final
+from typing import Final, final
 
 from librt.vecs import vec
 from mypy_extensions import i64
 
 from arcwise.base.bits import bit, lowest_bit, zeros
+from arcwise.base.relation import Relation
 from arcwise.engine.reason import Facts
 from arcwise.engine.store import Store
 from arcwise.engine.trail import EQUAL, NOT_EQUAL
 from arcwise.engine.variable import Var
 from arcwise.search.branching import ValueOrder
 from arcwise.search.search import Search
+
+#: Cells of earlier solutions that are kept, to save finding the same pairs again.
+_MOST_KEPT: Final = 1 << 22
 
 
 @final
@@ -28,6 +32,8 @@ class Coverage(ValueOrder):
             self._starts[x.index] = words + 1
             words += len(x.words)
         self._seen = zeros(words + 1)
+        #: If not None, it gets each solution as the indexes of the values.
+        self.solutions: list[vec[i64]] | None = None
 
     def choose(self, x: Var) -> i64:
         index = self.first_unseen(x) if self._starts[x.index] else -1
@@ -40,15 +46,16 @@ class Coverage(ValueOrder):
                 return (w << 6) + lowest_bit(word)
         return -1
 
-    def has_seen(self, x: Var, index: i64) -> bool:
-        return (self._seen[self._starts[x.index] + (index >> 6)] >> (index & 63)) & 1 != 0
-
-    def see(self, x: Var, index: i64) -> None:
-        self._seen[self._starts[x.index] + (index >> 6)] |= bit(index & 63)
+    def see(self, indexes: vec[i64]) -> None:
+        for i in range(len(indexes)):
+            start = self._starts[self._vars[i].index]
+            self._seen[start + (indexes[i] >> 6)] |= bit(indexes[i] & 63)
 
     def see_solution(self) -> None:
-        for x in self._vars:
-            self.see(x, x.first)
+        indexes = vec[i64]([x.first for x in self._vars])
+        self.see(indexes)
+        if self.solutions is not None and len(self.solutions) * len(indexes) < _MOST_KEPT:
+            self.solutions.append(indexes)
 
 
 def keep_supported(
@@ -78,3 +85,30 @@ def keep_supported(
                 store.backtrack(0)
                 store.remove(x, value)
     return search.assume(given)
+
+
+def supported_pairs(
+    store: Store, search: Search, variables: list[Var], i: int, solutions: list[vec[i64]]
+) -> list[Relation]:
+    """The pairs that have a solution, between variable `i` and each later one.
+
+    All values have to have one. Values are numbered as they are at the root. `solutions` carries
+    what has been found from call to call.
+    """
+    x, later = variables[i], variables[i + 1 :]
+    store.backtrack(0)
+    xs, columns = x.values(), [y.values() for y in later]
+    relations = [Relation(len(xs), len(ys)) for ys in columns]
+    for a in range(len(xs)):
+        coverage, given, index = Coverage(store, variables), Facts(), x.index_from(xs[a])
+        for indexes in solutions:
+            if indexes[i] == index:
+                coverage.see(indexes)
+        coverage.solutions = solutions
+        given.add(x.index, EQUAL, xs[a])
+        keep_supported(store, search, later, coverage, given)
+        for y, ys, relation in zip(later, columns, relations, strict=True):
+            for b in range(len(ys)):
+                if y.contains(ys[b]):
+                    relation.allow(a, b)
+    return relations
