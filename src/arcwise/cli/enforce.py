@@ -12,7 +12,7 @@ from arcwise.base.errors import OutOfTimeError
 from arcwise.cli import options
 from arcwise.cli.job import Job
 from arcwise.cli.output import ExitStatus, print_json, print_lines
-from arcwise.formats.files import write_model
+from arcwise.formats.files import require_known_suffix, write_model
 from arcwise.levels.enforce import LEVELS, enforce
 from arcwise.report.json_data import domain_data, solution_data
 from arcwise.report.variables import domain_lines, solution_lines
@@ -69,6 +69,8 @@ def command(
     as_json: bool,
 ) -> ExitStatus:
     """Remove what a level of consistency rules out, and show the rest."""
+    if output is not None:
+        require_known_suffix(output)
     with Job(time_limit, memory_limit) as job:
         try:
             model = job.read(file, colors)

@@ -48,15 +48,20 @@ def read_model(
     return model
 
 
-def write_model(model: Model, target: str | os.PathLike[str]) -> None:
-    """Write in the format and with the compression that the name ends in."""
-    name = os.fsdecode(target)
-    suffix, packing = _suffixes(name)
-    if suffix not in _FORMAT_BY_SUFFIX:
+def require_known_suffix(name: str) -> None:
+    """Refuse a name that `write_model` would, before any long work is done for it."""
+    if _suffixes(name)[0] not in _FORMAT_BY_SUFFIX:
         packings = ", ".join(compression.SUFFIXES)
         raise FormatError(
             name, None, f"end the name in .xml, .toml or .cnf, then perhaps {packings}"
         )
+
+
+def write_model(model: Model, target: str | os.PathLike[str]) -> None:
+    """Write in the format and with the compression that the name ends in."""
+    name = os.fsdecode(target)
+    require_known_suffix(name)
+    suffix, packing = _suffixes(name)
     writer = import_module(f"arcwise.formats.{_FORMAT_BY_SUFFIX[suffix]}.writer")
     try:
         text: str = writer.write(model)
