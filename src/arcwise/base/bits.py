@@ -40,11 +40,11 @@ def bit(position: i64) -> i64:
 
 def through_bit(position: i64) -> i64:
     """The bits up to and including `position`."""
-    return -1 if position == 63 else ~from_bit(position + 1)
+    return i64(-1) if position == 63 else ~from_bit(position + 1)
 
 
 def without_lowest(word: i64) -> i64:
-    return 0 if word == TOP_BIT else word & (word - 1)
+    return i64(0) if word == TOP_BIT else word & (word - 1)
 
 
 def count_bits(word: i64) -> i64:

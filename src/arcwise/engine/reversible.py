@@ -22,7 +22,7 @@ class Cells:
 
     def allocate(self, count: i64, value: i64) -> i64:
         """The address of the first of `count` new cells."""
-        for _ in range(count):
+        for _cell in range(count):
             self.values = append(self.values, value)
             self._saved_in = append(self._saved_in, 0)
         return len(self.values) - count

@@ -281,7 +281,7 @@ class Store:
             x.changed_by = self.cause
         elif x.changed_by != self.cause:
             x.changed_by = DECISION
-        x.events |= events | (DOMAIN | FIXED if x.size == 1 else DOMAIN)
+        x.events |= events | (DOMAIN | FIXED if x.size == 1 else i64(DOMAIN))
 
     # Propagating.
 

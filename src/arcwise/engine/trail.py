@@ -162,7 +162,7 @@ class Trail:
         while at >= 0 and not self.changes[at].indexed:
             change = self.changes[at]
             change.indexed = True
-            bits: i64 = change.removed if change.kind == NOT_EQUAL and change.word >= 0 else 0
+            bits: i64 = change.removed if change.kind == NOT_EQUAL and change.word >= 0 else i64(0)
             while bits:
                 x.holes_made_at[(change.word << 6) + lowest_bit(bits)] = at
                 bits = without_lowest(bits)
@@ -172,7 +172,7 @@ class Trail:
             return -1
         change = self.changes[at]
         same_word = change.var is x and change.kind == NOT_EQUAL and change.word == index >> 6
-        return at if same_word and (change.removed >> (index & 63)) & 1 else -1
+        return at if same_word and (change.removed >> (index & 63)) & 1 else i64(-1)
 
     def position_of(self, x: Var, kind: i64, value: i64) -> i64:
         """The position of the change that made a true fact true, or -1 if it always was."""

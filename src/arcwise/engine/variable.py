@@ -99,7 +99,7 @@ class Var:
         if value < self.lo or value > self.hi:
             return -1
         index = self.index_from(value)
-        return index if self.has_index(index) and self.value_at(index) == value else -1
+        return index if self.has_index(index) and self.value_at(index) == value else i64(-1)
 
     def contains(self, value: i64) -> bool:
         return self.index_of(value) >= 0
@@ -109,7 +109,7 @@ class Var:
         if value < self.value_at(0) or value > self.value_at(self.capacity - 1):
             return -1
         index = self.index_from(value)
-        return index if self.value_at(index) == value else -1
+        return index if self.value_at(index) == value else i64(-1)
 
     def has_index(self, index: i64) -> bool:
         if index < self.first or index > self.last:
@@ -120,7 +120,7 @@ class Var:
         return gaps is None or gaps.skip_up(index) == index
 
     def word(self, w: i64) -> i64:
-        return self.words[w] if self.first >> 6 <= w <= self.last >> 6 else 0
+        return self.words[w] if self.first >> 6 <= w <= self.last >> 6 else i64(0)
 
     def next_index(self, index: i64) -> i64:
         """The least present index that is `index` or more, or -1."""

@@ -39,7 +39,7 @@ class DistinctValues(Propagator):
         settled: i64 = 0
         k: i64 = 0
         while settled < count:
-            k = k if k < count else 0
+            k = k if k < count else i64(0)
             i = self._open[k]
             if self._terms[i].var.size > 1:
                 k, settled = k + 1, settled + 1
@@ -74,7 +74,7 @@ class AllDifferent(DistinctValues):
         span = max([term.hi() for term in terms]) - self._least + 1
         self._dense = span <= 64 * count + 1024
         self._numbers: dict[int, int] = {}
-        self._owner = filled(span if self._dense else 0, _NOBODY)
+        self._owner = filled(span if self._dense else i64(0), _NOBODY)
         self._last_match = zeros(count)
 
         # The graph of one run. Node k is term `_members[k]`, matched to the value `_match[k]`.
@@ -200,12 +200,12 @@ class AllDifferent(DistinctValues):
                 if owner != _NOBODY and graph.component[owner] != graph.component[k]:
                     self._terms[self._members[k]].remove(store, self._edge_values[edge])
         hall_values = vec[i64]()
-        for k in range(nodes if nodes < open_count else 0):
+        for k in range(nodes if nodes < open_count else i64(0)):
             if graph.component[k] != graph.component[free]:
                 hall_values = append(hall_values, self._edge_values[self._match[k]])
         # The members were taken from `_open` in order, so one pass tells them from the rest.
         member: i64 = 0
-        for k in range(open_count if len(hall_values) else 0):
+        for k in range(open_count if len(hall_values) else i64(0)):
             if member < nodes and self._members[member] == self._open[k]:
                 member += 1
             else:

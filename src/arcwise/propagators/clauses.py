@@ -227,7 +227,7 @@ class Clauses(TrailReader):
             change = trail.changes[position]
             if change.cause == self.index:
                 change.payload = old[change.payload + _RESUME]
-                change.cause = DECISION if change.payload < 0 else self.index
+                change.cause = i64(DECISION) if change.payload < 0 else self.index
 
     def _clauses(self) -> vec[i64]:
         found = vec[i64]()
@@ -241,11 +241,11 @@ class Clauses(TrailReader):
 def _open_literal(arena: vec[i64], truth: vec[i64], clause: i64) -> i64:
     """The place of an unwatched literal that is not false, or 0."""
     size, at = arena[clause + _SIZE], arena[clause + _RESUME]
-    for _ in range(size - 2):
+    for _step in range(size - 2):
         if truth[arena[clause + _HEADER + at]] != FALSE:
             arena[clause + _RESUME] = at
             return at
-        at = at + 1 if at + 1 < size else 2
+        at = at + 1 if at + 1 < size else i64(2)
     return 0
 
 

@@ -41,7 +41,9 @@ class _ByValue:
 
     def find(self, value: i64) -> i64:
         at = self.place_of(value)
-        return self.literals[at] if at < len(self.values) and self.values[at] == value else _NONE
+        return (
+            self.literals[at] if at < len(self.values) and self.values[at] == value else i64(_NONE)
+        )
 
     def insert(self, value: i64, literal: i64) -> None:
         at = self.place_of(value)
@@ -55,7 +57,7 @@ def initial_truth(x: Var, kind: i64, value: i64) -> i64:
     """`TRUE` or `FALSE` if the values that `x` was numbered with decide a fact, else `OPEN`."""
     truth: i64 = OPEN
     if kind >= EQUAL:
-        truth = FALSE if x.initial_index(value) < 0 else TRUE if x.capacity == 1 else OPEN
+        truth = i64(FALSE) if x.initial_index(value) < 0 else TRUE if x.capacity == 1 else OPEN
     elif value + kind <= x.value_at(0):
         truth = TRUE
     elif value + kind > x.value_at(x.capacity - 1):
@@ -136,7 +138,7 @@ class Literals:
         x, value = store.variables[self.atoms.vars[atom]], self.atoms.values[atom]
         kind, negated = self.atoms.kinds[atom], literal & 1
         done = store.assert_fact(
-            x, kind + negated, value - (negated if kind == AT_LEAST else 0), payload
+            x, kind + negated, value - (negated if kind == AT_LEAST else i64(0)), payload
         )
         if done:
             self._settle(literal, x.latest)

@@ -61,7 +61,7 @@ class SupportSearch(Propagator):
         x = self._vars[i]
         index = x.first
         while index >= 0:
-            outcome = _FOUND if self._has_residue(i, index) else self._seek(store, i, index)
+            outcome = i64(_FOUND) if self._has_residue(i, index) else self._seek(store, i, index)
             if outcome == _NONE and not store.remove(x, x.value_at(index)):
                 return False
             # A domain too large to go through gets a supported least value, and no more.

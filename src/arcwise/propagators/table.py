@@ -134,7 +134,7 @@ class CompactTable(Propagator):
         limit = cells.values[self._limit]
         by_loss = 0 <= seen_size < 2 * x.size
         for k in range(limit):
-            mask[k] = 0 if by_loss else table.starred[i * table.width + self._order[k]]
+            mask[k] = i64(0) if by_loss else table.starred[i * table.width + self._order[k]]
         for w in range(len(x.words)):
             word = x.word(w)
             if by_loss:

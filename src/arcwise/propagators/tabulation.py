@@ -30,10 +30,10 @@ class SlotFinder:
 
     def __init__(self, slots: vec[i64]) -> None:
         present = [int(value) for value in slots if value != ABSENT]
-        self._base: i64 = present[0] if present else 0
-        span: i64 = present[-1] - self._base + 1 if present else 0
+        self._base: i64 = present[0] if present else i64(0)
+        span: i64 = present[-1] - self._base + 1 if present else i64(0)
         self._direct = span <= 64 * len(slots) + 1024
-        self._near = filled(span if self._direct else 0, NO_SLOT)
+        self._near = filled(span if self._direct else i64(0), NO_SLOT)
         self._far: dict[int, int] = {}
         for slot in range(len(slots)):
             if slots[slot] != ABSENT:
@@ -48,7 +48,7 @@ class SlotFinder:
         if not self._direct:
             return self._far.get(code, NO_SLOT)
         offset = code - self._base
-        return self._near[offset] if 0 <= offset < len(self._near) else NO_SLOT
+        return self._near[offset] if 0 <= offset < len(self._near) else i64(NO_SLOT)
 
 
 def present_bits(slots: vec[i64]) -> vec[i64]:
@@ -95,7 +95,7 @@ def relation_from_rows(
             at = a * relation.stride + w
             listed = relation.words[at] | for_every_x[w] | for_every_y[a]
             relation.words[at] = (
-                0 if xs[a] == ABSENT else columns[w] & (listed if allowed else ~listed)
+                i64(0) if xs[a] == ABSENT else columns[w] & (listed if allowed else ~listed)
             )
     store.spend(len(cells) >> 6)
     return relation

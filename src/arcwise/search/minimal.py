@@ -36,7 +36,7 @@ class Coverage(ValueOrder):
         self.solutions: list[vec[i64]] | None = None
 
     def choose(self, x: Var) -> i64:
-        index = self.first_unseen(x) if self._starts[x.index] else -1
+        index = self.first_unseen(x) if self._starts[x.index] else i64(-1)
         return x.lo if index < 0 else x.value_at(index)
 
     def first_unseen(self, x: Var) -> i64:

@@ -45,7 +45,7 @@ def solve_two_sat(count: i64, nogoods: list[int]) -> list[int] | None:
 
     graph = Components(2 * count)
     for node in range(2 * count):
-        for edge in range(ends[node - 1] if node else 0, ends[node]):
+        for edge in range(ends[node - 1] if node else i64(0), ends[node]):
             graph.add_edge(targets[edge])
         graph.end_node()
     graph.find()
