@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import compileall
+import gc
 import json
 import os
 import platform
@@ -72,9 +73,13 @@ def enforce_timed(
     model: Model, level: str, algorithm: str, limits: budget.Budget
 ) -> tuple[Outcome, float]:
     """A finished closure, made in this process on one thread, and its CPU seconds."""
-    started = process_time()
-    outcome = enforce(model, level, limits, algorithm, workers=1)
-    seconds = process_time() - started
+    gc.disable()  # as timeit does: a collection would be charged to whichever run it fell in
+    try:
+        started = process_time()
+        outcome = enforce(model, level, limits, algorithm, workers=1)
+        seconds = process_time() - started
+    finally:
+        gc.enable()
     if not outcome.finished:
         raise OutOfTimeError("the time limit was reached")
     return outcome, seconds
