@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence, Set
 from itertools import combinations, filterfalse, islice, product
 from math import gcd
-from operator import mul
+from operator import ge, gt, le, lt, mul
 from typing import Any, Final, NamedTuple
 
 from arcwise.model.clause import clause
@@ -21,6 +21,7 @@ _SAMPLE: Final = 24
 _SHORT_TABLE: Final = 3
 _MOST_LISTED: Final = 4
 _MOST_SUMMED: Final = 6
+_STEEPEST: Final = 1000
 _WEIGHTS: Final = [
     (a, sign * b)
     for a, b in sorted(product(range(1, 6), repeat=2), key=sum)[1:]
@@ -131,6 +132,7 @@ class _Search:
         if literals and (len(literals) == 1 or all(x.kind == BOOLEAN for x in self._scope)):
             yield _any_of(literals)
         yield from map(self._equality, combinations(range(len(self._scope)), 2))
+        yield from map(self._ordering, combinations(range(len(self._scope)), 2))
         yield from map(self._comparison, self._plain_sums())
         if literals:
             yield _any_of(literals)
@@ -161,6 +163,22 @@ class _Search:
             return None
         return operation("ne" if same else "eq", self._scope[i], self._scope[j])
 
+    def _ordering(self, columns: tuple[int, int]) -> Expression | None:
+        """Between strings or floats, which the sums leave out."""
+        i, j = columns
+        x, y = self._scope[i], self._scope[j]
+        if OTHER not in (x.kind, y.kind):
+            return None
+        types = {type(value) for k in columns for value in self._domains[k]}
+        if types != {str} and not types <= {int, float}:
+            return None
+        for holds in lt, le, gt, ge:
+            if not any(holds(row[i], row[j]) for row in self._forbidden) and all(
+                holds(row[i], row[j]) for row in self._allowed
+            ):
+                return operation(holds.__name__, x, y)
+        return None
+
     def _plain_sums(self) -> Iterator[_Sum]:
         """Sums and differences: of two variables, then of more; and distances."""
         count = len(self._scope)
@@ -177,6 +195,11 @@ class _Search:
     def _weighted_sums(self) -> Iterator[_Sum]:
         if len(self._scope) == 2 and all(x.kind == INTEGER for x in self._scope):
             yield from map(_Sum, _WEIGHTS)
+            # The line through the outermost rows, as in `minutes == 60 * hours`.
+            (x1, y1), (x2, y2) = min(self._allowed), max(self._allowed)
+            a, b = abs(y2 - y1), x2 - x1 if y2 < y1 else x1 - x2
+            if a and b and max(a, abs(b)) <= _STEEPEST * (common := gcd(a, b)):
+                yield _Sum((a // common, b // common))
 
     def _images(self, total: _Sum) -> tuple[set[int], set[int]] | None:
         """Its values on the allowed rows and on the forbidden, unless they share one."""
