@@ -16,13 +16,13 @@ from random_networks import random_domain
 from arcwise.base.budget import Budget
 from arcwise.engine.tracing import Tracer
 from arcwise.engine.trail import NOT_EQUAL
-from arcwise.lowering import rules
+from arcwise.lowering import whole
 from arcwise.lowering.lowered import Lowered
 from arcwise.model.model import Model
 from arcwise.search.search import Search, values_of
 
 HOLDS = [operator.ge, operator.le, operator.eq, operator.ne]
-NO_TABULATION = {"_SMALL_MATRIX": 0, "_MATRIX_WORK": 0, "_TABLE_WORK": 0}
+NO_TABULATION = {"SMALL_MATRIX": 0, "MATRIX_WORK": 0, "_TABLE_WORK": 0, "_FUNCTION_TUPLES": 0}
 
 
 @dataclass
@@ -64,7 +64,7 @@ class Trial:
             guard = self.store.new_range(0, 1)
             self.vars.append(guard)
             self.solutions = {(*row, 1) for row in self.solutions} | {(*row, 0) for row in rows}
-        with mock.patch.multiple(rules, _SEARCH_EFFORT=1 << 30, **declaration.thresholds):
+        with mock.patch.multiple(whole, _SEARCH_EFFORT=1 << 30, **declaration.thresholds):
             lowered.post([rule], guard)
         # Reasons may mention the constants and helper variables that lowering made.
         constants = [x.lo for x in list(self.store.variables)[len(self.vars) :]]

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from random_networks import random_binary_network, random_network, rngs
 
 import arcwise as aw
-from arcwise.lowering import rules
+from arcwise.lowering import whole
 
 LEVELS = ["node", "arc", "singleton", "path", "dual", "minimal-domains", "minimal-network"]
 networks = st.one_of(rngs.map(random_network), rngs.map(random_binary_network))
@@ -25,7 +25,7 @@ def test_domain_levels_match_their_definition(level, net):
     assert domains_of(closure) == expected
     assert closure.exact
     assert closure.changed == (expected != declared(net))
-    with mock.patch.multiple(rules, **NO_TABULATION):
+    with mock.patch.multiple(whole, **NO_TABULATION):
         assert domains_of(net.enforce(level, memory_limit=0)) == expected
 
 
@@ -70,7 +70,7 @@ def test_a_closure_keeps_the_solutions_and_is_a_fixpoint(level, net):
 @given(networks, st.booleans())
 def test_search_finds_exactly_the_solutions(net, tabulate):
     expected = all_solutions(net)
-    with mock.patch.multiple(rules, _SEARCH_EFFORT=4, **({} if tabulate else NO_TABULATION)):
+    with mock.patch.multiple(whole, _SEARCH_EFFORT=4, **({} if tabulate else NO_TABULATION)):
         assert sorted(tuple(each.values()) for each in net.solutions()) == sorted(expected)
         assert net.count() == len(expected)
         result = net.solve(seed=3)
@@ -130,7 +130,7 @@ def test_a_constraint_too_large_to_filter_is_named():
     net = aw.Network()
     xs = net.vars("x", 12, range(10))
     rule = net.add(aw.predicate(lambda *values: sum(values) == 108, xs))
-    with mock.patch.object(rules, "_EXACT_EFFORT", 10_000):
+    with mock.patch.object(whole, "_EXACT_EFFORT", 10_000):
         closure = net.enforce()
     assert (closure.finished, closure.exact, closure.weaker) == (True, False, (rule,))
 

@@ -11,7 +11,7 @@ from arcwise.engine.store import Store
 from arcwise.model.expression import COMPARISONS, operation
 from arcwise.propagators.table import IndexedTable, TabularReduction
 
-MATRICES = {**NO_TABULATION, "_SMALL_MATRIX": 1 << 20}
+MATRICES = {**NO_TABULATION, "SMALL_MATRIX": 1 << 20}
 TABLES = {**NO_TABULATION, "_TABLE_WORK": 1 << 20}
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from math import prod
 from os import PathLike
@@ -76,6 +76,21 @@ class Network:
             model.add(constraint)
         return constraints
 
+    def minimize(self, objective: Expression | str | int) -> None:
+        """Have `solve` look for the least value of an integer expression."""
+        self._model.optimise(objective, maximize=False)
+
+    def maximize(self, objective: Expression | str | int) -> None:
+        """Have `solve` look for the greatest value of an integer expression."""
+        self._model.optimise(objective, maximize=True)
+
+    def prefer(self, rule: Rule, weight: int = 1, name: str | None = None) -> Constraint:
+        """A wish: if broken, it worsens the objective, or else a cost from 0, by its weight."""
+        caller = sys._getframe(1)
+        wish = self._model.constraint(rule, name, (caller.f_code.co_filename, caller.f_lineno))
+        self._model.prefer(wish, weight)
+        return wish
+
     @property
     def variables(self) -> Sequence[Variable]:
         if len(self._variables) != len(self._model.variables):
@@ -122,15 +137,19 @@ class Network:
         inference: str | None = None,
         preprocess: str | None = None,
         k: int | None = None,
+        on_solution: Callable[[Result], object] | None = None,
     ) -> Result:
-        """Look for one solution. The status is `UNKNOWN` if the time limit comes first.
+        """Look for one solution, or the best if there is an objective.
+
+        After the time limit or Ctrl-C it has the best so far, or else the status `UNKNOWN`.
+        `on_solution` gets a result for each improvement.
 
         `inference` asks for textbook backtracking with "none", "forward-checking", "arc",
         "singleton" or "path". `preprocess` enforces a level first, with `k` if that is "k".
         """
         from arcwise.solving.solve import solve
 
-        return solve(self._model, Budget(time_limit), seed, inference, preprocess, k)
+        return solve(self._model, Budget(time_limit), seed, inference, preprocess, k, on_solution)
 
     def solutions(
         self, limit: int | None = None, *, time_limit: float | None = None

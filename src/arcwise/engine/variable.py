@@ -59,6 +59,8 @@ class Var:
         self.events: i64 = 0
         self.changed_by: i64 = -1
         self.watched = False
+        #: Whether it stands for no variable of the user's, so that counting passes over it.
+        self.is_helper = False
         self.on_lo = vec[Propagator]()
         self.on_hi = vec[Propagator]()
         self.on_fix = vec[Propagator]()

@@ -28,6 +28,7 @@ _PATH_ALGORITHMS: Final = ("pc1", "pc2", "pc3", "pc4", "pc8", "pc2001", "sdc1", 
 
 LEVELS: Final = {
     "node": Level("domain_levels"),
+    "bounds": Level("bounds"),
     "directional-arc": Level("directional"),
     "arc": Level("domain_levels", False, _ARC_ALGORITHMS),
     "singleton": Level("domain_levels"),

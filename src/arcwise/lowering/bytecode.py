@@ -13,10 +13,13 @@ from arcwise.model.expression import (
     CONNECTIVES,
     Constant,
     Expression,
+    Function,
     Membership,
     Operation,
     Variable,
 )
+from arcwise.model.table import Table
+from arcwise.model.totality import is_partial
 from arcwise.propagators import program
 
 _INSTRUCTIONS: Final = {
@@ -48,10 +51,10 @@ class _NeedsPythonError(Exception):
 
 
 def to_bytecode(term: Expression, slots: Mapping[str, int], coder: Coder) -> list[int] | None:
-    """The program for a condition, or None if it needs Python's values or its exact arithmetic."""
+    """The program for a term, or None if it needs Python's values or its exact arithmetic."""
     assembler = _Assembler(slots, coder)
     try:
-        assembler.condition(term)
+        assembler.operand(term, by_code=False)
     except _NeedsPythonError:
         return None
     return assembler.code
@@ -82,19 +85,19 @@ class _Assembler:
         """Emit a Boolean, checking once for each arithmetic part that it fits the engine."""
         if isinstance(term, Operation) and term.op in COMPARISONS:
             for arg in term.args:
-                self._operand(arg, by_code=term.op in ("eq", "ne"))
+                self.operand(arg, by_code=term.op in ("eq", "ne"))
             self.code += _INSTRUCTIONS[term.op], 0
         elif isinstance(term, Membership):
             intervals = code_intervals(term.values, self._coder)
             if intervals is None:
                 raise _NeedsPythonError
-            self._operand(term.args[0], by_code=True)
+            self.operand(term.args[0], by_code=True)
             self.code += program.WITHIN, len(intervals)
             self.code += (end for interval in intervals for end in interval)
         else:
             self._emit(term)
 
-    def _operand(self, term: Expression, by_code: bool) -> None:
+    def operand(self, term: Expression, by_code: bool) -> None:
         is_leaf = isinstance(term, Variable | Constant)
         if not (by_code and is_leaf) and term.kind != BOOLEAN and not fits_engine(term):
             raise _NeedsPythonError
@@ -112,7 +115,7 @@ class _Assembler:
         elif isinstance(term, Constant):
             self.code += program.PUSH, self._coder.encode(term.value)
         elif not isinstance(term, Operation):
-            raise _NeedsPythonError
+            self._function(term)
         elif term.op in _INSTRUCTIONS:
             first, *rest = term.args
             self._part(first)
@@ -125,6 +128,14 @@ class _Assembler:
             self._short_circuit(term)
         else:
             self._choice(*term.args)
+
+    def _function(self, term: Expression) -> None:
+        """A small one whose operands are always defined is judged by its decomposition."""
+        small = isinstance(term, Function) and term.terms <= 32 and not isinstance(term, Table)
+        spelled_out = term.decomposition() if isinstance(term, Function) and small else None
+        if spelled_out is None or is_partial(term):
+            raise _NeedsPythonError
+        self.operand(spelled_out, by_code=False)
 
     def _short_circuit(self, term: Operation) -> None:
         exits = []

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any, Final
 
 from arcwise.base.packed_table import Coder
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
-from arcwise.model.domain import Domain, ListedDomain, RangeDomain
+from arcwise.model.domain import Domain, ListedDomain, RangeDomain, make_domain
 from arcwise.model.expression import Variable
 from arcwise.model.model import Model
 
@@ -18,14 +18,40 @@ EMPTY: Final = ListedDomain(())
 class Encoding:
     """Integers keep their values. Any other value has one code, the same in every domain."""
 
-    def __init__(self, model: Model, store: Store) -> None:
+    def __init__(self, model: Model, store: Store, coder: Coder | None = None) -> None:
         self.store = store
-        self.coder = Coder()
+        self.coder = coder or Coder()
+        self._helpers: dict[int, Variable] = {}
         self._layouts: dict[int, tuple[list[int], dict[int, Any] | None]] = {}
         self._signatures: dict[Hashable, int] = {}
         self._whole_signatures: dict[int, int] = {}
         self._narrowed_signatures: dict[tuple[int, int, bool], int] = {}
         self.vars = {name: self._declare(x.domain) for name, x in model.variables.items()}
+
+    def declare_helper(self, domain: Domain) -> Variable:
+        var = self._declare(domain)
+        var.is_helper = True
+        return self._name(var, domain)
+
+    def name_helper(self, var: Var, values: Iterable[Any] | None = None) -> Variable:
+        """A variable to write terms with, for one of the engine's. `values` if not integers."""
+        if var.index in self._helpers:
+            return self._helpers[var.index]
+        if values is not None:
+            return self._name(var, make_domain(values))
+        if len(var.table):
+            return self._name(var, ListedDomain(var.table))
+        return self._name(
+            var, make_domain(range(var.base, var.value_at(var.capacity - 1) + 1, var.step))
+        )
+
+    def _name(self, var: Var, domain: Domain) -> Variable:
+        name = f"\0{var.index}"
+        while name in self.vars:
+            name += "'"
+        self.vars[name] = var
+        self._helpers[var.index] = Variable(name, domain)
+        return self._helpers[var.index]
 
     def _declare(self, domain: Domain) -> Var:
         store = self.store
@@ -72,7 +98,7 @@ class Encoding:
         whole = self._whole_signatures.get(id(x.domain))
         if whole is None:
             whole = self._whole_signatures[id(x.domain)] = self._intern(x.domain.key)
-        if var.size == x.domain.size:
+        if var.size == var.capacity == x.domain.size:
             return whole
         state = var.index, var.size, var.listed
         if state not in self._narrowed_signatures:

@@ -4,10 +4,15 @@ from __future__ import annotations
 
 from typing import Final
 
-from arcwise.base.limits import MAX_INTEGER
-from arcwise.model.bounds import bounds
 from arcwise.model.domain import OTHER
-from arcwise.model.expression import COMPARISONS, Constant, Expression, Operation, Variable
+from arcwise.model.expression import (
+    COMPARISONS,
+    Constant,
+    Expression,
+    Function,
+    Operation,
+    Variable,
+)
 
 NEGATED: Final = {"eq": "ne", "ne": "eq", "lt": "ge", "le": "gt", "gt": "le", "ge": "lt"}
 
@@ -40,6 +45,11 @@ class LinearForm:
                         weight *= arg.value if isinstance(arg, Constant) else 1
                     self.add(unknown[0] if unknown else Constant(1), weight)
                     return
+        if isinstance(term, Function) and term.is_sum:
+            spelled_out = term.decomposition()
+            assert spelled_out is not None
+            self.add(spelled_out, weight)
+            return
         known = self.terms.get(id(term))
         self.terms[id(term)] = (weight + known[0] if known else weight), term
 
@@ -48,13 +58,6 @@ class LinearForm:
 
     def is_over_variables(self) -> bool:
         return all(isinstance(term, Variable) for _, term in self.terms.values())
-
-    def fits_engine(self) -> bool:
-        most = abs(self.constant)
-        for weight, term in self.terms.values():
-            lo, hi = bounds(term)
-            most += abs(weight) * max(-lo, hi, 1)
-        return most < MAX_INTEGER
 
 
 def linear_comparison(term: Expression) -> tuple[LinearForm, str] | None:

@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cached_property
 from time import perf_counter
+from typing import TYPE_CHECKING
 
 from arcwise.base.budget import Budget
 from arcwise.base.collector import PausedCollector
+from arcwise.engine.propagator import NO_RULE
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
+from arcwise.engine.view import View
 from arcwise.lowering.encoding import Encoding
-from arcwise.lowering.rules import Poster
+from arcwise.lowering.flattening import Flattener
 from arcwise.model.constraint import Constraint
+from arcwise.model.expression import Expression
 from arcwise.model.model import Model
+from arcwise.model.totality import made_total
+
+if TYPE_CHECKING:
+    from arcwise.lowering.completing import Completer
 
 
 class Lowered:
@@ -28,10 +37,12 @@ class Lowered:
         self.store = Store(budget)
         with PausedCollector():
             self.encoding = Encoding(model, self.store)
+        #: The engine's variable for each of the model's, in order.
+        self.vars = list(self.encoding.vars.values())
         #: The rules posted so far. A propagator's `rule` is a position in this list.
         self.rules: list[Constraint] = []
-        self._poster = Poster(model, self.encoding, exact)
-        self.tabulator = self._poster.tabulator
+        self._flat = Flattener(self.encoding, exact)
+        self.tabulator = self._flat.tabulator
         self.build_seconds = perf_counter() - started
 
     def post(self, rules: Iterable[Constraint], guard: Var | None = None) -> None:
@@ -39,40 +50,68 @@ class Lowered:
 
         Unary rules go first and act at once, so the rest is tabulated on what they leave.
         """
-        started, store = perf_counter(), self.store
         rules = list(rules)
-        try:
+        with self._flat.under(None if guard is None else View(guard)):
             unary = [rule for rule in rules if len(rule.scope) <= 1]
+            self._post_each(unary, self._post_one)
+            if unary:
+                self.store.propagate()
+            self._post_each([rule for rule in rules if len(rule.scope) > 1], self._post_one)
+
+    def post_for_bounds(self, rules: list[Constraint]) -> None:
+        """Post rules so that they are filtered to bounds consistency, and no further."""
+        self._post_each(rules, self._completer.to_bounds_consistency)
+
+    def view(self, term: Expression) -> View:
+        """A view that equals an integer term, which has to be defined from now on."""
+        self._flat.rule_number = NO_RULE
+        conditions, total = made_total(term)
+        self._flat.require(*conditions)
+        return self._flat.view(total)
+
+    def _post_one(self, rule: Constraint) -> None:
+        if not self._flat.post(rule) and self._flat.exact and not self.store.refuted:
+            self._completer.to_domain_consistency(rule)
+
+    @cached_property
+    def _completer(self) -> Completer:
+        from arcwise.lowering.completing import Completer
+
+        return Completer(self._flat)
+
+    def _post_each(self, rules: list[Constraint], post: Callable[[Constraint], None]) -> None:
+        started, store = perf_counter(), self.store
+        try:
             with PausedCollector():
-                self._post_each(unary, guard)
-                if unary:
-                    store.propagate()
-                self._post_each([rule for rule in rules if len(rule.scope) > 1], guard)
+                for done, rule in enumerate(rules):
+                    if store.refuted:
+                        return
+                    if done % 256 == 0:
+                        store.budget.check()
+                        store.budget.report("building", done, len(rules))
+                    self._flat.rule_number = len(self.rules)
+                    self.rules.append(rule)
+                    post(rule)
         finally:
             self.build_seconds += perf_counter() - started
 
-    def _post_each(self, rules: list[Constraint], guard: Var | None) -> None:
-        store = self.store
-        for done, rule in enumerate(rules):
-            if store.refuted:
-                return
-            if done % 256 == 0:
-                store.budget.check()
-                store.budget.report("building", done, len(rules))
-            self.rules.append(rule)
-            self._poster.post(rule, len(self.rules) - 1, guard)
-
     def linked_vars(self) -> list[Var]:
         """The variables that need a search. Any value of another goes with every solution."""
-        open_rules = [rule for rule in self.rules if len(rule.scope) > 1] + self.weaker()
-        linked = {x.name for rule in open_rules for x in rule.scope}
-        return [var for name, var in self.encoding.vars.items() if name in linked]
+        linked = {x.name for rule in self.rules if len(rule.scope) > 1 for x in rule.scope}
+        named = zip(self.model.variables, self.vars, strict=True)
+        return [var for name, var in named if name in linked or var.watched or self._in_clause(var)]
+
+    def _in_clause(self, var: Var) -> bool:
+        from arcwise.propagators.clauses import clauses_of
+
+        return self.store.reader is not None and clauses_of(self.store).literals.mentions(var)
 
     def weaker(self, ever: bool = False) -> list[Constraint]:
-        """The rules that were filtered less than asked, in their latest run or `ever`."""
-        numbers = {
-            each.rule
-            for each in self.store.propagators
-            if (each.ever_gave_up if ever else each.gave_up)
-        }
-        return [self.rules[number] for number in sorted(numbers)]
+        """The rules that were filtered less than asked, in their latest run or `ever`.
+
+        A rule's last propagator has the last word, since it completes the others.
+        """
+        gave_up: dict[int, bool] = {}
+        for each in self.store.propagators:
+            gave_up[each.rule] = each.ever_gave_up if ever else each.gave_up
+        return [self.rules[number] for number, weak in gave_up.items() if weak and number >= 0]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from arcwise.lowering.bytecode import to_bytecode
 from arcwise.lowering.encoding import Encoding
+from arcwise.lowering.unary import union
 from arcwise.model.constraint import Constraint
 from arcwise.model.expression import Constant, Expression, Function, Operation, Variable
 from arcwise.model.table import Table
@@ -14,16 +15,26 @@ from arcwise.propagators.binary import Matrices
 from arcwise.propagators.checks import Callback, Check, NoRowMatches
 from arcwise.propagators.program import Program
 from arcwise.propagators.table import IndexedTable
-from arcwise.propagators.tabulation import relation_from_check, relation_from_rows, rows_from_check
+from arcwise.propagators.tabulation import (
+    relation_from_check,
+    relation_from_rows,
+    rows_from_check,
+    rows_of_function,
+)
 
 if TYPE_CHECKING:
+    from arcwise.engine.propagator import Propagator
     from arcwise.engine.variable import Var
 
 
 class Tabulator:
     """Constraints of one shape over equal domains get the same object."""
 
-    def __init__(self, encoding: Encoding) -> None:
+    def __init__(self, encoding: Encoding, shares_nothing: bool) -> None:
+        #: Whether no two rules may have a helper in common, since that makes filtering stronger.
+        self._shares_nothing = shares_nothing
+        self._functions: dict[Hashable, tuple[bytes, list[int]]] = {}
+        self._results: dict[Hashable, Var] = {}
         self._encoding = encoding
         self._store = encoding.store
         self._matrices: dict[Hashable, Matrices] = {}
@@ -53,7 +64,7 @@ class Tabulator:
     def matrices(self, rule: Constraint, compact: bool = False) -> Matrices:
         """A binary rule over the slots of its variables or, if `compact`, their present values."""
         x, y = self._listed_vars(rule)
-        key = self._key(rule), compact
+        key = self.key(rule), compact
         found = self._matrices.get(key)
         if found is None:
             store, term = self._store, rule.expression
@@ -68,7 +79,7 @@ class Tabulator:
     def table(self, rule: Constraint) -> IndexedTable:
         """The allowed rows of a rule of any arity."""
         scope = self._listed_vars(rule)
-        key = self._key(rule)
+        key = self.key(rule)
         found = self._tables.get(key)
         if found is None:
             term = rule.expression
@@ -79,13 +90,47 @@ class Tabulator:
             found = self._tables[key] = IndexedTable(self._store, cells, scope)
         return found
 
+    def intervals(self, rule: Constraint) -> list[tuple[int, int]]:
+        """The present codes that a unary rule allows."""
+        values = self._encoding.vars[rule.scope[0].name].values()
+        allowed = memoryview(rows_from_check(self._store, self.check(rule), [values])).cast("q")
+        return union([(code, code) for code in allowed])
+
+    def function(self, rule: Constraint) -> tuple[Var, list[Propagator]] | None:
+        """A helper for the value of an integer term, and what is still to be posted to tie them."""
+        scope = self._listed_vars(rule)
+        key = self.key(rule)
+        place = key, *(var.index for var in scope)
+        if place in self._results and not self._shares_nothing:
+            return self._results[place], []
+        if key not in self._functions:
+            code = to_bytecode(rule.expression, _slots(rule), self._encoding.coder)
+            if code is None:
+                return None
+            cells = rows_of_function(self._store, Program(code), [var.values() for var in scope])
+            image = sorted(set(memoryview(cells).cast("q")[len(scope) :: len(scope) + 1]))
+            self._functions[key] = cells, image or [0]
+        cells, image = self._functions[key]
+        result = self._results[place] = self._store.new_listed(image)
+        result.is_helper = True
+        scope.append(result)
+        if len(scope) == 2:
+            if (key, "function") not in self._matrices:
+                xs, ys = scope[0].slots(), result.slots()
+                relation = relation_from_rows(self._store, cells, True, xs, ys)
+                self._matrices[key, "function"] = Matrices(relation, xs, ys)
+            return result, self._matrices[key, "function"].arcs(*scope)
+        if (key, "function") not in self._tables:
+            self._tables[key, "function"] = IndexedTable(self._store, cells, scope)
+        return result, [self._tables[key, "function"].propagator(scope)]
+
     def _listed_vars(self, rule: Constraint) -> list[Var]:
         scope = [self._encoding.vars[x.name] for x in rule.scope]
         for var in scope:
             var.list_values()
         return scope
 
-    def _key(self, rule: Constraint) -> Hashable:
+    def key(self, rule: Constraint) -> Hashable:
         parts: list[Any] = list(map(self._encoding.signature, rule.scope))
         _append_shape(rule.expression, _slots(rule), parts)
         return tuple(parts)
@@ -97,7 +142,7 @@ class Tabulator:
         cells = term.rows.recoded(coder)
         if len(term.args) == len(rule.scope):
             return cells
-        from arcwise.lowering.tables import merge_columns
+        from arcwise.lowering.columns import merge_columns
 
         return merge_columns(cells, term.args, _slots(rule), coder)
 

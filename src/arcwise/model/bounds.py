@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
-from typing import Final
+from typing import Any, Final
 
 from arcwise.base.limits import MAX_INTEGER
 from arcwise.model.domain import BOOLEAN, OTHER
-from arcwise.model.expression import Constant, Expression, Operation, Variable
+from arcwise.model.expression import (
+    COMPARISONS,
+    Constant,
+    Expression,
+    Function,
+    Operation,
+    Variable,
+)
 
 Interval = tuple[int, int]
 
 #: Stands for every magnitude that is too large to matter.
 _HUGE: Final = 1 << 200
+#: The bounds that a function is given for an operand that is not an integer.
+_ANY: Final = -_HUGE, _HUGE
 
 
 def bounds(term: Expression) -> Interval:
@@ -24,8 +33,52 @@ def bounds(term: Expression) -> Interval:
         return int(term.value), int(term.value)
     if term.kind == BOOLEAN:
         return 0, 1
+    return _result_bounds(term, [_ANY if arg.kind == OTHER else bounds(arg) for arg in term.args])
+
+
+def _result_bounds(term: Expression, parts: Sequence[Interval]) -> Interval:
+    if isinstance(term, Function):
+        return term.bounds(parts)
     assert isinstance(term, Operation)
-    return operator_bounds(term.op, [bounds(arg) for arg in term.args])
+    return operator_bounds(term.op, parts)
+
+
+def possible_values(term: Expression) -> Iterable[Any]:
+    """The values of a term that `has_codes`, and perhaps some more."""
+    if isinstance(term, Variable):
+        return term.domain
+    if isinstance(term, Constant):
+        return [term.value]
+    if isinstance(term, Function) and (values := term.result_values()) is not None:
+        return values
+    if term.kind == OTHER:
+        return [value for branch in term.args[1:] for value in possible_values(branch)]
+    lo, hi = bounds(term)
+    return range(lo, hi + 1)
+
+
+def has_codes(term: Expression) -> bool:
+    """Whether the engine can hold a term: as an integer, or as one of some listed values."""
+    if term.kind != OTHER:
+        return fits_engine(term)
+    if isinstance(term, Function) or (isinstance(term, Operation) and term.op == "if"):
+        return all(map(has_codes, term.args))
+    return not term.args
+
+
+def is_native(condition: Expression) -> bool:
+    """Whether the engine can take the operands of a condition, whatever is inside Boolean ones."""
+    if isinstance(condition, Function):
+        if condition.needs_python:
+            return False
+        return all(map(has_codes if condition.takes_any_values else fits_engine, condition.args))
+    if not isinstance(condition, Operation) or condition.op not in COMPARISONS:
+        return True
+    left, right = condition.args
+    if OTHER in (left.kind, right.kind):
+        return condition.op in ("eq", "ne") and has_codes(left) and has_codes(right)
+    sides = _checked_bounds(left), _checked_bounds(right)
+    return None not in sides and sum(max(-side[0], side[1]) for side in sides if side) < MAX_INTEGER
 
 
 def fits_engine(term: Expression) -> bool:
@@ -39,8 +92,14 @@ def fits_engine(term: Expression) -> bool:
 def _checked_bounds(term: Expression) -> Interval | None:
     if term.kind == OTHER:
         return None
-    if term.kind == BOOLEAN or not isinstance(term, Operation):
+    if term.kind == BOOLEAN or isinstance(term, Variable | Constant):
         return bounds(term)
+    if isinstance(term, Function):
+        if not all(map(has_codes if term.takes_any_values else fits_engine, term.args)):
+            return None
+        lo, hi = bounds(term)
+        return (lo, hi) if lo > -MAX_INTEGER and hi < MAX_INTEGER else None
+    assert isinstance(term, Operation)
     parts = []
     for arg in term.args:
         part = _checked_bounds(arg)

@@ -68,3 +68,19 @@ class Constraint:
                 raise (type(error) if own else ModelError)(message) from error
 
         return holds
+
+
+def constraint_of(term: Expression, source: Constraint | None = None) -> Constraint:
+    """A term whose variables are resolved as a rule, with the name and origin of its `source`."""
+    if source is not None and source.expression is term:
+        return source
+    scope: dict[str, Variable] = {}
+    pending = [term]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, Variable):
+            scope[part.name] = part
+        else:
+            pending += part.args[::-1]
+    label, origin = (None, None) if source is None else (source.label, source.origin)
+    return Constraint(term, tuple(scope.values()), label, origin)

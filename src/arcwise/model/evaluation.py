@@ -13,6 +13,7 @@ from arcwise.model.expression import (
     Constant,
     Expression,
     Function,
+    Holds,
     Operation,
     UndefinedError,
     Variable,
@@ -83,6 +84,8 @@ def evaluator(term: Expression, slots: Mapping[str, int]) -> Evaluator:
         value = term.value
         return lambda row: value
     parts = [evaluator(arg, slots) for arg in term.args]
+    if isinstance(term, Holds):
+        return _false_if_undefined(parts[0])
     if isinstance(term, Function):
         compute = term.computation()
         return lambda row: compute([part(row) for part in parts])
@@ -90,6 +93,16 @@ def evaluator(term: Expression, slots: Mapping[str, int]) -> Evaluator:
     if term.op in _OPERATORS:
         return _strict(_OPERATORS[term.op], parts)
     return _short_circuit(term.op, parts)
+
+
+def _false_if_undefined(condition: Evaluator) -> Evaluator:
+    def holds(row: Sequence[Any]) -> Any:
+        try:
+            return condition(row)
+        except UndefinedError:
+            return False
+
+    return holds
 
 
 def _strict(apply: Callable[..., Any], parts: list[Evaluator]) -> Evaluator:

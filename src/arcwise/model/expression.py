@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any, Final, NoReturn
+from typing import Any, ClassVar, Final, NoReturn
 
 from arcwise.base.errors import LimitError, ModelError
 from arcwise.base.limits import MAX_DEPTH, MAX_INTEGER, MAX_TERMS
@@ -259,10 +259,37 @@ def _join(op: str, args: tuple[Expression, ...], kind: int) -> Operation:
     return Operation(op, args, kind)
 
 
+#: The position of an operand, a condition on it, and a value for it that meets the condition.
+Precondition = tuple[int, Expression, Expression]
+
+
 class Function(Expression):
     """A named function of all its operands: the base of tables and global constraints."""
 
     __slots__ = ()
+
+    #: Whether its operands may be any values, which it then only compares for equality.
+    takes_any_values: ClassVar[bool] = False
+    #: Whether only Python can judge it, on the user's own values.
+    needs_python: ClassVar[bool] = False
+    #: Whether its decomposition is a sum, which can be merged into the sum around it.
+    is_sum: ClassVar[bool] = False
+
+    def bounds(self, parts: Sequence[tuple[int, int]]) -> tuple[int, int]:
+        """For one of kind `INTEGER`, bounds on its result, given those of its operands."""
+        raise NotImplementedError
+
+    def result_values(self) -> Iterable[Any] | None:
+        """The values that it may take, if it can list them. One of kind `OTHER` has to."""
+        return None
+
+    def preconditions(self) -> list[Precondition]:
+        """What its operands have to satisfy for it to be defined."""
+        return []
+
+    def decomposition(self) -> Expression | None:
+        """A term that says the same in simpler ones, if there is one of a reasonable size."""
+        return None
 
     def compute(self, values: Sequence[Any]) -> Any:
         """The result for these operand values. `UndefinedError` if there is none."""
@@ -291,6 +318,8 @@ class Function(Expression):
 class Membership(Function):
     __slots__ = ("values",)
 
+    takes_any_values = True
+
     def __init__(self, operand: Expression, values: Domain) -> None:
         self.values = values
         self._adopt((operand,), BOOLEAN)
@@ -305,6 +334,20 @@ class Membership(Function):
         from arcwise.model.printing import membership_text
 
         return membership_text(args[0], self.values)
+
+
+class Holds(Function):
+    """A condition that counts as false where it is undefined."""
+
+    __slots__ = ()
+
+    needs_python = True
+
+    def __init__(self, condition: Expression) -> None:
+        self._adopt((condition,), BOOLEAN)
+
+    def text(self, args: Sequence[str]) -> str:
+        return f"holds({args[0]})"
 
 
 class UndefinedError(Exception):

@@ -6,10 +6,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from arcwise.base.errors import LimitError, ModelError, did_you_mean
-from arcwise.base.limits import MAX_VARIABLES
+from arcwise.base.limits import MAX_INTEGER, MAX_VARIABLES
+from arcwise.model.bounds import fits_engine
 from arcwise.model.constraint import Constraint, Origin
-from arcwise.model.domain import Domain, make_domain, plain_value
-from arcwise.model.expression import Constant, Expression, Unparsed, Variable, as_condition
+from arcwise.model.domain import OTHER, Domain, make_domain, plain_value
+from arcwise.model.expression import (
+    Constant,
+    Expression,
+    Unparsed,
+    Variable,
+    as_condition,
+    as_operand,
+)
+from arcwise.model.objective import Objective, Wish, with_wishes
 
 
 class Model:
@@ -18,6 +27,8 @@ class Model:
     def __init__(self) -> None:
         self.variables: dict[str, Variable] = {}
         self.constraints: list[Constraint] = []
+        self.objective: Objective | None = None
+        self.wishes: list[Wish] = []
 
     def __getstate__(self) -> bytes:
         # One stream for all of it keeps a predicate's objects identical to those of the domains.
@@ -37,6 +48,7 @@ class Model:
         twin = Model()
         twin.variables = self.variables.copy()
         twin.constraints = self.constraints.copy()
+        twin.objective, twin.wishes = self.objective, self.wishes.copy()
         return twin
 
     def narrowed(self, domains: Mapping[str, Domain], rules: Iterable[Constraint]) -> Model:
@@ -49,6 +61,10 @@ class Model:
                 twin.declare(name, domains[name])
         for rule in rules:
             twin.add(twin.constraint(rule))
+        if self.objective is not None:
+            twin.optimise(*self.objective)
+        for rule, weight in self.wishes:
+            twin.prefer(twin.constraint(rule), weight)
         return twin
 
     def declare(self, name: str, values: Iterable[Any]) -> Variable:
@@ -113,6 +129,25 @@ class Model:
     def post(self, rule: object, label: str | None = None, origin: Origin | None = None) -> None:
         self.add(self.constraint(rule, label, origin))
 
+    def optimise(self, term: object, maximize: bool) -> None:
+        """Set the objective, in place of any earlier one."""
+        resolved = self.resolve(as_operand(term))[0]
+        _require_integer_objective(resolved)
+        self.objective = Objective(resolved, maximize)
+
+    def prefer(self, rule: Constraint, weight: int) -> None:
+        weight = plain_value(weight)
+        if not isinstance(weight, int) or not 0 <= weight < MAX_INTEGER >> 20:
+            raise ModelError(f"a wish's weight is a whole number from 0 to 2**41, not {weight!r}")
+        self.wishes.append(Wish(rule, weight))
+
+    def goal(self) -> Objective | None:
+        """The objective with the wishes worked in."""
+        goal = with_wishes(self.objective, self.wishes)
+        if goal is not None and self.wishes:
+            _require_integer_objective(goal.term)
+        return goal
+
     def resolve(self, term: Expression) -> tuple[Expression, tuple[Variable, ...]]:
         """The term over this model's own variables, with its text parsed; and its scope."""
         scope: dict[str, Variable] = {}
@@ -166,3 +201,10 @@ class Model:
 def _require_name(name: object) -> None:
     if not isinstance(name, str) or not name:
         raise ModelError(f"a variable's name is a non-empty string, not {name!r}")
+
+
+def _require_integer_objective(term: Expression) -> None:
+    if term.kind == OTHER:
+        raise ModelError("an objective has to be an integer: scale fractions up, and use `//`")
+    if not fits_engine(term):
+        raise ModelError("an objective has to stay strictly between -2**61 and 2**61")

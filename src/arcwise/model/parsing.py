@@ -17,7 +17,9 @@ from arcwise.model.domain import merge_intervals
 from arcwise.model.expression import (
     Constant,
     Expression,
+    Holds,
     Variable,
+    as_condition,
     as_expression,
     as_operands,
     operation,
@@ -78,6 +80,7 @@ FUNCTIONS: Final[dict[str, Callable[..., Any]]] = {
     "sum": _spread(partial(_fold, "add")),
     "all": _spread(partial(_fold, "and")),
     "any": _spread(partial(_fold, "or")),
+    "holds": lambda condition: Holds(as_condition(condition)),
     "range": range,
     "table": table,
     "clause": _spread(partial(_fold, "or")),

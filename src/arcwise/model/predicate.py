@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 class Predicate(Function):
     __slots__ = ("frozen",)
 
+    needs_python = True
+
     def __init__(self, frozen: Frozen, args: Sequence[Expression]) -> None:
         self.frozen = frozen
         self._adopt(tuple(args), BOOLEAN)

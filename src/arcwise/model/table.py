@@ -6,15 +6,17 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Final
 
 from arcwise.base.errors import ModelError
-from arcwise.base.packed_table import PackedTable
+from arcwise.base.packed_table import ANY, PackedTable
 from arcwise.model.domain import BOOLEAN
-from arcwise.model.expression import Expression, Function, as_operands
+from arcwise.model.expression import Expression, Function, as_operands, operation
 
 _MOST_ROWS_SHOWN: Final = 12
 
 
 class Table(Function):
     __slots__ = ("allowed", "rows")
+
+    takes_any_values = True
 
     def __init__(self, args: Sequence[Expression], rows: PackedTable, allowed: bool) -> None:
         self.rows = rows
@@ -23,6 +25,17 @@ class Table(Function):
 
     def compute(self, values: Sequence[Any]) -> bool:
         return self.rows.matches(values) == self.allowed
+
+    def decomposition(self) -> Expression:
+        matches = (
+            operation(
+                "and",
+                *(x == cell for x, cell in zip(self.args, row, strict=True) if cell is not ANY),
+            )
+            for row in self.rows
+        )
+        some_row = operation("or", *matches)
+        return some_row if self.allowed else ~some_row
 
     def parameters(self) -> Hashable:
         return self.rows, self.allowed

@@ -111,6 +111,10 @@ class Literals:
             known.insert(value, literal)
         return literal ^ negated
 
+    def mentions(self, x: Var) -> bool:
+        known = x.index < len(self._sole)
+        return known and (self._sole[x.index] != _NONE or self._lists_at[x.index] != _NONE)
+
     def _create(self, x: Var, kind: i64, value: i64) -> i64:
         literal, trail = len(self.truth), self._store.trail
         self.atoms.add(x.index, kind, value)

@@ -45,9 +45,15 @@ class Program(Check):
     def __init__(self, code: list[int]) -> None:
         super().__init__(1 + len(code) // 32)
         self._code = vec[i64]([i64(number) for number in code])
+        #: The value of the expression after `evaluate` has found that it has one.
+        self.result: i64 = 0
         self._stack = zeros(len(code) // 2 + 1)
 
     def holds(self, values: vec[i64]) -> bool:
+        return self.evaluate(values) and self.result != 0
+
+    def evaluate(self, values: vec[i64]) -> bool:
+        """False if it reaches a zero divisor."""
         code, stack = self._code, self._stack
         top: i64 = 0
         depth: i64 = 0
@@ -78,7 +84,8 @@ class Program(Check):
                     at = argument
                 depth -= 1
                 top = stack[depth]
-        return top != 0
+        self.result = top
+        return True
 
     def _within(self, value: i64, start: i64, count: i64) -> i64:
         low: i64 = 0

@@ -18,6 +18,7 @@ from arcwise.base.relation import Relation
 from arcwise.engine.store import Store
 from arcwise.engine.variable import ABSENT
 from arcwise.propagators.checks import Check
+from arcwise.propagators.program import Program
 
 #: What `SlotFinder.find` gives for a cell that matches every value, and for one that matches none.
 EVERY_SLOT: Final = -2
@@ -103,21 +104,43 @@ def relation_from_rows(
 
 def rows_from_check(store: Store, check: Check, domains: list[vec[i64]]) -> bytes:
     """The cells of all the tuples over these values that pass the check."""
-    arity: i64 = len(domains)
-    cells, places = BytesWriter(), zeros(arity)
-    row = vec[i64]([values[0] for values in domains])
-    while True:
+    cells, tuples = BytesWriter(), _Tuples(domains)
+    while tuples.advance():
         store.spend(check.cost)
-        if check.holds(row):
-            for value in row:
+        if check.holds(tuples.row):
+            for value in tuples.row:
                 write_i64_le(cells, value)
-        column = arity - 1
-        while True:
-            values = domains[column]
-            places[column] = (places[column] + 1) % len(values)
-            row[column] = values[places[column]]
-            if places[column]:
-                break
-            if column == 0:
-                return cells.getvalue()
+    return cells.getvalue()
+
+
+def rows_of_function(store: Store, program: Program, domains: list[vec[i64]]) -> bytes:
+    """The cells of each tuple over these values for which a term is defined, and its value."""
+    cells, tuples = BytesWriter(), _Tuples(domains)
+    while tuples.advance():
+        store.spend(program.cost)
+        if program.evaluate(tuples.row):
+            for value in tuples.row:
+                write_i64_le(cells, value)
+            write_i64_le(cells, program.result)
+    return cells.getvalue()
+
+
+@final
+class _Tuples:
+    def __init__(self, domains: list[vec[i64]]) -> None:
+        self._domains = vec[vec[i64]](domains)
+        self._places = zeros(len(domains))
+        self._places[len(domains) - 1] = -1
+        self.row = vec[i64]([values[0] for values in domains])
+
+    def advance(self) -> bool:
+        column = len(self._places) - 1
+        while column >= 0:
+            place = self._places[column] + 1
+            carries = place == len(self._domains[column])
+            self._places[column] = i64(0) if carries else place
+            self.row[column] = self._domains[column][self._places[column]]
+            if not carries:
+                return True
             column -= 1
+        return False

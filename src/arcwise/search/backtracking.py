@@ -10,6 +10,7 @@ from mypy_extensions import i64
 
 from arcwise.base.bits import zeros
 from arcwise.consistency.singleton import enforce_singleton
+from arcwise.engine.reason import Facts
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
 from arcwise.propagators.checks import Check
@@ -110,12 +111,17 @@ class Backtracking:
         self.nodes: i64 = 0
         self.dead_ends: i64 = 0
 
-    def find(self) -> bool:
-        """Leave the variables fixed to the first solution, or say that there is none."""
+    def find(self, given: Facts) -> bool:
+        """Leave the variables fixed to the first solution with the `given` facts, if any."""
         store, next_indexes = self._inference.store, zeros(len(self._vars) + 1)
-        depth: i64 = 0 if self._inference.infer(0) else -1
+        store.push()
+        alive = True
+        for i in range(given.count):
+            x = store.variables[given.vars[i]]
+            alive = alive and store.assert_fact(x, given.kinds[i], given.values[i])
+        depth: i64 = 0 if alive and self._inference.infer(0) else -1
         while 0 <= depth < len(self._vars):
-            store.backtrack(depth)
+            store.backtrack(depth + 1)
             x = self._vars[depth]
             index = x.next_index(next_indexes[depth])
             if index < 0:

@@ -32,8 +32,9 @@ class WeightedDegree:
 
     def __init__(self, store: Store, variables: list[Var], seed: int) -> None:
         self._store = store
-        self._open = vec[Var](variables)
-        self._open_count = store.cells.allocate(1, len(variables))
+        self._open = vec[Var](variables + [x for x in store.variables if x.is_helper])
+        self._open_count = store.cells.allocate(1, len(self._open))
+        self.helpers_last = True
         self._weights = vec[float]([0.0] * len(store.variables))
         self._increment = 1.0
         self._last_conflict: Var | None = None
@@ -51,13 +52,17 @@ class WeightedDegree:
     def choose(self) -> Var | None:
         """An unfixed variable, or None if all are fixed."""
         culprit = self._last_conflict
-        if culprit is not None and culprit.size > 1:
+        if (
+            culprit is not None
+            and culprit.size > 1
+            and not (culprit.is_helper and self.helpers_last)
+        ):
             return culprit
         self._last_conflict = None
         count = self._store.cells.values[self._open_count]
         self._store.spend(count >> 3)
         best: i64 = -1
-        best_score = -1.0
+        best_score = -2.0
         k: i64 = 0
         while k < count:
             x = self._open[k]
@@ -66,6 +71,8 @@ class WeightedDegree:
                 self._swap(k, count)
                 continue
             score = self._weights[x.index] / float(x.size)
+            if x.is_helper and self.helpers_last:
+                score = -1.0 / (1.0 + score)
             if score > best_score:
                 best, best_score = k, score
             k += 1

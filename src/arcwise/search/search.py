@@ -9,20 +9,23 @@ from mypy_extensions import i64
 
 from arcwise.engine.reason import Facts
 from arcwise.engine.store import Store
+from arcwise.engine.trail import AT_LEAST, AT_MOST
 from arcwise.engine.variable import Var
 from arcwise.propagators.clauses import clauses_of
 from arcwise.search.analysis import Analysis
 from arcwise.search.branching import ValueOrder, WeightedDegree
 
+#: A larger domain is halved instead.
+_MOST_TRIED_IN_TURN: Final = 512
 _FIRST_CUTOFF: Final = 50_000
 _FIRST_CLAUSE_LIMIT: Final = 2000
 _NODES_BETWEEN_REPORTS: Final = 1 << 12
-_NEVER: Final = 1 << 62
+NEVER: Final = 1 << 62
 
 # How a run ends.
-_SOLUTION: Final = 0
-_EXHAUSTED: Final = 1
-_RESTART: Final = 2
+SOLUTION: Final = 0
+EXHAUSTED: Final = 1
+UNFINISHED: Final = 2
 
 
 @final
@@ -35,6 +38,8 @@ class Search:
     def __init__(self, store: Store, variables: list[Var], seed: int) -> None:
         self._store = store
         self._branching = WeightedDegree(store, variables, seed)
+        #: Backtracking does not go below this level.
+        self._floor: i64 = 0
         self._analysis = Analysis(store)
         self._learning = False
         self._assumptions = Facts()
@@ -52,7 +57,8 @@ class Search:
         """
         store, clauses = self._store, clauses_of(self._store)
         cutoff: i64 = _FIRST_CUTOFF
-        self._assumptions, self._learning = assumptions, False
+        self._assumptions, self._learning, self._floor = assumptions, False, assumptions.count
+        self._branching.helpers_last = False
         while True:
             store.backtrack(0)
             if not store.propagate():
@@ -62,8 +68,8 @@ class Search:
                 clauses.forget_half()
             self._learning, cutoff = not self._learning, cutoff + cutoff // 5
             outcome = self._run(store.work + cutoff)
-            if outcome != _RESTART:
-                return outcome == _SOLUTION
+            if outcome != UNFINISHED:
+                return outcome == SOLUTION
 
     def assume(self, assumptions: Facts) -> bool:
         """Leave the store propagated under some facts, and no decision. False if that fails."""
@@ -76,9 +82,20 @@ class Search:
 
     def next_solution(self) -> bool:
         """Go on to the next of all the solutions, by chronological backtracking."""
-        if not (self._refute_decisions() if self.solutions else self._store.propagate()):
+        store = self._store
+        # Helpers are decided last, and one set of values for them is enough.
+        while store.level > 0 and store.trail.changes[store.start_of(store.level)].var.is_helper:
+            store.backtrack(store.level - 1)
+        if not (self._refute_decisions() if self.solutions else store.propagate()):
             return False
-        return self._run(_NEVER) == _SOLUTION
+        return self._run(NEVER) == SOLUTION
+
+    def dive(self, work_limit: i64) -> i64:
+        """Look for a solution below the present level, without learning or restarts."""
+        self._floor = self._store.level
+        if not self._store.propagate():
+            return EXHAUSTED
+        return i64(UNFINISHED) if self._store.work >= work_limit else self._run(work_limit)
 
     def count_remaining(self) -> int:
         before = self.solutions
@@ -92,20 +109,20 @@ class Search:
             if store.level < self._assumptions.count:
                 x = store.variables[self._assumptions.vars[store.level]]
                 if not self._assume_next(self._assumptions, store.level):
-                    return _EXHAUSTED
+                    return EXHAUSTED
             else:
                 chosen = self._branching.choose()
                 if chosen is None:
                     self.solutions += 1
-                    return _SOLUTION
+                    return SOLUTION
                 x = chosen
                 self._decide(x)
             if self._propagate(x):
                 continue
             if not (self._learn(x) if self._learning else self._refute_decisions()):
-                return _EXHAUSTED
+                return EXHAUSTED
             if store.work >= work_limit:
-                return _RESTART
+                return UNFINISHED
 
     def _assume_next(self, facts: Facts, i: i64) -> bool:
         store = self._store
@@ -117,7 +134,13 @@ class Search:
         if self.nodes % _NODES_BETWEEN_REPORTS == 0:
             self._store.budget.report("searching", self.nodes, 0)
         self._store.push()
-        self._store.assign(x, self.value_order.choose(x))
+        value = self.value_order.choose(x)
+        if x.size <= _MOST_TRIED_IN_TURN:
+            self._store.assign(x, value)
+        else:
+            middle = x.lo + ((x.hi - x.lo) >> 1)
+            lower = value <= middle
+            self._store.assert_fact(x, AT_MOST if lower else AT_LEAST, middle + (0 if lower else 1))
 
     def _propagate(self, decided: Var) -> bool:
         if self._store.propagate():
@@ -129,11 +152,13 @@ class Search:
     def _refute_decisions(self) -> bool:
         """Take back the latest decisions until the opposite of one survives propagation."""
         store = self._store
-        while store.level > self._assumptions.count:
+        while store.level > self._floor:
             decision = store.trail.changes[store.start_of(store.level)]
-            x, value = decision.var, decision.value
+            x, kind, value = decision.var, decision.kind, decision.value
             store.backtrack(store.level - 1)
-            store.remove(x, value)
+            store.assert_fact(
+                x, kind ^ 1, value + (i64(-1) if kind == AT_LEAST else 1 if kind == AT_MOST else 0)
+            )
             if self._propagate(x):
                 return True
         store.refuted = store.refuted or store.level == 0

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from arcwise.consistency.bit_matrix import BitMatrix
+from arcwise.engine.reason import Facts
 from arcwise.search.backtracking import (
     Backtracking,
     CalledInference,
@@ -15,14 +16,14 @@ from arcwise.search.backtracking import (
 from arcwise.solving.session import Session
 
 
-def backtrack(session: Session, inference: str, order: Sequence[str]) -> bool:
-    """Whether there is a solution, which is left in the store."""
+def backtracking(session: Session, inference: str, order: Sequence[str]) -> Callable[[Facts], bool]:
+    """A function that looks for a solution with some facts, and leaves it in the store."""
     store, lowered, rules = session.store, session.lowered, session.model.constraints
     engine_vars = lowered.encoding.vars
     variables = [engine_vars[name] for name in order]
     looks_ahead = inference not in ("none", "forward-checking")
     if not session.post([rule for rule in rules if looks_ahead or len(rule.scope) < 2]):
-        return False
+        return lambda _: False
 
     chosen = Inference(store)
     if inference == "singleton":
@@ -36,7 +37,7 @@ def backtrack(session: Session, inference: str, order: Sequence[str]) -> bool:
                 scope = [engine_vars[x.name] for x in rule.scope]
                 checking.add(lowered.tabulator.check(rule), scope)
     search = session.search = Backtracking(chosen, variables)
-    return search.find()
+    return search.find
 
 
 class _PathInference:

@@ -60,13 +60,23 @@ class Result:
         self.status = Status.UNKNOWN
         self.solution: Mapping[Any, Any] | None = None
         self.objective: int | None = None
+        #: No solution has a better objective than this.
+        self.bound: int | None = None
+        #: Whether Ctrl-C ended the search.
+        self.interrupted = False
         #: "search"; "backtracking" under a named inference; or, if the answer took no
         #: backtracking because the network is of such a class, "forest", "Horn" or "2-SAT".
         self.method = "search"
         self.stats = SearchStats()
 
+    def snapshot(self) -> Result:
+        twin = Result()
+        vars(twin).update(vars(self))
+        return twin
+
     def __bool__(self) -> bool:
         return self.solution is not None
 
     def __repr__(self) -> str:
-        return f"Result({self.status.name}, solution={self.solution!r})"
+        objective = "" if self.objective is None else f", objective={self.objective}"
+        return f"Result({self.status.name}{objective}, solution={self.solution!r})"

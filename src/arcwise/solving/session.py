@@ -31,7 +31,7 @@ class Session:
         self.model = model
         self.lowered = Lowered(model, budget, exact)
         self.store = self.lowered.store
-        self.vars = list(self.lowered.encoding.vars.values())
+        self.vars = self.lowered.vars
         self.search: Searcher | None = None
         self._positions = {name: position for position, name in enumerate(model.variables)}
         decoders = map(self.lowered.encoding.decoder, model.variables.values())

@@ -1,8 +1,8 @@
-"""Finding one solution."""
+"""Finding one solution, or the best."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Final
 
 from arcwise.base.budget import Budget
@@ -24,6 +24,7 @@ def solve(
     inference: str | None = None,
     preprocess: str | None = None,
     k: int | None = None,
+    on_solution: Callable[[Result], object] | None = None,
 ) -> Result:
     if not isinstance(seed, int):
         raise ModelError(f"a seed is a whole number, not {seed!r}")
@@ -43,9 +44,13 @@ def solve(
             result.stats.seconds = outcome.stats.seconds
             budget.check()
             model, order = outcome.tightened(), outcome.order or order
-        _solve(result, model, budget, seed, inference, order)
+        _solve(result, model, budget, seed, inference, order, on_solution)
     except OutOfTimeError:
         pass
+    except KeyboardInterrupt:
+        if not result:
+            raise
+        result.interrupted = True
     return result
 
 
@@ -56,20 +61,32 @@ def _solve(
     seed: int,
     inference: str | None,
     order: Sequence[str],
+    on_solution: Callable[[Result], object] | None,
 ) -> None:
-    easy = tractable_class(model) if inference is None else None
+    goal = model.goal()
+    easy = tractable_class(model) if inference is None and goal is None else None
     with Session(model, budget, result.stats, exact=inference is not None) as session:
-        if inference is not None:
-            from arcwise.solving.inference import backtrack
-
-            result.method = "backtracking"
-            found: bool | None = backtrack(session, inference, order)
-        elif easy is not None and (found := solve_directly(session, easy)) is not None:
+        found = None if easy is None else solve_directly(session, easy)
+        if easy is not None and found is not None:
             result.method = easy
         else:
-            if easy is None:
+            if inference is None and easy is None:
                 session.post()
-            search = session.search = Search(session.store, session.vars, seed)
-            found = search.solve(Facts())
+            objective = None if goal is None else session.lowered.view(goal.term)
+            if inference is None:
+                search = session.search = Search(session.store, session.vars, seed)
+                find: Callable[[Facts], bool] = search.solve
+            else:
+                from arcwise.solving.inference import backtracking
+
+                find, result.method = backtracking(session, inference, order), "backtracking"
+            if goal is not None and objective is not None:
+                from arcwise.solving.optimise import optimise
+
+                optimise(session, objective, goal.maximize, find, result, on_solution)
+                return
+            found = find(Facts())
         result.status = Status.SAT if found else Status.UNSAT
         result.solution = session.solution() if found else None
+    if found and on_solution is not None:
+        on_solution(result)

@@ -30,7 +30,7 @@ def solve_directly(session: Session, name: str) -> bool | None:
         return session.post([rule for rule in rules if len(rule.scope) < 2]) and _two_sat(session)
     if not session.post(_one_rule_a_scope(session.model) if name == "forest" else rules):
         return False
-    return take_least_values(session.store, session.vars) or None
+    return take_least_values(session.store, list(session.store.variables)) or None
 
 
 def _one_rule_a_scope(model: Model) -> list[Constraint]:

@@ -1,0 +1,98 @@
+"""Domain consistency on a linear equality."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from mypy_extensions import i64
+
+from arcwise.engine.propagator import QUADRATIC_TIME, Propagator
+from arcwise.engine.store import Store
+from arcwise.engine.variable import Var
+
+#: The most bits that one run may shift and combine.
+_MOST_BITS: Final = 1 << 35
+_MOST_KEPT_BITS: Final = 1 << 31
+
+
+@final
+class SumSupports(Propagator):
+    """Dynamic programming on the partial sums (Trick 2003), as bits of Python's long integers.
+
+    O(values * width of the sum / 30) a run. It relies on bounds filtering being posted too, and
+    has nothing to add if no domain has a hole and every weight is 1 or -1.
+    """
+
+    def __init__(self, weights: list[int], scope: list[Var], constant: int) -> None:
+        super().__init__(scope, QUADRATIC_TIME, True)
+        self._weights = weights
+        self._constant = constant
+
+    def propagate(self, store: Store) -> bool:
+        self.gave_up = False
+        target, terms = self._constant, []
+        for weight, x in zip(self._weights, self.scope, strict=True):
+            target -= weight * int(x.lo if weight > 0 else x.hi)
+            if x.size > 1:
+                terms.append((weight, x))
+        if all([abs(weight) == 1 and x.size == x.hi - x.lo + 1 for weight, x in terms]):
+            return True
+        if target < 0:
+            return False
+        values = sum([int(x.size) for _, x in terms])
+        if target * len(terms) > _MOST_KEPT_BITS or (target + 4096) * values > _MOST_BITS:
+            return self._filter_by_listing(store, terms, target)
+        return self._filter(store, terms, target)
+
+    def _filter(self, store: Store, terms: list[tuple[int, Var]], target: int) -> bool:
+        """Bit s of `reachable[i]` says that the first i terms can exceed their least sum by s."""
+        reachable, mask = [1], (1 << (target + 1)) - 1
+        for weight, x in terms:
+            sums = 0
+            for excess, _ in _excesses(weight, x):
+                sums |= reachable[-1] << min(excess, target + 1)
+                store.spend(1 + (target >> 11))
+            reachable.append(sums & mask)
+        wanted = 1 << target
+        for weight, x in reversed(terms):
+            reachable.pop()
+            earlier = 0
+            for excess, value in _excesses(weight, x):
+                rest = (wanted >> excess) & reachable[-1]
+                earlier |= rest
+                store.spend(1 + (target >> 11))
+                if not rest and not store.remove(x, value):
+                    return False
+            wanted = earlier
+        return True
+
+    def _filter_by_listing(self, store: Store, terms: list[tuple[int, Var]], target: int) -> bool:
+        """The same on sets of sums, for large weights on few values."""
+        reachable, work = [{0}], 0
+        for weight, x in terms:
+            work += len(reachable[-1]) * int(x.size)
+            if work > _MOST_BITS >> 14:
+                self.gave_up = self.ever_gave_up = True
+                return True
+            steps = [excess for excess, _ in _excesses(weight, x)]
+            reachable.append(
+                {s + step for s in reachable[-1] for step in steps if s + step <= target}
+            )
+            store.budget.check()
+        wanted = {target}
+        for weight, x in reversed(terms):
+            reachable.pop()
+            earlier: set[int] = set()
+            for excess, value in _excesses(weight, x):
+                rest = {s for s in reachable[-1] if s + excess in wanted}
+                earlier |= rest
+                if not rest and not store.remove(x, value):
+                    return False
+            wanted = earlier
+        return True
+
+
+def _excesses(weight: int, x: Var) -> list[tuple[int, int]]:
+    """For each value, by how much its term exceeds the least, and the value."""
+    least: i64 = x.lo if weight > 0 else x.hi
+    return [(weight * int(value - least), int(value)) for value in x.values()]

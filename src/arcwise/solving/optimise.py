@@ -1,0 +1,62 @@
+"""Branch and bound."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Final
+
+from arcwise.engine.reason import Facts
+from arcwise.engine.trail import AT_LEAST, AT_MOST
+from arcwise.engine.view import View
+from arcwise.solving.result import Result, Status
+from arcwise.solving.session import Session
+
+#: Improvements in a row after which the steps start to grow.
+_PLAIN_STEPS: Final = 8
+
+
+def optimise(
+    session: Session,
+    objective: View,
+    maximize: bool,
+    find: Callable[[Facts], bool],
+    result: Result,
+    on_solution: Callable[[Result], object] | None,
+) -> None:
+    """Improve `result` in place, so that it holds the best so far however this ends.
+
+    Each search asks for a better solution than the last. While they keep succeeding, it asks for
+    twice the step, so a wide objective takes a number of searches logarithmic in its range.
+    """
+    store, sign = session.store, -1 if maximize else 1
+    cost = View(objective.var, sign * objective.scale, sign * objective.offset)
+    best: int | None = None
+    streak = 0
+    try:
+        while store.propagate():
+            result.bound = sign * cost.lo()
+            target, wanted = cost.hi(), Facts()
+            if streak > _PLAIN_STEPS:
+                target -= min((1 << (streak - _PLAIN_STEPS)), (cost.hi() - cost.lo()) // 2)
+            if target < cost.hi():
+                kind = AT_MOST if cost.scale > 0 else AT_LEAST
+                wanted.add(cost.var.index, kind, cost.preimage(target + min(0, cost.scale + 1)))
+            if find(wanted):
+                best, streak = cost.lo(), streak + 1
+                result.status, result.objective = Status.SAT, sign * best
+                result.solution = session.solution()
+                if on_solution is not None:
+                    on_solution(result.snapshot())
+                store.backtrack(0)
+                alive = cost.set_hi(store, best - 1)
+            else:
+                store.backtrack(0)
+                alive, streak = wanted.count > 0 and cost.set_lo(store, target + 1), streak // 2
+            if not alive:
+                break
+        result.status = Status.UNSAT if best is None else Status.OPTIMUM
+        result.bound = result.objective
+    finally:
+        store.backtrack(0)
+        if result.status in (Status.SAT, Status.UNKNOWN):
+            result.bound = sign * cost.lo()
