@@ -44,6 +44,40 @@ def arc(rules, domains):
     return None
 
 
+def bounds(rules, domains):
+    """Tables, predicates and values that are not integers take supports from the domains."""
+    numeric = {x: all(isinstance(a, int) for a in values) for x, values in domains.items()}
+    in_order = {}
+    for x, values in domains.items():
+        try:
+            in_order[x] = sorted(values)
+        except TypeError:
+            in_order[x] = list(values)
+    while all(in_order.values()):
+        before = dict(in_order)
+        for rule in rules:
+            box = {
+                x: range(left[0], left[-1] + 1)
+                if numeric[x] and not _has_rows(rule.expression)
+                else left
+                for x, left in in_order.items()
+            }
+            rows = allowed(rule, box)
+            for i, x in enumerate(names(rule)):
+                supported = {row[i] for row in rows}
+                kept = [place for place, a in enumerate(in_order[x]) if a in supported]
+                in_order[x] = in_order[x][kept[0] : kept[-1] + 1] if kept else []
+            if not rows or not all(in_order.values()):
+                return None
+        if in_order == before:
+            return {x: [a for a in values if a in in_order[x]] for x, values in domains.items()}
+    return None
+
+
+def _has_rows(term):
+    return type(term).__name__ in ("Table", "Predicate") or any(map(_has_rows, term.args))
+
+
 def node(rules, domains):
     return arc([rule for rule in rules if len(rule.scope) <= 1], domains)
 

@@ -12,11 +12,20 @@ from random_networks import random_binary_network, random_network, rngs
 import arcwise as aw
 from arcwise.lowering import whole
 
-LEVELS = ["node", "arc", "singleton", "path", "dual", "minimal-domains", "minimal-network"]
+LEVELS = [
+    "node",
+    "bounds",
+    "arc",
+    "singleton",
+    "path",
+    "dual",
+    "minimal-domains",
+    "minimal-network",
+]
 networks = st.one_of(rngs.map(random_network), rngs.map(random_binary_network))
 
 
-@pytest.mark.parametrize("level", ["node", "arc", "singleton"])
+@pytest.mark.parametrize("level", ["node", "bounds", "arc", "singleton"])
 @settings(max_examples=200)
 @given(networks)
 def test_domain_levels_match_their_definition(level, net):

@@ -1,9 +1,8 @@
 import random
 
 import pytest
-from harness import NO_TABULATION, Declaration, check
-from hypothesis import given, settings
-from random_networks import random_condition, random_domain, random_table, rngs
+from harness import FORMS, NO_TABULATION, Declaration, check, check_declaration
+from random_networks import random_condition, random_domain, random_table
 
 import arcwise as aw
 from arcwise.base.budget import Budget
@@ -56,7 +55,7 @@ DECLARATIONS = {
         thresholds=MATRICES,
     ),
     "binary over several words": Declaration(
-        "Arc", "domain", 2, lambda rng, x, y: abs(x - y) % 97 < 2, long_domain, MATRICES
+        "Arc", "domain", 2, lambda rng, x, y: abs(x - y) % 97 < 2, long_domain, MATRICES, 3
     ),
     "table": Declaration(
         "CompactTable", "domain", 3, lambda rng, *xs: random_table(rng, xs, share=0.2)
@@ -65,10 +64,37 @@ DECLARATIONS = {
         "CompactTable", "domain", 4, lambda rng, *xs: random_table(rng, xs, stars=0)
     ),
     "tabulated expression": Declaration(
-        "CompactTable", "domain", 3, lambda rng, *xs: random_condition(rng, xs), thresholds=TABLES
+        "CompactTable",
+        "domain",
+        3,
+        lambda rng, x, y, z: (x * y == z) | (x // z > y),
+        thresholds=TABLES,
+    ),
+    "any expression": Declaration(
+        "SumAtMost", "check", 3, lambda rng, *xs: random_condition(rng, xs, 3), trials=100
+    ),
+    "tabulated inner terms": Declaration(
+        "CompactTable",
+        "check",
+        4,
+        lambda rng, *xs: random_condition(rng, xs, 3),
+        thresholds={**NO_TABULATION, "_FUNCTION_TUPLES": 100},
+        trials=60,
+    ),
+    "floats and text": Declaration(
+        "Clauses",
+        "check",
+        4,
+        lambda rng, a, b, c, d: (
+            (a == b) | ((c != "red") & ~c.isin([None]) & (1 / c > 1)) | (d == "red")
+        ),
+        lambda rng: rng.sample([0, 1, 0.5, "red", None], 3),
+    ),
+    "equal": Declaration(
+        "SameHoles", "domain", 2, lambda rng, *xs: weighted_sum(rng, xs) == rng.randint(-2, 2)
     ),
     "conflicts": Declaration(
-        "SupportSearch", "domain", 3, lambda rng, *xs: random_table(rng, xs, allowed=False)
+        "SupportSearch", "check", 4, lambda rng, *xs: random_table(rng, xs, False, share=0.3)
     ),
     "predicate": Declaration(
         "SupportSearch",
@@ -103,17 +129,9 @@ DECLARATIONS = {
 
 
 @pytest.mark.parametrize("name", DECLARATIONS)
-@pytest.mark.parametrize("form", ["plain", "repeated", "guarded"])
+@pytest.mark.parametrize("form", FORMS)
 def test_against_brute_force(name, form):
-    declaration, seen = DECLARATIONS[name], set()
-
-    @settings(max_examples=8 if declaration.domain is long_domain else 40)
-    @given(rngs)
-    def trial(rng):
-        seen.update(check(declaration, rng, form == "repeated", form == "guarded"))
-
-    trial()
-    assert form == "repeated" or declaration.propagator in seen
+    check_declaration(DECLARATIONS[name], form)
 
 
 def test_the_harness_notices_a_false_claim():

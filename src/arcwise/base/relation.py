@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import final
 
-from librt.strings import read_i64_le
+from librt.strings import BytesWriter, read_i64_le, write_i64_le
 from librt.vecs import vec
 from mypy_extensions import i64
 
@@ -58,6 +58,26 @@ class Relation:
                 word = without_lowest(word)
         return found
 
+    def cells(self, xs: list[int], ys: list[int]) -> bytes:
+        """The allowed pairs as the cells of a table, given the value of each row and column."""
+        cells = BytesWriter()
+        for a in range(self.rows):
+            for w in range(self.stride):
+                word = self.words[a * self.stride + w]
+                while word:
+                    write_i64_le(cells, xs[a])
+                    write_i64_le(cells, ys[(w << 6) + lowest_bit(word)])
+                    word = without_lowest(word)
+        return cells.getvalue()
+
+    def complement_within(self, rows: vec[i64], columns: vec[i64]) -> Relation:
+        """The forbidden pairs among the listed rows and the columns whose bits are set."""
+        result = Relation(self.rows, self.columns)
+        for a in rows:
+            for w in range(self.stride):
+                result.words[a * self.stride + w] = columns[w] & ~self.words[a * self.stride + w]
+        return result
+
     def transposed(self) -> Relation:
         result = Relation(self.columns, self.rows)
         for a in range(self.rows):
@@ -81,12 +101,3 @@ class Relation:
             for w in range(self.stride):
                 total += count_bits(self.words[a * self.stride + w] & columns[w])
         return total
-
-    def restricted(self, rows: vec[i64], columns: vec[i64]) -> Relation:
-        """The relation between the listed rows and columns, numbered anew."""
-        result = Relation(len(rows), len(columns))
-        for a in range(len(rows)):
-            for b in range(len(columns)):
-                if self.allows(rows[a], columns[b]):
-                    result.allow(a, b)
-        return result

@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import product
 from typing import Any, Protocol
 
+from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError
 from arcwise.lowering.encoding import EMPTY
 from arcwise.model.clause import simplify_clauses
@@ -31,8 +32,8 @@ class Inferred(Protocol):
     def between(self, x: Variable, y: Variable) -> Container[tuple[Any, Any]] | None:
         """The allowed pairs, or None if they are those that the given binary rules allow."""
 
-    def derived(self) -> Iterable[Expression]:
-        """Constraints that say what it has removed."""
+    def derived(self, readable: bool = True) -> Iterable[Expression]:
+        """Constraints that say what it has removed; unless `readable`, in any quick form."""
 
 
 class Stats:
@@ -107,19 +108,20 @@ class Outcome:
             return 0
         return None if self.inferred is None else self.inferred.count(self.domains)
 
-    @cached_property
-    def derived(self) -> list[Constraint]:
-        """The constraints that the closure adds to the model's."""
-        if self.inferred is None or not self.consistent:
-            return []
-        return [self.model.constraint(term) for term in self.inferred.derived()]
+    def tightened(self, budget: Budget | None = None) -> Model:
+        """A model with the same solutions, and all that was inferred.
 
-    def tightened(self) -> Model:
-        """A model with the same solutions, and all that was inferred."""
-        given = self.model.constraints
+        With a `budget` it is meant for search, and no time goes into making it readable.
+        """
+        rules = list(self.model.constraints)
         if self.level == "arc" and self.consistent:
-            given = list(simplify_clauses(given, self.domains))
-        return self.model.narrowed(self.domains, [*given, *self.derived])
+            rules = list(simplify_clauses(rules, self.domains))
+        if self.inferred is not None and self.consistent:
+            for term in self.inferred.derived(readable=budget is None):
+                rules.append(self.model.constraint(term))
+                if budget is not None:
+                    budget.check()
+        return self.model.narrowed(self.domains, rules)
 
     def allowed_pairs(self, x: Variable, y: Variable) -> Domain:
         if x is y:

@@ -5,18 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from time import perf_counter
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Final, Generic, Protocol, TypeVar
 
 from librt.vecs import vec
 from mypy_extensions import i64
 
 from arcwise.base.bits import bit, words_for, zeros
+from arcwise.base.packed_table import PackedTable
 from arcwise.base.relation import Relation
 from arcwise.consistency.bit_matrix import BitMatrix
 from arcwise.lowering.lowered import Lowered
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import Domain
 from arcwise.model.expression import Expression, Variable
+from arcwise.model.table import Table
+
+#: Past this many pairs in all, looking for a formula takes too long, and the rest get tables.
+_MOST_PAIRS_TO_WORD: Final = 3_000_000
 
 
 class Matrix(Protocol):
@@ -120,17 +125,29 @@ class PairsIn(Generic[M]):
         first, second = self._numbers[x.name], self._numbers[y.name]
         return set(self._decoded(first, second, self._relation(first, second)))
 
-    def derived(self) -> Iterator[Expression]:
+    def derived(self, readable: bool = True) -> Iterator[Expression]:
         """A constraint for each scope that has lost a pair."""
         from arcwise.levels.readable import simplest
 
         domains = {x.name: self._encoding.domain(x) for x in self._variables}
+        effort = _MOST_PAIRS_TO_WORD if readable else 0
         for x, y in self.matrix.constrained_scopes():
             relation = self._relation(x, y)
-            if relation.count() < self._posted_count(x, y):
+            if (count := relation.count()) < self._posted_count(x, y):
+                effort -= count
+                if effort < 0:
+                    yield self._table(x, y, relation)
+                    continue
                 scope = self._variables[x], self._variables[y]
                 allowed = set(self._decoded(x, y, relation))
                 yield simplest(scope, domains, allowed, self._known(x, y))
+
+    def _table(self, x: int, y: int, allowed: Relation) -> Table:
+        forbidden = allowed.complement_within(self._live[x][0], self._live[y][1])
+        rows = min(allowed, forbidden, key=Relation.count)
+        cells = rows.cells(self._codes[x], self._codes[y])
+        packed = PackedTable(2, cells, tuple(self._encoding.coder.symbols))
+        return Table((self._variables[x], self._variables[y]), packed, rows is allowed)
 
     def _known(self, x: int, y: int) -> Callable[[tuple[Any, ...]], bool]:
         """Whether the rules on a scope allow a pair of values."""

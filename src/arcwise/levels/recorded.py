@@ -69,7 +69,7 @@ class Recorded:
         pairs = self._decoded(relation.scope, rows)
         return {(a, b) if first < second else (b, a) for a, b in pairs}
 
-    def derived(self) -> Iterator[Expression]:
+    def derived(self, readable: bool = True) -> Iterator[Expression]:
         return map(self._expression, filter(self._is_news, self._tightened))
 
     def _forbidden_pairs(self, relations: Mapping[Scope, Rows]) -> int:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from math import prod
+from typing import Final
 
 from arcwise.base.packed_table import ANY_CODE
 from arcwise.levels.rows import Live, Row, Rows, picker, rows_bytes
@@ -12,13 +14,18 @@ from arcwise.levels.run import Run
 from arcwise.lowering.tabulator import is_plain_table
 from arcwise.model.clause import clause_literals
 from arcwise.model.constraint import Constraint
+from arcwise.model.model import Model
 from arcwise.model.table import Table
 from arcwise.propagators.binary import Matrices
 from arcwise.propagators.tabulation import rows_from_check
+from arcwise.solving.listing import solutions
+
+_MANY_TUPLES: Final = 1 << 17
+_MOST_SEARCHED: Final = 1 << 19
 
 
 class RuleReader:
-    """Clauses and tables are read off. Any other rule is tried on every tuple."""
+    """Clauses and tables are read off. Any other rule is searched, or tried on every tuple."""
 
     def __init__(
         self, run: Run, numbers: Mapping[str, int], codes: Sequence[list[int]], live: Live
@@ -40,8 +47,11 @@ class RuleReader:
                 return Rows(scope, set(), False)  # it has both p and not p
             row = tuple(self._places[x].get(falsifying[x], -1) for x in scope)
             return Rows(scope, set() if -1 in row else {row}, False)
+        cells: bytes | None
         if isinstance(term, Table) and is_plain_table(term):
             cells, allowed = self._tabulator.cells(rule), term.allowed
+        elif (cells := self._by_search(rule)) is not None:
+            allowed = True
         else:
             self._reserve(rule, prod(len(self._live[x]) for x in scope))
             if len(scope) == 2:
@@ -51,6 +61,24 @@ class RuleReader:
             allowed = True
         rows = set(map(picker(columns, scope), self._rows(rule, columns, cells)))
         return Rows(scope, rows, allowed).shortest(self._live)
+
+    def _by_search(self, rule: Constraint) -> bytes | None:
+        """The allowed rows of a wide rule, if they are few among very many tuples."""
+        encoding = self._run.lowered.encoding
+        tuples = prod(encoding.vars[x.name].size for x in rule.scope)
+        if len(rule.scope) < 3 or tuples < _MANY_TUPLES:
+            return None
+        alone, cells = Model(), array("q")
+        for x in rule.scope:
+            alone.declare(x.name, encoding.domain(x))
+        alone.post(rule)
+        for count, solution in enumerate(solutions(alone, self._run.budget), 1):
+            if count > min(_MOST_SEARCHED, tuples // 8):
+                return None
+            if count % 4096 == 0:
+                self._reserve(rule, count)
+            cells.extend(map(encoding.coder.encode, solution.values()))
+        return cells.tobytes()
 
     def _binary(self, rule: Constraint, scope: tuple[int, ...], forward: bool) -> Rows:
         """Rules of one shape share their rows."""

@@ -6,7 +6,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import BOOLEAN, Domain
-from arcwise.model.expression import Expression, Operation, Variable, as_operands, operation
+from arcwise.model.expression import (
+    Constant,
+    Expression,
+    Operation,
+    Variable,
+    as_operands,
+    operation,
+)
 
 
 class Clause(Operation):
@@ -29,6 +36,8 @@ def clause_literals(term: Expression) -> list[tuple[Variable, bool]] | None:
     """Each Boolean variable with the value that satisfies the term, if the term is a clause."""
     found: list[tuple[Variable, bool]] = []
     for part, sign in disjuncts(term):
+        if isinstance(part, Constant) and part.value != sign:
+            continue
         if not isinstance(part, Variable):
             return None
         found.append((part, sign))

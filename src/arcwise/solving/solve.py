@@ -43,7 +43,7 @@ def solve(
             outcome = enforce(model, preprocess, budget, k=k, workers=1)
             result.stats.seconds = outcome.stats.seconds
             budget.check()
-            model, order = outcome.tightened(), outcome.order or order
+            model, order = outcome.tightened(budget), outcome.order or order
         _solve(result, model, budget, seed, inference, order, on_solution)
     except OutOfTimeError:
         pass
