@@ -8,8 +8,10 @@ from arcwise.api.network import Network, read
 from arcwise.base.errors import Error, FormatError, LimitError, ModelError, UnsupportedError
 from arcwise.base.packed_table import ANY
 from arcwise.model.all_different import all_different
+from arcwise.model.arithmetic import if_then_else, maximum, minimum
 from arcwise.model.clause import clause
 from arcwise.model.constraint import Constraint
+from arcwise.model.element import element
 from arcwise.model.expression import Expression, Variable
 from arcwise.model.predicate import predicate
 from arcwise.model.table import table
@@ -33,6 +35,10 @@ __all__ = [
     "Variable",
     "all_different",
     "clause",
+    "element",
+    "if_then_else",
+    "maximum",
+    "minimum",
     "predicate",
     "read",
     "table",

@@ -13,7 +13,9 @@ from typing import Any, Final, NoReturn
 from arcwise.base.errors import LimitError, ModelError, did_you_mean
 from arcwise.base.packed_table import ANY
 from arcwise.model.all_different import all_different
+from arcwise.model.arithmetic import if_then_else, maximum, minimum
 from arcwise.model.domain import merge_intervals
+from arcwise.model.element import element
 from arcwise.model.expression import (
     Constant,
     Expression,
@@ -77,6 +79,10 @@ FUNCTIONS: Final[dict[str, Callable[..., Any]]] = {
     "implies": lambda test, then: operation("implies", test, then),
     "min": _spread(partial(_fold, "min")),
     "max": _spread(partial(_fold, "max")),
+    "minimum": _spread(minimum),
+    "maximum": _spread(maximum),
+    "if_then_else": if_then_else,
+    "element": element,
     "sum": _spread(partial(_fold, "add")),
     "all": _spread(partial(_fold, "and")),
     "any": _spread(partial(_fold, "or")),
@@ -174,7 +180,23 @@ class _Parser:
         return list(map(self._value, items))
 
     def _lookup(self, node: ast.expr) -> Any:
-        name = self._name(node)
+        """Constant indexes continue a name. From the first other one on, they mean `element`."""
+        indexes: list[Any] = []
+        while isinstance(node, ast.Subscript):
+            indexes.insert(0, self._value(node.slice))
+            node = node.value
+        if isinstance(node, ast.Name):
+            name = self._odd_names.get(node.id, node.id)
+            while indexes and isinstance(indexes[0], int):
+                name += f"[{indexes.pop(0)}]"
+            found = (self._array(name) if indexes else None) or self._named(name)
+        else:
+            found = self._value(node)
+        if not all(isinstance(index, int | Expression) for index in indexes):
+            raise ModelError(f"an index of `{self._source(node)}` is not a whole number")
+        return element(found, *indexes) if indexes else found
+
+    def _named(self, name: str) -> Any:
         if name in self._variables:
             return self._variables[name]
         if name in _WORDS:
@@ -183,15 +205,6 @@ class _Parser:
             return members
         hint = did_you_mean(name, self._variables) or "; a text value needs quotes"
         raise ModelError(f"there is no variable named {name!r}{hint}")
-
-    def _name(self, node: ast.expr) -> str:
-        if isinstance(node, ast.Name):
-            return self._odd_names.get(node.id, node.id)
-        if isinstance(node, ast.Subscript):
-            index = self._value(node.slice)
-            if isinstance(index, int):
-                return f"{self._name(node.value)}[{index}]"
-        raise ModelError(f"`{self._source(node)}` is not a variable; an index is a whole number")
 
     def _array(self, name: str) -> list[Any]:
         """The variables `name[0]`, `name[1]`, ..., nested if they have more indexes."""

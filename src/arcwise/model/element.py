@@ -1,0 +1,149 @@
+"""The item at a position that is itself unknown."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from typing import Any
+
+from arcwise.base.errors import ModelError
+from arcwise.model.bounds import Interval, bounds, possible_values
+from arcwise.model.domain import BOOLEAN, INTEGER, OTHER
+from arcwise.model.expression import (
+    Constant,
+    Expression,
+    Function,
+    Precondition,
+    UndefinedError,
+    as_expression,
+    as_operand,
+)
+
+
+class Element(Function):
+    """One of the `items`, listed row by row, of an array with one length in `shape` per index.
+
+    The operands are the items and then the indexes. If all items are constants they are kept
+    as `constants` instead, so that a look-up takes constant time.
+    """
+
+    __slots__ = ("_span", "constants", "shape")
+
+    takes_any_values = True
+
+    def __init__(
+        self, items: Sequence[Expression], shape: tuple[int, ...], indexes: Sequence[Expression]
+    ) -> None:
+        self.shape = shape
+        kind = max(item.kind for item in items)
+        values = tuple(item.value for item in items if isinstance(item, Constant))
+        self.constants = values if len(values) == len(items) else ()
+        self._span = (int(min(values)), int(max(values))) if values and kind != OTHER else (0, 0)
+        self._adopt((*(() if self.constants else items), *indexes), kind)
+        self._check_indexes()
+
+    @property
+    def items(self) -> tuple[Expression, ...]:
+        return tuple(map(Constant, self.constants)) or self.args[: -len(self.shape)]
+
+    @property
+    def indexes(self) -> tuple[Expression, ...]:
+        return self.args[-len(self.shape) :]
+
+    def _check_indexes(self) -> None:
+        for index in self.indexes:
+            if index.kind == OTHER:
+                raise ModelError(f"an index is a whole number, and {index!r} may not be one")
+
+    def with_args(self, args: Sequence[Expression]) -> Expression:
+        twin = super().with_args(args)
+        assert isinstance(twin, Element)
+        twin._check_indexes()
+        return twin
+
+    def compute(self, values: Sequence[Any]) -> Any:
+        position = 0
+        for length, index in zip(self.shape, values[-len(self.shape) :], strict=True):
+            if not 0 <= index < length:
+                raise UndefinedError
+            position = position * length + index
+        return (self.constants or values)[position]
+
+    def bounds(self, parts: Sequence[Interval]) -> Interval:
+        items = parts[: -len(self.shape)] or [self._span]
+        return min(lo for lo, _ in items), max(hi for _, hi in items)
+
+    def result_values(self) -> Iterable[Any] | None:
+        if self.constants or self.kind != OTHER:
+            return self.constants or None
+        return (value for item in self.items for value in possible_values(item))
+
+    def preconditions(self) -> list[Precondition]:
+        found: list[Precondition] = []
+        for position, length in enumerate(self.shape, len(self.args) - len(self.shape)):
+            index = self.args[position]
+            lo, hi = bounds(index)
+            if lo < 0 or hi >= length:
+                found.append((position, (index >= 0) & (index < length), Constant(0)))
+        return found
+
+    def parameters(self) -> Hashable:
+        return self.shape, self.kind, self.constants
+
+    def text(self, args: Sequence[str]) -> str:
+        count = len(self.shape)
+        rows = list(map(repr, self.items)) if self.constants else list(args[:-count])
+        for length in reversed(self.shape):
+            rows = [f"[{', '.join(rows[i : i + length])}]" for i in range(0, len(rows), length)]
+        return f"element({', '.join([*rows, *args[-count:]])})"
+
+
+class BooleanElement(Element):
+    """One of several conditions, which is a condition itself."""
+
+    __slots__ = ()
+
+    def decomposition(self) -> Expression:
+        number = Element(self.items, self.shape, self.indexes)
+        number.kind = INTEGER
+        return number == 1
+
+
+def element(items: Iterable[object], *indexes: object) -> Expression:
+    """`items[index]`, or `matrix[row][column]`. Undefined for an index out of range or negative.
+
+    A string among the items is a value; as an index, it names a variable.
+    """
+    if not indexes:
+        raise ModelError("element needs an index: element(items, i) or element(matrix, i, j)")
+    level: list[object] = [items]
+    shape = []
+    for depth in range(len(indexes)):
+        rows = [_row(each, depth) for each in level]
+        lengths = sorted(set(map(len, rows)))
+        if len(lengths) > 1:
+            raise ModelError(f"the rows given to element differ in length: {lengths}")
+        if lengths == [0]:
+            raise ModelError("element needs at least one item")
+        shape.append(lengths[0])
+        level = [item for row in rows for item in row]
+    terms = list(map(_item, level))
+    build = BooleanElement if all(term.kind == BOOLEAN for term in terms) else Element
+    return build(terms, tuple(shape), list(map(as_operand, indexes)))
+
+
+def _row(row: object, depth: int) -> list[object]:
+    if isinstance(row, str | Expression | Mapping | Set) or not isinstance(row, Iterable):
+        wanted = "a row for each index but the last" if depth else "a list of items"
+        raise ModelError(f"element needs {wanted}, not {row!r}")
+    return list(row)
+
+
+def _item(item: object) -> Expression:
+    has_terms = isinstance(item, tuple) and any(isinstance(each, Expression) for each in item)
+    if (
+        has_terms
+        or isinstance(item, list)
+        or (isinstance(item, Iterable) and hasattr(item, "flat"))
+    ):
+        raise ModelError("element needs one index for each dimension, as in element(matrix, i, j)")
+    return as_expression(item)
