@@ -9,11 +9,15 @@ from arcwise.base.errors import Error, FormatError, LimitError, ModelError, Unsu
 from arcwise.base.packed_table import ANY
 from arcwise.model.all_different import all_different
 from arcwise.model.arithmetic import if_then_else, maximum, minimum
+from arcwise.model.automata import mdd, regular
 from arcwise.model.clause import clause
 from arcwise.model.constraint import Constraint
 from arcwise.model.element import element
 from arcwise.model.expression import Expression, Variable
+from arcwise.model.packing import bin_packing, knapsack
 from arcwise.model.predicate import predicate
+from arcwise.model.routing import circuit, cycle
+from arcwise.model.scheduling import cumulative, no_overlap
 from arcwise.model.table import table
 from arcwise.solving.result import Result, Status
 
@@ -34,12 +38,20 @@ __all__ = [
     "UnsupportedError",
     "Variable",
     "all_different",
+    "bin_packing",
+    "circuit",
     "clause",
+    "cumulative",
+    "cycle",
     "element",
     "if_then_else",
+    "knapsack",
     "maximum",
+    "mdd",
     "minimum",
+    "no_overlap",
     "predicate",
     "read",
+    "regular",
     "table",
 ]

@@ -14,6 +14,7 @@ from arcwise.base.errors import LimitError, ModelError, did_you_mean
 from arcwise.base.packed_table import ANY
 from arcwise.model.all_different import all_different
 from arcwise.model.arithmetic import if_then_else, maximum, minimum
+from arcwise.model.automata import mdd, regular
 from arcwise.model.domain import merge_intervals
 from arcwise.model.element import element
 from arcwise.model.expression import (
@@ -26,6 +27,9 @@ from arcwise.model.expression import (
     as_operands,
     operation,
 )
+from arcwise.model.packing import bin_packing, knapsack
+from arcwise.model.routing import circuit, cycle
+from arcwise.model.scheduling import cumulative, no_overlap
 from arcwise.model.table import table
 
 _ARITHMETIC: Final = {
@@ -89,6 +93,14 @@ FUNCTIONS: Final[dict[str, Callable[..., Any]]] = {
     "holds": lambda condition: Holds(as_condition(condition)),
     "range": range,
     "table": table,
+    "mdd": mdd,
+    "regular": regular,
+    "bin_packing": bin_packing,
+    "knapsack": knapsack,
+    "circuit": circuit,
+    "cycle": cycle,
+    "cumulative": cumulative,
+    "no_overlap": no_overlap,
     "clause": _spread(partial(_fold, "or")),
     "all_different": _spread(all_different),
 }

@@ -1,0 +1,55 @@
+"""Checking the arguments of constraints on times, sizes and positions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sized
+
+from arcwise.base.errors import ModelError
+from arcwise.model.domain import OTHER
+from arcwise.model.expression import Constant, Expression, Variable, as_operands
+
+
+def whole_terms(items: Iterable[object], role: str) -> tuple[Expression, ...]:
+    """Operands that have to be integers. `role` names them in an error."""
+    if isinstance(items, str) or not isinstance(items, Iterable):
+        raise ModelError(f"{role} must be a list, not {items!r}")
+    terms = as_operands(items)
+    for term in terms:
+        if term.kind == OTHER and isinstance(term, Constant | Variable):
+            raise ModelError(f"{role} must be whole, and {term!r} is not an integer")
+    return terms
+
+
+def whole_term(item: object, role: str) -> Expression:
+    if isinstance(item, Iterable) and not isinstance(item, str):
+        raise ModelError(f"{role} must be one number or variable, not {item!r}")
+    return whole_terms([item], role)[0]
+
+
+def amounts(items: Iterable[object], role: str) -> tuple[Expression, ...]:
+    """Integer operands, of which no constant is negative."""
+    terms = whole_terms(items, role)
+    for term in terms:
+        if isinstance(term, Constant) and term.value < 0:
+            raise ModelError(f"{role} cannot be negative, but one is {term.value}")
+    return terms
+
+
+def numbers(terms: Iterable[Expression], role: str) -> tuple[int, ...]:
+    """The values of integer operands that have to be constants."""
+    values = []
+    for term in terms:
+        if not isinstance(term, Constant):
+            raise ModelError(f"{role} must be numbers, and {term!r} is not one")
+        values.append(int(term.value))
+    return tuple(values)
+
+
+def one_each(constraint: str, **lists: Sized) -> None:
+    if len(set(map(len, lists.values()))) > 1:
+        counts = ", ".join(f"{len(items)} {role}" for role, items in lists.items())
+        raise ModelError(f"{constraint} needs lists of one length, but it got {counts}")
+
+
+def listed(items: Iterable[object]) -> str:
+    return f"[{', '.join(map(str, items))}]"
