@@ -7,11 +7,13 @@ from arcwise.api.closure import Closure
 from arcwise.api.network import Network, read
 from arcwise.base.errors import Error, FormatError, LimitError, ModelError, UnsupportedError
 from arcwise.base.packed_table import ANY
-from arcwise.model.all_different import all_different
+from arcwise.model.all_different import all_different, distinct_rows
 from arcwise.model.arithmetic import if_then_else, maximum, minimum
 from arcwise.model.automata import mdd, regular
 from arcwise.model.clause import clause
+from arcwise.model.comparing import all_equal, channel, lex, ordered, precedence
 from arcwise.model.constraint import Constraint
+from arcwise.model.counting import count, global_cardinality, n_values
 from arcwise.model.element import element
 from arcwise.model.expression import Expression, Variable
 from arcwise.model.packing import bin_packing, knapsack
@@ -38,18 +40,27 @@ __all__ = [
     "UnsupportedError",
     "Variable",
     "all_different",
+    "all_equal",
     "bin_packing",
+    "channel",
     "circuit",
     "clause",
+    "count",
     "cumulative",
     "cycle",
+    "distinct_rows",
     "element",
+    "global_cardinality",
     "if_then_else",
     "knapsack",
+    "lex",
     "maximum",
     "mdd",
     "minimum",
+    "n_values",
     "no_overlap",
+    "ordered",
+    "precedence",
     "predicate",
     "read",
     "regular",

@@ -12,9 +12,11 @@ from typing import Any, Final, NoReturn
 
 from arcwise.base.errors import LimitError, ModelError, did_you_mean
 from arcwise.base.packed_table import ANY
-from arcwise.model.all_different import all_different
+from arcwise.model.all_different import all_different, distinct_rows
 from arcwise.model.arithmetic import if_then_else, maximum, minimum
 from arcwise.model.automata import mdd, regular
+from arcwise.model.comparing import all_equal, channel, lex, ordered, precedence
+from arcwise.model.counting import count, global_cardinality, n_values
 from arcwise.model.domain import merge_intervals
 from arcwise.model.element import element
 from arcwise.model.expression import (
@@ -66,6 +68,11 @@ def _spread(build: Callable[[list[Any]], Any]) -> Callable[..., Any]:
     return lambda *items: build(items[0] if len(items) == 1 and _is_list(items[0]) else list(items))
 
 
+def _with_exceptions(build: Callable[..., Any]) -> Callable[..., Any]:
+    """As `_spread`, with the exceptions given by keyword."""
+    return lambda *items, exceptions=(): build(items, exceptions)
+
+
 def _fold(op: str, items: list[Any]) -> Expression:
     flat = (as_operands(item) if isinstance(item, list) else [item] for item in items)
     return operation(op, *(operand for group in flat for operand in group))
@@ -102,7 +109,16 @@ FUNCTIONS: Final[dict[str, Callable[..., Any]]] = {
     "cumulative": cumulative,
     "no_overlap": no_overlap,
     "clause": _spread(partial(_fold, "or")),
-    "all_different": _spread(all_different),
+    "all_different": _with_exceptions(all_different),
+    "distinct_rows": distinct_rows,
+    "all_equal": _spread(all_equal),
+    "channel": channel,
+    "lex": lex,
+    "ordered": ordered,
+    "precedence": precedence,
+    "count": count,
+    "global_cardinality": global_cardinality,
+    "n_values": _with_exceptions(n_values),
 }
 
 
@@ -147,7 +163,7 @@ class _Parser:
 
     def _term(self, node: ast.expr) -> Expression:
         value = self._value(node)
-        if isinstance(value, list | range) or value is ANY:
+        if isinstance(value, list | range | dict) or value is ANY:
             raise ModelError(f"`{self._source(node)}` cannot stand for a single value here")
         if isinstance(value, tuple) and any(isinstance(item, Expression) for item in value):
             raise ModelError("a tuple of variables can only be used with `in`")
@@ -167,6 +183,9 @@ class _Parser:
                 return tuple(map(self._value, items))
             case ast.List(elts=items) | ast.Set(elts=items):
                 return self._list(items)
+            case ast.Dict(keys=keys, values=items) if None not in keys:
+                pairs = zip(filter(None, keys), items, strict=True)
+                return {self._key(key): self._value(item) for key, item in pairs}
             case ast.BinOp():
                 return self._binary(node)
             case ast.UnaryOp(op=op, operand=operand):
@@ -183,6 +202,12 @@ class _Parser:
             case ast.Call(func=ast.Name(id=name)):
                 return self._call(name, node)
         raise ModelError(f"`{self._source(node)}` is not allowed in a rule")
+
+    def _key(self, node: ast.expr) -> Any:
+        key = self._term(node)
+        if not isinstance(key, Constant):
+            raise ModelError(f"the key `{self._source(node)}` is not a constant")
+        return key.value
 
     def _list(self, items: list[ast.expr]) -> Any:
         if items and all(isinstance(item, ast.Starred) for item in items):

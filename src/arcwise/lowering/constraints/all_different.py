@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import combinations
+
 from arcwise.lowering.flattening import Flattener
 from arcwise.model.all_different import AllDifferent
 from arcwise.propagators import all_different
@@ -9,6 +11,10 @@ from arcwise.propagators.member import Contradiction
 
 
 def lower_all_different(term: AllDifferent, flat: Flattener) -> bool:
+    if term.exceptions:
+        pairs = combinations(term.args, 2)
+        flat.require(*((a != b) | a.isin(term.exceptions) for a, b in pairs))
+        return False
     views = flat.views(term.args, by_value=True)
     if len({(view.var.index, view.scale, view.offset) for view in views}) < len(views):
         flat.add(Contradiction())
