@@ -98,7 +98,6 @@ def test_names(read, comments, expected):
         ("c\np cnf 2 2\n1 2 0\n", 2, "cut off"),
         ("p cnf 2 1\n1 2 0\n0\n", 1, "the file has 2"),
         ("p cnf 2 1\np cnf 2 1\n", 2, "second header"),
-        (TRIANGLE, 2, "--colors K"),
     ],
 )
 def test_bad_formulas(read, content, line, cause):

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import click
 
 from arcwise.cli import options
 from arcwise.cli.job import Job
 from arcwise.cli.output import ExitStatus, print_json, print_lines
 from arcwise.formats.assignment import read_assignment
+from arcwise.model.constraint import constraint_of
+from arcwise.model.evaluation import evaluator
+from arcwise.model.expression import Expression, UndefinedError
 from arcwise.report.json_data import rule_data
 from arcwise.report.wording import counted, cut, rule_line
 
@@ -36,12 +41,29 @@ def command(
         raise click.UsageError("only one of FILE and SOLUTION can be standard input")
     with Job(time_limit, memory_limit) as job:
         model = job.read(file, colors)
-    broken = model.violations(read_assignment(solution, model))
+    assignment = read_assignment(solution, model)
+    broken = model.violations(assignment)
+    goal = model.goal()
+    objective = None if goal is None or broken else _value(goal.term, assignment)
+    if goal is not None and objective is None and not broken:
+        broken = [constraint_of(goal.term == goal.term)]
+        broken[0].label = "the objective has a value"
     if as_json:
-        print_json({"valid": not broken, "violations": [rule_data(rule) for rule in broken]})
+        data = {"valid": not broken, "violations": [rule_data(rule) for rule in broken]}
+        print_json(data if goal is None else {**data, "objective": objective})
     elif broken:
         print_lines([f"Not a solution: it breaks {counted(len(broken), 'constraint')}."])
         print_lines(cut(map(rule_line, broken), len(broken), most_lines, "constraint"))
     else:
         print_lines([f"A solution: it satisfies {counted(len(model.constraints), 'constraint')}."])
+        if objective is not None:
+            print_lines([f"Its objective is {objective}."])
     return ExitStatus.VIOLATION if broken else ExitStatus.ANSWER
+
+
+def _value(term: Expression, assignment: dict[str, Any]) -> int | None:
+    value_of = evaluator(term, {name: position for position, name in enumerate(assignment)})
+    try:
+        return int(value_of(list(assignment.values())))
+    except UndefinedError:
+        return None

@@ -8,6 +8,7 @@ import re
 from typing import Any
 
 from arcwise.base.errors import FormatError, ModelError
+from arcwise.formats.dimacs.lines import integers
 from arcwise.formats.source import Source, open_source
 from arcwise.formats.values import hashable
 from arcwise.model.model import Model
@@ -19,6 +20,8 @@ def read_assignment(source: str | os.PathLike[str], model: Model) -> dict[str, A
         text = opened.text()
         if text.lstrip().startswith("{"):
             values = _read_json(opened, text, model)
+        elif "<instantiation" not in text and re.search(r"(?m)^v[ \t]+-?[0-9]", text):
+            values = _read_literals(opened, text, model)
         else:
             from arcwise.formats.xcsp.instantiation import read_instantiation
 
@@ -51,6 +54,23 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return values
 
 
+def _read_literals(source: Source, text: str, model: Model) -> dict[str, Any]:
+    """A SAT solver's `v 1 -2 0` lines, which number the variables from 1 in declared order."""
+    names = list(model.variables)
+    values: dict[str, Any] = {}
+    for source.line, line in enumerate(text.split("\n"), 1):
+        words = line.encode().split()
+        for literal in integers(words[1:]) if words[:1] == [b"v"] else ():
+            if not literal:
+                return values
+            if abs(literal) > len(names):
+                raise ModelError(f"variable {abs(literal)} is past the last one, {len(names)}")
+            if values.setdefault(names[abs(literal) - 1], literal > 0) != (literal > 0):
+                raise ModelError(f"variable {abs(literal)} is given two values")
+    source.line = None
+    raise ModelError("the `v` lines do not end in 0, so the file may be cut off")
+
+
 def _last_instantiation(text: str) -> str:
     """The XML of a solver's last answer, on the lines where it stood."""
     if text.lstrip().startswith("<"):
@@ -59,5 +79,5 @@ def _last_instantiation(text: str) -> str:
     text = "\n".join(line[2:] if line.startswith(("v ", "v\t")) else "" for line in lines)
     start = text.rfind("<instantiation")
     if start < 0:
-        raise ModelError("the file holds no solution: no JSON object and no <instantiation>")
+        raise ModelError("the file holds no solution: no JSON object, <instantiation> or `v` line")
     return "\n" * text.count("\n", 0, start) + text[start:]

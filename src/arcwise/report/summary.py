@@ -7,7 +7,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations
 from math import comb, prod
-from typing import Final, TypedDict
+from textwrap import shorten
+from typing import Final, NotRequired, TypedDict
 
 from arcwise.base.budget import Budget
 from arcwise.lowering.lowered import Lowered
@@ -39,13 +40,16 @@ class Summary(TypedDict):
     forest: bool
     two_sat: bool
     horn: bool
+    #: Such as "minimize x + y".
+    objective: NotRequired[str]
+    wishes: NotRequired[int]
 
 
 def summarise(model: Model, budget: Budget) -> Summary:
     sizes = [variable.domain.size for variable in model.variables.values()]
     rules = model.constraints
     edges = {frozenset(x.name for x in rule.scope) for rule in rules if len(rule.scope) == 2}
-    return Summary(
+    summary = Summary(
         variables=len(sizes),
         values=sum(sizes),
         smallest_domain=min(sizes, default=0),
@@ -60,6 +64,12 @@ def summarise(model: Model, budget: Budget) -> Summary:
         two_sat=is_two_sat(model),
         horn=is_horn(model),
     )
+    if model.objective is not None:
+        term, maximize = model.objective
+        summary["objective"] = f"{'maximize' if maximize else 'minimize'} {term!r}"
+    if model.wishes:
+        summary["wishes"] = len(model.wishes)
+    return summary
 
 
 def _tightness(model: Model, budget: Budget) -> float | None:
@@ -88,6 +98,9 @@ def summary_lines(summary: Summary) -> Iterator[str]:
     arities = (f"{count:,} of arity {arity}" for arity, count in summary["arities"].items())
     tightness = summary["tightness"]
     classes = {"forest": summary["forest"], "2-SAT": summary["two_sat"], "Horn": summary["horn"]}
+    goal = [("objective", shorten(summary["objective"], 100))] if "objective" in summary else []
+    if "wishes" in summary:
+        goal.append(("wishes", whole_number(summary["wishes"])))
     return aligned(
         [
             ("variables", whole_number(summary["variables"])),
@@ -99,6 +112,7 @@ def summary_lines(summary: Summary) -> Iterator[str]:
             ("tightness", "unknown" if tightness is None else f"{tightness:.3g}"),
             ("width", "unknown" if summary["width"] is None else str(summary["width"])),
             ("tractable", ", ".join(name for name, holds in classes.items() if holds) or "no"),
+            *goal,
         ]
     )
 

@@ -8,6 +8,7 @@ from typing import Final
 
 from arcwise.base.errors import ModelError
 from arcwise.formats.dimacs.lines import Header, decoded, integers, require_count
+from arcwise.formats.dimacs.problems import Formula
 from arcwise.formats.source import Source
 from arcwise.model.clause import Clause
 from arcwise.model.constraint import Constraint
@@ -31,7 +32,7 @@ def read_formula(
     clauses = list(_clauses(source, lines, header.size))
     require_count(source, header, len(clauses), "clauses")
 
-    model = Model()
+    model = Formula()
     for done, name in enumerate(_names(comments, header.size)):
         if not done % _STEPS_BETWEEN_CHECKS:
             budget.check()

@@ -7,18 +7,24 @@ from typing import Final
 
 from arcwise.base.errors import ModelError, UnsupportedError
 from arcwise.formats.dimacs.lines import Header, integers, quoted, require_count
+from arcwise.formats.dimacs.problems import FewestColours
 from arcwise.formats.source import Source
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import make_domain
+from arcwise.model.expression import operation
 from arcwise.model.model import Model
 
 _BYTES_PER_VERTEX: Final = 250
 
 
-def read_graph(source: Source, header: Header, lines: Iterable[bytes], colors: int) -> Model:
-    """`x1`, `x2`, ... over the colours from 0, and `!=` for each distinct edge that is no loop."""
+def read_graph(source: Source, header: Header, lines: Iterable[bytes], colors: int | None) -> Model:
+    """`x1`, `x2`, ... over the colours from 0, and `!=` for each distinct edge that is no loop.
+
+    With no number of colours, there is one for each vertex, and the highest used is minimised.
+    """
     source.budget.reserve(header.size * _BYTES_PER_VERTEX, f"{header.size:,} vertices")
-    model, palette = Model(), make_domain(range(colors))
+    model = FewestColours() if colors is None else Model()
+    palette = make_domain(range(colors or header.size))
     vertices = {}
     for number in range(1, header.size + 1):
         source.budget.check()
@@ -35,6 +41,8 @@ def read_graph(source: Source, header: Header, lines: Iterable[bytes], colors: i
     # Of the files that list each edge both ways, some count it once and some twice.
     if len(edges) != header.entries:
         require_count(source, header, listed, "edges")
+    if colors is None:
+        model.optimise(operation("max", *vertices.values()) + 1 if vertices else 0, False)
     return model
 
 

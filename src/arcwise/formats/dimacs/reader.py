@@ -20,8 +20,6 @@ def read(source: Source, colors: int | None = None) -> Model:
                 raise ModelError("a number of colours is for a graph, and this is a formula")
             return read_formula(source, read_header(source, counts), lines, comments)
         case [b"p", b"edge" | b"edges" | b"col", *counts]:
-            if colors is None:
-                raise ModelError("a graph needs a number of colours: give --colors K, or colors=K")
             return read_graph(source, read_header(source, counts), lines, colors)
         case [b"p", kind, *_]:
             raise UnsupportedError(f"only `p cnf` and `p edge` files are read, not {quoted(kind)}")

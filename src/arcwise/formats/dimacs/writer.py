@@ -16,6 +16,8 @@ from arcwise.model.table import Table
 
 
 def write(model: Model) -> str:
+    if model.objective is not None or model.wishes:
+        raise UnsupportedError("DIMACS has no objective and no wishes; write .xml or .toml instead")
     numbers = {name: number for number, name in enumerate(model.variables, 1)}
     clauses: list[list[int]] = []
     for x in model.variables.values():

@@ -8,6 +8,7 @@ from arcwise.base.errors import ModelError
 from arcwise.base.packed_table import ANY, PackedTable
 from arcwise.formats.source import Source
 from arcwise.formats.xcsp.notes import Note
+from arcwise.formats.xcsp.spelling import Respelled
 from arcwise.model.all_different import AllDifferent
 from arcwise.model.domain import OTHER, Domain, make_domain
 from arcwise.model.expression import (
@@ -38,7 +39,7 @@ def restore(coded: Model, notes: dict[str, Note], source: Source) -> Model:
 
 class _Restorer:
     def __init__(self) -> None:
-        self.model = Model()
+        self.model = Respelled()
         self._variables: dict[str, Variable] = {}
         #: For the variables whose integers are only codes. Booleans still count as 0 and 1.
         self._meanings: dict[Expression, _Meanings] = {}

@@ -24,6 +24,10 @@ _KEYWORDS: Final = """
 _SPARSEST_ARRAY: Final = 16
 
 
+class Respelled(Model):
+    """A model whose file has the identifiers and integers of its `Spelling`, with notes."""
+
+
 class Declaration:
     """One `<array>`, or one `<var>` if the shape is empty."""
 

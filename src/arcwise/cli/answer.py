@@ -1,0 +1,71 @@
+"""What `arcwise solve` knows so far, which is what gets printed if it is stopped."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from arcwise.base.errors import OutOfTimeError
+from arcwise.cli.job import Job
+from arcwise.formats.dimacs.problems import FewestColours
+from arcwise.model.model import Model
+from arcwise.solving.listing import count, solutions
+from arcwise.solving.result import Result, Status
+from arcwise.solving.solve import solve
+
+
+class Answer:
+    def __init__(self) -> None:
+        #: Replaced whole, so that an interruption cannot part a solution from its objective.
+        self.result = Result()
+        self.count: int | None = None
+        self.optimising = False
+        #: Whether there is an answer. When optimising, the best so far is one.
+        self.finished = False
+        self.interrupted = False
+
+    def find_one(
+        self, model: Model, job: Job, on_improvement: Callable[[Result], object], **settings: Any
+    ) -> None:
+        def keep(result: Result) -> None:
+            self.result = result
+            if result.objective is not None:
+                on_improvement(result)
+
+        self.optimising = model.objective is not None or bool(model.wishes)
+        try:
+            if isinstance(model, FewestColours):
+                from arcwise.solving.colouring import solve_colouring
+
+                last = solve_colouring(model, job.budget, keep, **settings)
+            else:
+                last = solve(model, job.budget, on_solution=keep, **settings)
+        except KeyboardInterrupt:
+            if not self.result:
+                raise
+            self.interrupted = True
+        except OutOfTimeError:
+            pass
+        else:
+            self.interrupted = last.interrupted
+            if last.status is Status.SAT and self.optimising and self.result:
+                self.result.bound, self.result.stats = last.bound, last.stats
+            else:
+                self.result = last
+        self.finished = self.result.status is not Status.UNKNOWN
+
+    def find_all(self, model: Model, job: Job) -> Iterator[Mapping[str, Any]]:
+        found = 0
+        for solution in solutions(model, job.budget, self.result.stats):
+            if not found:
+                self.result.status, self.result.solution = Status.SAT, solution
+            found += 1
+            yield solution
+        self._settle(found)
+
+    def find_count(self, model: Model, job: Job) -> None:
+        self._settle(count(model, job.budget, self.result.stats))
+
+    def _settle(self, total: int) -> None:
+        self.result.status = Status.SAT if total else Status.UNSAT
+        self.count, self.finished = total, True

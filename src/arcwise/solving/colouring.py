@@ -1,0 +1,79 @@
+"""The chromatic number of a graph, between a clique and a greedy colouring."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any, Final
+
+import networkx
+
+from arcwise.base.budget import Budget
+from arcwise.model.domain import make_domain
+from arcwise.model.model import Model
+from arcwise.solving.result import ByVariable, Result, Status
+from arcwise.solving.solve import solve
+
+#: NetworkX's DSATUR takes vertices times edges steps. Past this, degrees alone give the order.
+_MOST_DSATUR_STEPS: Final = 10_000_000
+_CLIQUE_STARTS: Final = 50
+
+
+def solve_colouring(
+    model: Model, budget: Budget, on_solution: Callable[[Result], object], **settings: Any
+) -> Result:
+    """Minimise the colours of a model that has only a `!=` for each edge, and colours from 0.
+
+    The greedy colouring (Brelaz 1979) is the first solution. Search then looks for a better one
+    with the colours of a clique fixed, which loses only renamings of the colours.
+    """
+    graph: Any = networkx.Graph()
+    graph.add_nodes_from(model.variables)
+    graph.add_edges_from((rule.scope[0].name, rule.scope[1].name) for rule in model.constraints)
+    clique, colours = _large_clique(graph, budget), _greedy_colours(graph, budget)
+    used = max(colours.values(), default=-1) + 1
+    greedy = Result()
+    greedy.status, greedy.objective, greedy.bound = Status.SAT, used, len(clique)
+    greedy.solution = ByVariable({x: i for i, x in enumerate(graph)}, [colours[x] for x in graph])
+    on_solution(greedy.snapshot())
+    if used == len(clique):
+        greedy.status = Status.OPTIMUM
+        return greedy
+    domains = dict.fromkeys(model.variables, make_domain(range(used - 1)))
+    domains.update((vertex, make_domain([colour])) for colour, vertex in enumerate(clique))
+    fewer = model.narrowed(domains, model.constraints)
+    better = solve(fewer, budget, on_solution=on_solution, **settings)
+    if better:
+        return better
+    greedy.stats, greedy.method = better.stats, better.method
+    if better.status is Status.UNSAT:
+        greedy.status, greedy.bound = Status.OPTIMUM, used
+    return greedy
+
+
+def _greedy_colours(graph: Any, budget: Budget) -> dict[str, int]:
+    quick = len(graph) * graph.number_of_edges() <= _MOST_DSATUR_STEPS
+    strategies = networkx.coloring
+    strategy = (
+        strategies.strategy_saturation_largest_first if quick else strategies.strategy_largest_first
+    )
+
+    def within_budget(graph: Any, colours: dict[str, int]) -> Iterator[str]:
+        for vertex in strategy(graph, colours):
+            budget.check()
+            yield vertex
+
+    return dict(networkx.greedy_color(graph, within_budget))
+
+
+def _large_clique(graph: Any, budget: Budget) -> list[str]:
+    """The largest of the cliques that grow greedily from the vertices of highest degree."""
+    neighbours = {vertex: set(graph[vertex]) for vertex in graph}
+    best: list[str] = []
+    for start in sorted(graph, key=graph.degree, reverse=True)[:_CLIQUE_STARTS]:
+        clique, candidates = [start], neighbours[start]
+        while candidates:
+            budget.check()
+            clique.append(max((len(neighbours[x] & candidates), x) for x in candidates)[1])
+            candidates = candidates & neighbours[clique[-1]]
+        best = max(best, clique, key=len)
+    return best
