@@ -82,12 +82,19 @@ DECLARATIONS = {
         trials=60,
     ),
     "floats and text": Declaration(
-        "Clauses",
+        "SupportSearch",
         "check",
         4,
         lambda rng, a, b, c, d: (
             (a == b) | ((c != "red") & ~c.isin([None]) & (1 / c > 1)) | (d == "red")
         ),
+        lambda rng: rng.sample([0, 1, 0.5, "red", None], 3),
+    ),
+    "codes in logic": Declaration(
+        "SumDiffers",
+        "check",
+        4,
+        lambda rng, a, b, c, d: ((a == b) ^ c.isin([0.5, "red"])) | (c == d) | (d == "red"),
         lambda rng: rng.sample([0, 1, 0.5, "red", None], 3),
     ),
     "equal": Declaration(

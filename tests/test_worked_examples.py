@@ -138,3 +138,18 @@ def test_queens_pairs(n, before, after):
 def test_the_instances_of_lecoutre_cardon_and_vion(family, size, values, pairs):
     closure = network_of(getattr(generators, family)(*size)).enforce("path")
     assert (sum(map(len, closure.domains.values())), pair_count(closure)) == (values, pairs)
+
+
+def test_bounds_with_and_without_all_different():
+    rules = "x4 >= x1 + 3", "x4 >= x2 + 3", "x5 >= x3 + 3", "x5 >= x4 + 1"
+    net = network({"x1 x2 x3 x4 x5": range(1, 7)}, *rules)
+    assert list(domains_of(net.enforce("bounds")).values()) == [
+        [1, 2],
+        [1, 2],
+        [1, 2, 3],
+        [4, 5],
+        [5, 6],
+    ]
+    net.add("all_different(x1, x2, x3, x4, x5)")
+    assert list(domains_of(net.enforce("bounds")).values()) == [[1, 2], [1, 2], [3], [4, 5], [6]]
+    assert [each["x4"] for each in net.solutions()] == [5, 5]

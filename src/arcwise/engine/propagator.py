@@ -67,6 +67,10 @@ class Propagator:
         """Whether `propagate` would fail. Asked while the guard is open; changes nothing."""
         return store.fails_on_trial(self)
 
+    def inequality(self) -> tuple[list[int], int] | None:
+        """If it says that a weighted sum of its scope is at most a constant: those numbers."""
+        return None
+
     def explain(self, reason: Reason) -> None:
         """Give earlier facts that, with the constraint, force the fact asked about."""
         self.explain_by_domains(reason)

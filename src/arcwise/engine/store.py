@@ -58,6 +58,7 @@ class Store:
         #: After a failure, the narrowing that was refused, unless the propagator failed by itself.
         self.refused: Change | None = None
         self.reader: TrailReader | None = None
+        self.propagations: i64 = 0
         self.revisions: i64 = 0
         self.checks: i64 = 0
         self._level_starts = vec[i64]()
@@ -288,6 +289,7 @@ class Store:
     def propagate(self) -> bool:
         """Run propagators until none has anything to do, or one fails."""
         self.refused = None
+        self.propagations += 1
         if len(self._unsorted):
             self._sort_arcs()
         if not self.refuted and self._reach_fixpoint():

@@ -57,11 +57,14 @@ class Flattener(Poster):
             return True
         term = rule.expression
         if isinstance(term, Operation) and term.op == "and":
-            for part in term.args:
-                if whole.calls_python(part):  # an earlier part may be there to keep it from raising
-                    return whole.post_support_search(rule, self)
+            for position, part in enumerate(term.args):
+                if position and whole.calls_python(part):
+                    break
                 self.post(constraint_of(part, rule))
-            return False
+            else:
+                return False
+        if whole.shields_python(term):
+            return whole.post_tabulated(rule, self) or whole.post_support_search(rule, self)
         conditions, total = made_total(term, reached=self.guard is None)
         for condition in conditions:
             self.require(condition)

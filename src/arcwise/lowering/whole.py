@@ -57,7 +57,16 @@ def vars_of(rule: Constraint, poster: Poster) -> list[Var]:
 
 def calls_python(term: Expression) -> bool:
     """Whether some part can be judged only by Python, and so might raise."""
-    return (term.kind == BOOLEAN and not is_native(term)) or any(map(calls_python, term.args))
+    opaque = term.kind == BOOLEAN and not isinstance(term, Holds) and not is_native(term)
+    return opaque or any(map(calls_python, term.args))
+
+
+def shields_python(term: Expression) -> bool:
+    """Whether such a part is short-circuited, so that judging it by itself could raise wrongly."""
+    lazy = isinstance(term, Operation) and term.op in ("and", "or", "implies", "if")
+    if lazy and any(map(calls_python, term.args[1:])):
+        return True
+    return any(map(shields_python, term.args[:1] if lazy else [a for a in term.args if a.args]))
 
 
 def _post_unary(rule: Constraint, x: Var, poster: Poster) -> bool:

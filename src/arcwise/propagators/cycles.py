@@ -1,0 +1,73 @@
+"""Refuting a cycle of inequalities, such as x < y and y < x, without going round it."""
+
+from __future__ import annotations
+
+from math import gcd
+
+from arcwise.engine.store import Store
+from arcwise.engine.trail import AT_LEAST, AT_MOST, EQUAL, GUARD_REFUTED
+from arcwise.engine.variable import Var
+
+
+def refute_cycle(store: Store) -> list[tuple[Var, int, int]] | None:
+    """Facts that contradict the inequalities behind the latest change, if those form a cycle.
+
+    It follows each bound back to the latest one that it came from, and adds up the inequalities
+    on the way so that those variables cancel (Fourier 1826). Linear in the size of the cycle.
+    """
+    cycle = _cycle_before(store, store.trail.length - 1)
+    total: dict[Var, int] = {}
+    limit = 0
+    facts: list[tuple[Var, int, int]] = []
+    for position in cycle:
+        change = store.trail.changes[position]
+        cause = store.propagators[change.cause]
+        inequality = cause.inequality()
+        assert inequality is not None
+        weights, constant = inequality
+        own, so_far = weights[change.payload], total.get(change.var, 0)
+        if total and own * so_far >= 0:
+            break
+        total = {x: weight * abs(own) for x, weight in total.items()}
+        factor = abs(so_far) or 1
+        for x, weight in zip(cause.scope, weights, strict=True):
+            total[x] = total.get(x, 0) + factor * weight
+        divisor = gcd(*total.values()) or 1
+        limit = (limit * abs(own) + factor * constant) // divisor
+        total = {x: weight // divisor for x, weight in total.items()}
+        if cause.guard is not None:
+            facts.append((cause.guard, EQUAL, cause.guard_value))
+    for x, weight in total.items():
+        if weight:
+            bound: int = x.lo if weight > 0 else x.hi
+            limit -= weight * bound
+            facts.append((x, AT_LEAST if weight > 0 else AT_MOST, bound))
+    return facts if limit < 0 else None
+
+
+def _cycle_before(store: Store, position: int) -> list[int]:
+    """Trail positions, the latest first, each of a bound that the one before it came from."""
+    path: list[int] = []
+    places: dict[tuple[int, int], int] = {}
+    while position >= 0:
+        change = store.trail.changes[position]
+        if change.cause < 0 or change.payload == GUARD_REFUTED:
+            break
+        cause = store.propagators[change.cause]
+        inequality = cause.inequality()
+        if inequality is None:
+            break
+        start = places.setdefault((change.var.index, change.kind), len(path))
+        if start < len(path):
+            return path[start:]
+        path.append(position)
+        latest = -1
+        for x, weight in zip(cause.scope, inequality[0], strict=True):
+            if x is not change.var:
+                if weight > 0:
+                    since = store.trail.position_of(x, AT_LEAST, store.trail.lo_before(x, position))
+                else:
+                    since = store.trail.position_of(x, AT_MOST, store.trail.hi_before(x, position))
+                latest = max(latest, since)
+        position = latest
+    return []
