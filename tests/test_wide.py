@@ -42,8 +42,9 @@ def test_a_cycle_that_search_closes_is_refuted_at_once():
 @settings(max_examples=100)
 @given(rngs)
 def test_a_cycle_is_refuted_only_if_stepping_would_refute_it(rng):
+    weights = [1, 1, 1, 50, 51]
     rules = [
-        f"{rng.choice([1, 1, 50])} * {a} + {rng.randint(-2, 3)} <= {rng.choice([1, 1, 50, 51])} * {b}"
+        f"{rng.choice(weights)} * {a} + {rng.randint(-2, 3)} <= {rng.choice(weights)} * {b}"
         for a, b in ["xy", "yz", "zx"]
     ]
     lo, hi = dict.fromkeys("xyz", 0), dict.fromkeys("xyz", 4999)

@@ -421,13 +421,23 @@ def operation(op: str, *operands: object) -> Expression:
         if arg.kind == OTHER:
             kind = OTHER
     if kind == INTEGER:
+        if isinstance(args[0], Constant) and isinstance(args[-1], Constant) and len(args) <= 2:
+            return _folded(Operation(op, args, kind))
         if op == "sub":
             return _join("add", (args[0], operation("neg", args[1])), kind)
-        if op == "neg" and isinstance(args[0], Constant):
-            return Constant(-args[0].value)
         if op == "pow" and _may_be_negative(args[1]):
             kind = OTHER
     return _join(op, args, kind)
+
+
+def _folded(term: Operation) -> Expression:
+    """Arithmetic on constants as one constant, if it is defined."""
+    from arcwise.model.evaluation import evaluator
+
+    try:
+        return Constant(evaluator(term, {})(()))
+    except UndefinedError:
+        return Operation("floordiv", (Constant(1), Constant(0)), INTEGER)
 
 
 def _continues(op: str, kind: int, arg: Expression, first: bool) -> bool:

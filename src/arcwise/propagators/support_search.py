@@ -14,6 +14,8 @@ from arcwise.engine.variable import Var
 from arcwise.propagators.checks import Check
 
 _MOST_RESIDUE_CELLS: Final = 1 << 20
+#: Each value that a wide variable loses takes a place on the trail.
+_WIDE_VALUE_COST: Final = 128
 _FOUND: Final = 0
 _NONE: Final = 1
 _OUT_OF_EFFORT: Final = 2
@@ -64,6 +66,7 @@ class SupportSearch(Propagator):
             outcome = i64(_FOUND) if self._has_residue(i, index) else self._seek(store, i, index)
             if outcome == _NONE and not store.remove(x, x.value_at(index)):
                 return False
+            self._effort_left -= i64(0) if x.listed else i64(_WIDE_VALUE_COST)
             # A domain too large to go through gets a supported least value, and no more.
             if outcome == _OUT_OF_EFFORT or (outcome == _FOUND and x.size > self._effort):
                 self.gave_up = True
