@@ -133,9 +133,9 @@ def test_codes_still_count_as_numbers_in_rules_added_by_others(read):
 @pytest.mark.parametrize(
     ("text", "error", "line", "cause"),
     [
-        ("\n<sum/>", UnsupportedError, 4, "<sum> in <constraints>"),
-        ("<allDifferent><list/>\n<except/></allDifferent>", UnsupportedError, 4, "<except>"),
-        ("<allDifferent><list/><list/></allDifferent>", UnsupportedError, 3, "second <list>"),
+        ("\n<stretch/>", UnsupportedError, 4, "<stretch> in <constraints>"),
+        ("<allDifferent><list/>\n<set/></allDifferent>", UnsupportedError, 4, "<set>"),
+        ("<sum><list/><list/></sum>", UnsupportedError, 3, "second <list>"),
         ('<intension reifiedBy="b">1</intension>', UnsupportedError, 3, "reifiedBy"),
         (rule("sqrt(x[0])"), UnsupportedError, 3, "operator 'sqrt'"),
         (rule("eq(y,1)"), FormatError, 3, "no variable or symbol named 'y'"),
@@ -198,9 +198,7 @@ def test_bad_variables(read, text, error, cause):
         read(variables=text)
 
 
-def test_objectives_and_doctypes_are_refused(read):
-    with pytest.raises(UnsupportedError, match=":3: <objectives>"):
-        read(after="<objectives/>")
+def test_doctypes_are_refused(read):
     with pytest.raises(FormatError, match=":1: a DOCTYPE"):
         read(before='<!DOCTYPE instance [<!ENTITY a "b">]>')
 

@@ -26,13 +26,15 @@ class Element:
     They also make it the place that an error names.
     """
 
-    __slots__ = ("_document", "attributes", "closed", "line", "pieces", "tag", "unread")
+    __slots__ = ("_document", "attributes", "closed", "line", "offset", "pieces", "tag", "unread")
 
     def __init__(self, document: Document, tag: str, attributes: dict[str, str], line: int) -> None:
         self._document = document
         self.tag = tag
         self.attributes = attributes
         self.line = line
+        #: How many pieces of its parent's text come before it.
+        self.offset = 0
         self.pieces: list[str] = []
         self.unread: list[Element] = []
         self.closed = False
@@ -92,6 +94,18 @@ class Element:
         self.allow(*attributes)
         return "".join(self.pieces)
 
+    def mixed_text(self) -> str:
+        """The content, with each child, which has to be empty, as the word `<tag>`."""
+        self.allow()
+        while not self.closed:
+            self._document.advance()
+        pieces = self.pieces.copy()
+        for child in reversed(self.unread):
+            if child.text().strip():
+                child.refuse(self)
+            pieces.insert(child.offset, f" <{child.tag}> ")
+        return "".join(pieces)
+
     def text_or(self, tag: str) -> str:
         """The content, which may be wrapped in the one child `tag`."""
         self.allow()
@@ -147,7 +161,9 @@ class Document:
         if len(self._open) > MAX_DEPTH:
             element.blame()
             raise LimitError(f"elements are nested more than {MAX_DEPTH} levels deep")
-        self._open[-1].unread.append(element)
+        parent = self._open[-1]
+        element.offset = len(parent.pieces)
+        parent.unread.append(element)
         self._open.append(element)
         self._parser.CharacterDataHandler = element.pieces.append
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import chain
 
 from arcwise.base.errors import ModelError, UnsupportedError
 from arcwise.formats.source import Source, excerpt
-from arcwise.formats.xcsp.constraints import HANDLERS
+from arcwise.formats.xcsp.constraints import read_constraint
 from arcwise.formats.xcsp.elements import Document, Element
 from arcwise.formats.xcsp.notes import Note, read_note
+from arcwise.formats.xcsp.objectives import read_objectives
+from arcwise.formats.xcsp.parts import flag
 from arcwise.formats.xcsp.templates import Template, Terms
 from arcwise.formats.xcsp.values import read_integer
 from arcwise.formats.xcsp.variables import Declarations
@@ -41,14 +44,22 @@ class _Reader:
         for name, known in (("format", ("XCSP3",)), ("type", ("CSP", "COP"))):
             if (value := root.attributes.get(name, known[0])) not in known:
                 raise UnsupportedError(f"the {name} {excerpt(value)} is not supported")
-        sections = {"variables": self._read_variables, "constraints": self._read_block}
+        sections: dict[str, Callable[[Element], None]] = {
+            "variables": self._read_variables,
+            "constraints": self._read_block,
+            "objectives": lambda section: read_objectives(section, self._declarations),
+        }
         declared = False
-        for section in root.children():
+        children = root.children()
+        for section in children:
             declared |= section.tag == "variables"
             if section.tag in sections:
                 sections[section.tag](section)
-            elif section.tag == "presentation":
-                raise UnsupportedError("XCSP 2.1 is not supported")
+            elif section.tag in ("presentation", "domains") and not declared:
+                from arcwise.formats.xcsp.version2 import read_sections
+
+                read_sections(root, chain([section], children), self._declarations, self._source)
+                return
             elif section.tag != "annotations":  # which only give hints
                 section.refuse(root)
         if not declared:
@@ -87,20 +98,18 @@ class _Reader:
         for row in children:
             if row.tag != "args":
                 row.refuse(group)
-            post(template.fixed_terms(row.text()), row)
+            post(template.arguments(row.text()), row)
 
     def _read_slide(self, slide: Element) -> None:
         slide.allow("circular")
         label = _label(slide)
-        circular = slide.attributes.get("circular", "false")
-        if circular not in ("true", "false"):
-            raise ModelError(f"circular is true or false, not {excerpt(circular)}")
+        circular = flag(slide, "circular")
         *lists, last = list(slide.children()) or [slide]
         if not lists or any(each.tag != "list" for each in lists):
             raise ModelError("a <slide> holds one or more <list> and then a constraint")
         template, post = self._prepare(last, slide, label or _label(last))
         width = template.arity if len(lists) == 1 else 1
-        windows = [_windows(each, template, width, circular == "true") for each in lists]
+        windows = [_windows(each, template, width, circular) for each in lists]
         for row in zip(*windows, strict=False):
             self._source.budget.check()
             post([term for window in row for term in window], slide)
@@ -109,10 +118,8 @@ class _Reader:
         self, element: Element, parent: Element, label: str | None
     ) -> tuple[Template, Callable[[Terms, Element], None]]:
         """Parse a constraint. The function posts it for some arguments, written at some element."""
-        if element.tag not in HANDLERS:
-            element.refuse(parent)
         template = Template(self._declarations)
-        build = HANDLERS[element.tag](element, template)
+        build = read_constraint(element, parent, template)
 
         def post(arguments: Terms, place: Element) -> None:
             place.blame()

@@ -34,6 +34,8 @@ def restore(coded: Model, notes: dict[str, Note], source: Source) -> Model:
     for rule in coded.constraints:
         source.budget.check()
         restorer.model.post(restorer.term(rule.expression), rule.label, rule.origin)
+    if coded.objective is not None:
+        restorer.model.optimise(restorer.term(coded.objective.term), coded.objective.maximize)
     return restorer.model
 
 

@@ -10,9 +10,9 @@ from arcwise.base.errors import LimitError, ModelError
 from arcwise.base.limits import MAX_DEPTH
 from arcwise.formats.source import excerpt
 from arcwise.formats.xcsp.operators import apply_operator
-from arcwise.formats.xcsp.values import read_integer
-from arcwise.formats.xcsp.variables import Declarations
-from arcwise.model.expression import Expression
+from arcwise.formats.xcsp.values import read_integer, read_interval
+from arcwise.formats.xcsp.variables import Declarations, split_repetition
+from arcwise.model.expression import Constant, Expression
 
 Terms = Sequence[Expression]
 #: Gives terms for the arguments `%0`, `%1`, ...
@@ -22,6 +22,7 @@ _Part = list[Expression] | Filler
 
 #: An operator with its opening parenthesis, a word, or punctuation.
 _TOKEN: Final = re.compile(r"([^\s(),]+)\s*(\()?|(\S)")
+_RANGE: Final = re.compile(r"[-+]?[0-9]+\.\.[-+]?[0-9]+(x[0-9]+)?")
 _MEMBERSHIPS: Final = ("in", "notin")
 
 
@@ -34,6 +35,9 @@ class Template:
         self.arity = 0
         #: Whether `%...` takes the arguments after those.
         self.variadic = False
+        #: The parameters that stand where a range may, and those that stand where none may.
+        self._for_ranges: set[str] = set()
+        self._for_terms: set[str] = set()
 
     def check(self, arguments: Terms) -> None:
         if len(arguments) < self.arity or (len(arguments) > self.arity and not self.variadic):
@@ -69,8 +73,28 @@ class Template:
             raise ModelError(f"the parenthesis after `{outer[-1][0]}` is never closed")
         return _filler(parts)
 
+    def ranges(self, text: str) -> Filler:
+        """A list that may also hold ranges, each as a constant whose value is a `range`."""
+        if "(" in text:
+            return self.terms(text)
+        return _filler([_ranges(word) or self._item(word, True) for word in text.split()])
+
+    def arguments(self, text: str) -> Terms:
+        """A row of `<args>`."""
+        if not self._for_ranges or "(" in text:
+            return self.fixed_terms(text)
+        terms: list[Expression] = []
+        for word in text.split():
+            ranges = _ranges(word)
+            for position in range(len(terms), len(terms) + len(ranges)):
+                parameter = f"%{position}" if position < self.arity else "%..."
+                if parameter in self._for_terms:
+                    raise ModelError(f"{parameter} cannot be the range {word}")
+            terms += ranges or self.fixed_terms(word)
+        return terms
+
     def fixed_terms(self, text: str) -> Terms:
-        """The same, where no parameter may stand."""
+        """A list of terms in which no parameter may stand."""
         try:
             return list(map(self.declarations.words.__getitem__, text.split()))
         except KeyError:
@@ -78,9 +102,10 @@ class Template:
                 raise ModelError(f"a parameter cannot stand in {excerpt(text)}") from None
             return self.terms(text)(())
 
-    def _item(self, word: str) -> _Part:
+    def _item(self, word: str, may_be_range: bool = False) -> _Part:
         if word[0] != "%":
             return list(self.declarations.expand(word))
+        (self._for_ranges if may_be_range else self._for_terms).add(word)
         if word == "%...":
             self.variadic = True
             return lambda arguments: arguments[self.arity :]
@@ -89,6 +114,15 @@ class Template:
             raise ModelError(f"{word} is not a parameter")
         self.arity = max(self.arity, index + 1)
         return lambda arguments: (arguments[index],)
+
+
+def _ranges(word: str) -> list[Expression]:
+    """The ranges that `2..5` or `2..5x3` stands for; none for any other word."""
+    if not _RANGE.fullmatch(word):
+        return []
+    interval, times = split_repetition(word) if "x" in word else (word, 1)
+    lo, hi = read_interval(interval)
+    return [Constant(range(lo, hi + 1))] * times
 
 
 def _check_set(name: str, count: int, ends_in_set: bool, parent: str, position: int) -> None:

@@ -14,7 +14,7 @@ from arcwise.formats.arrays import cell_names
 from arcwise.formats.source import excerpt
 from arcwise.formats.xcsp.elements import Element
 from arcwise.formats.xcsp.values import read_integer, read_integers, read_interval
-from arcwise.model.domain import Domain, make_domain
+from arcwise.model.domain import Domain, make_domain, require_listable
 from arcwise.model.expression import Constant, Expression
 from arcwise.model.model import Model
 
@@ -32,11 +32,26 @@ def select_cells(reference: str, shapes: dict[str, tuple[int, ...]]) -> list[str
         raise ModelError(f"{excerpt(reference)} is not of the form {stem}{'[]' * len(shape)}")
     axes = []
     for index, size in zip(indexes, shape, strict=True):
-        lo, hi = read_interval(index) if index else (0, size - 1)
-        if lo < 0 or hi >= size:
+        axis = _axis(index, size)
+        if axis.start < 0 or axis.stop > size:
             raise ModelError(f"{reference} is outside the array: the index must be 0..{size - 1}")
-        axes.append([f"[{i}]" for i in range(lo, hi + 1)])
+        axes.append([f"[{i}]" for i in axis])
     return [stem + "".join(cell) for cell in product(*axes)]
+
+
+def _axis(index: str, size: int) -> range:
+    lo, hi = read_interval(index) if index else (0, size - 1)
+    return range(lo, hi + 1)
+
+
+def split_repetition(text: str) -> tuple[str, int]:
+    """What `3x4` repeats, and how often."""
+    value, _, count = text.partition("x")
+    times = read_integer(count)
+    if times < 1:
+        raise ModelError(f"{text} repeats a value fewer than once")
+    require_listable(times, f"the values of {text}")
+    return value, times
 
 
 class Declarations:
@@ -87,7 +102,23 @@ class Declarations:
             return [
                 variables[name] for name in select_cells(text, self.shapes) if name in variables
             ]
+        if text[0] in "+-0123456789" and "x" in text:
+            value, times = split_repetition(text)
+            return [self.word(value)] * times
         return [self.word(text)]
+
+    def matrix(self, text: str) -> list[Sequence[Expression]]:
+        """The rows of a reference that leaves two indexes open, such as `x[2][][1..4]`."""
+        cells = list(map(self.word, select_cells(text, self.shapes)))
+        stem, _, brackets = text.partition("[")
+        lengths = [
+            len(_axis(index, size))
+            for index, size in zip(brackets[:-1].split("]["), self.shapes[stem], strict=True)
+            if not index or ".." in index or len(self.shapes[stem]) == 2
+        ]
+        if len(lengths) != 2:
+            raise ModelError(f"a matrix has two dimensions, and {text} has {len(lengths)}")
+        return [cells[start : start + lengths[1]] for start in range(0, len(cells), lengths[1])]
 
     def _cell_domains(self, element: Element, names: list[str]) -> Iterable[Domain | None]:
         kind = element.attributes.get("type", "integer")
