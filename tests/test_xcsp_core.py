@@ -237,6 +237,7 @@ FORMS = [
         tag("channel", from_one(THREE), value="x[3]"),
         lambda *x: x[:3].count(1) == 1 and x.index(1) + 1 == x[3],
     ),
+    (tag('circuit startIndex="1"', THREE), lambda *x: tour_size([v - 1 for v in x[:3]])),
     (tag("circuit", "x[]"), lambda *x: tour_size(x)),
     (tag("circuit", list="x[]", size="3"), lambda *x: tour_size(x) == 3),
     (

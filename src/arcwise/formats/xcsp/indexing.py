@@ -153,8 +153,9 @@ def _only_one_at(flags: Terms, index: Expression) -> Expression:
 
 
 def read_circuit(node: Element, template: Template) -> Builder:
-    parts = Parts(node, template, "list size")
-    fill_items, start = parts.numbers("list", "startIndex"), first_index(parts["list"])
+    parts = Parts(node, template, "list size", attributes="startIndex")
+    fill_items = parts.numbers("list", "startIndex")
+    start = first_index(parts["list"]) or first_index(node)  # PyCSP3 puts it on the circuit
     fill_size = parts.single("size") if "size" in parts else None
     return lambda arguments: circuit(
         _from_zero(fill_items(arguments), start), fill_size(arguments) if fill_size else None
