@@ -18,7 +18,7 @@ from arcwise.model.expression import Expression
 from arcwise.model.model import Model
 from arcwise.model.table import table
 
-_SECTIONS: Final = ("variables", "constraints")
+_SECTIONS: Final = ("variables", "constraints", "wishes", "objective")
 _RANGE: Final = re.compile(
     r"\s*([-+]?\d{1,30})\s*(?:\.\.\s*([-+]?\d{1,30})\s*(?:by\s+(-?[1-9]\d{0,30})\s*)?)?"
 )
@@ -49,6 +49,19 @@ def read(source: Source) -> Model:
         for position, rule in enumerate(entry if isinstance(entry, list) else [entry]):
             origin = visit("constraints", label, position)
             model.post(_rule(rule), label or None, origin)
+    for label, entry in document.get("wishes", {}).items():
+        for position, wish in enumerate(entry if isinstance(entry, list) else [entry]):
+            origin = visit("wishes", label, position)
+            rule, weight = _wish(wish)
+            model.prefer(model.constraint(rule, label or None, origin), weight)
+    for sense, term in document.get("objective", {}).items():
+        visit("objective", sense)
+        _require_known([sense], ("minimize", "maximize"))
+        if model.objective is not None:
+            raise ModelError("give minimize or maximize, not both")
+        if not isinstance(term, str):
+            raise ModelError(f"an objective is an expression in quotes, not {excerpt(str(term))}")
+        model.optimise(term, sense == "maximize")
     return model
 
 
@@ -109,6 +122,19 @@ def _run(piece: re.Match[str]) -> range:
     if not run:
         raise ModelError(f"the range {piece[0].strip()} runs backwards")
     return run
+
+
+def _wish(entry: Any) -> tuple[str | bool | Expression, Any]:
+    """A constraint, with a `weight` beside its `rule` or beside the keys of its table."""
+    if not isinstance(entry, dict):
+        return _rule(entry), 1
+    rest = {key: value for key, value in entry.items() if key != "weight"}
+    if "scope" in rest or "rows" in rest:
+        return _rule(rest), entry.get("weight", 1)
+    _require_known(entry, ("rule", "weight"))
+    if "rule" not in entry:
+        raise ModelError("a wish needs a `rule`")
+    return _rule(entry["rule"]), entry.get("weight", 1)
 
 
 def _rule(entry: Any) -> str | bool | Expression:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import isfinite, prod
 from typing import Any
 
@@ -13,22 +13,54 @@ from arcwise.base.packed_table import ANY
 from arcwise.formats.arrays import find_arrays
 from arcwise.formats.tabulating import tabulate
 from arcwise.model.all_different import AllDifferent
+from arcwise.model.automata import Regular
+from arcwise.model.comparing import Precedence
 from arcwise.model.constraint import Constraint
-from arcwise.model.domain import Domain, RangeDomain
-from arcwise.model.expression import Constant, Expression, Membership, Operation, Variable
+from arcwise.model.counting import Count, GlobalCardinality, NValues
+from arcwise.model.domain import OTHER, Domain, RangeDomain
+from arcwise.model.element import Element
+from arcwise.model.expression import Constant, Expression, Function, Holds, Membership, Variable
 from arcwise.model.model import Model
+from arcwise.model.objective import Objective, Wish
 from arcwise.model.table import Table
 
 
 def write(model: Model) -> str:
-    rules: dict[str, list[str]] = {}
-    for rule in model.constraints:
-        rules.setdefault(rule.label or "", []).append(_rule(rule))
-    lines = ["[variables]", *_variables(model), "", "[constraints]"]
-    for label, texts in rules.items():
-        listed = "".join(f"  {text},\n" for text in texts)
-        lines.append(f"{_key(label)} = " + (f"[\n{listed}]" if texts[1:] else texts[0]))
+    lines = ["[variables]", *_variables(model)]
+    lines += _section("constraints", ((rule, _rule(rule)) for rule in model.constraints))
+    if model.wishes:
+        lines += _section("wishes", ((wish.rule, _wish(wish)) for wish in model.wishes))
+    if model.objective is not None:
+        lines += ["", "[objective]", _objective(model.objective)]
     return "\n".join(lines) + "\n"
+
+
+def _section(title: str, entries: Iterable[tuple[Constraint, str]]) -> Iterator[str]:
+    by_label: dict[str, list[str]] = {}
+    for rule, text in entries:
+        by_label.setdefault(rule.label or "", []).append(text)
+    yield f"\n[{title}]"
+    for label, texts in by_label.items():
+        listed = "".join(f"  {text},\n" for text in texts)
+        yield f"{_key(label)} = " + (f"[\n{listed}]" if texts[1:] else texts[0])
+
+
+def _wish(wish: Wish) -> str:
+    text = _rule(wish.rule)
+    if wish.weight == 1:
+        return text
+    fields = text[2:-2] if text.startswith("{") else f"rule = {text}"
+    return f"{{ {fields}, weight = {int(wish.weight)} }}"
+
+
+def _objective(objective: Objective) -> str:
+    try:
+        text = _literal(repr(_in_full(objective.term)))
+    except _NoTextError:
+        raise UnsupportedError(
+            "the objective has no text; optimise a variable that a rule makes equal to it"
+        ) from None
+    return f"{'maximize' if objective.maximize else 'minimize'} = {text}"
 
 
 def _variables(model: Model) -> Iterator[str]:
@@ -96,22 +128,48 @@ class _UnabridgedTable(Table):
         return f"table([{', '.join(args)}], {list(self.rows)!r}, allowed={self.allowed})"
 
 
+class _UnabridgedRegular(Regular):
+    __slots__ = ()
+
+    def text(self, args: Sequence[str]) -> str:
+        automaton = f"{list(self.transitions)!r}, {self.start!r}, {list(self.finals)!r}"
+        return f"regular([{', '.join(args)}], {automaton})"
+
+
 def _in_full(term: Expression) -> Expression:
     """The term in a form whose text leaves nothing out."""
     args = list(map(_in_full, term.args))
-    if isinstance(term, Table | AllDifferent) and any(isinstance(a, Constant) for a in args):
-        raise _NoTextError  # in a list of variables, a text would be taken for a name
+    if isinstance(term, Function) and not isinstance(term, Element | Membership | Holds):
+        # In a list of variables, a text would be taken for a name and a tuple for a row.
+        misread = any(isinstance(arg, Constant) and arg.kind == OTHER for arg in args)
+        if misread or term.needs_python:
+            raise _NoTextError
+    values = _own_values(term)
+    if not isinstance(values, RangeDomain):
+        _require_parsable(tuple(values))
     if isinstance(term, Table):
-        _require_parsable(term.rows.symbols)
         return _UnabridgedTable(args, term.rows, term.allowed)
-    if isinstance(term, Constant):
-        _require_parsable(term.value)
-    elif isinstance(term, Membership):
-        if not isinstance(term.values, RangeDomain):
-            _require_parsable(tuple(term.values))
-    elif not isinstance(term, Variable | Operation | AllDifferent):
-        raise _NoTextError
+    if isinstance(term, Regular):
+        return _UnabridgedRegular(args, term.automaton)
     return term.with_args(args)
+
+
+def _own_values(term: Expression) -> Iterable[Any]:
+    """The user's values that a term's text shows, apart from those of its operands."""
+    match term:
+        case Constant():
+            return [term.value]
+        case Table():
+            return term.rows.symbols
+        case Regular():
+            return [*term.transitions, term.start, *term.finals]
+        case Element():
+            return term.constants
+        case AllDifferent() | NValues():
+            return term.exceptions
+        case Membership() | Count() | GlobalCardinality() | Precedence():
+            return term.values
+    return ()
 
 
 def _require_parsable(value: Any) -> None:

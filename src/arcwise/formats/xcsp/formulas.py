@@ -7,18 +7,20 @@ written here never divides by zero: it carries a separate condition for being de
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from itertools import combinations
+from itertools import product
 from typing import Final
 
 from arcwise.base.limits import MAX_INTEGER
 from arcwise.base.packed_table import ANY, as_integer
 from arcwise.formats.xcsp.spelling import Spelling, ascending_runs
-from arcwise.model.all_different import AllDifferent
 from arcwise.model.bounds import bounds
 from arcwise.model.domain import BOOLEAN, OTHER, make_domain
+from arcwise.model.element import Element
 from arcwise.model.expression import (
     Constant,
     Expression,
+    Function,
+    Holds,
     Membership,
     Operation,
     Variable,
@@ -58,6 +60,11 @@ class Translator:
         formula = self._truth(term)
         return _join("and", [*formula.guards, formula.text])
 
+    def number(self, term: Expression) -> tuple[str, list[str]]:
+        """A formula for an integer term, and the conditions under which the term is defined."""
+        formula = self._number(term)
+        return formula.text, formula.guards
+
     def comparable(self, terms: Sequence[Expression]) -> list[str]:
         """Terms that are always defined, and equal in the file just when they are in the model."""
         if all(map(_is_coded, terms)):
@@ -89,19 +96,38 @@ class Translator:
             return self._operation(term)
         if isinstance(term, Membership):
             return self._membership(term)
-        if isinstance(term, AllDifferent):
-            _require_short(len(term.args) ** 2)
-            return self._expansion(term, "and", (a != b for a, b in combinations(term.args, 2)))
+        if isinstance(term, Holds):
+            return _Formula(self.condition(term.args[0]))
+        if isinstance(term, Element):
+            return self._element(term)
         if isinstance(term, Table):
             _require_short(len(term.rows) * len(term.args))
             found = self._expansion(term, "or", (_matches(term.args, row) for row in term.rows))
             return found if term.allowed else _Formula(f"not({found.text})", found.guards)
+        if isinstance(term, Function) and (simpler := term.decomposition()) is not None:
+            spell = self._truth if term.kind == BOOLEAN else self._number
+            return _Formula(spell(simpler).text, self._operand_guards(term))
         raise NoFormulaError
+
+    def _element(self, term: Element) -> _Formula:
+        """The sum of the items, each times the condition that it is the chosen one."""
+        places = product(*map(range, term.shape))
+        choices = (
+            _matches(term.indexes, place) * item
+            for place, item in zip(places, term.items, strict=True)
+        )
+        total = self._number(operation("add", *choices)).text
+        in_range = [self._truth(condition).text for _, condition, _ in term.preconditions()]
+        text = f"eq({total},1)" if term.kind == BOOLEAN else total
+        return _Formula(text, [*self._operand_guards(term), *in_range])
+
+    def _operand_guards(self, term: Expression) -> list[str]:
+        return _guards(self._number(arg) for arg in term.args if arg.args)
 
     def _expansion(self, term: Expression, op: str, parts: Iterable[Expression]) -> _Formula:
         """A function spelled out in logic. Unlike logic, it needs all its operands defined."""
-        operands = [self._number(arg) for arg in term.args if arg.args]
-        return _Formula(_join(op, [self._truth(part).text for part in parts]), _guards(operands))
+        texts = [self._truth(part).text for part in parts]
+        return _Formula(_join(op, texts), self._operand_guards(term))
 
     def _operation(self, term: Operation) -> _Formula:
         op, args = term.op, term.args

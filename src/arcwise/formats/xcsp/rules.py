@@ -11,14 +11,16 @@ from typing import Final
 from arcwise.base.packed_table import ANY, ANY_CODE, PackedTable, as_integer
 from arcwise.formats.tabulating import tabulate
 from arcwise.formats.xcsp.formulas import NoFormulaError, Translator, is_ordinary
+from arcwise.formats.xcsp.global_writer import GlobalWriter, markup
 from arcwise.formats.xcsp.notes import Note
 from arcwise.formats.xcsp.spelling import Spelling, ascending_runs, runs_text
-from arcwise.model.all_different import AllDifferent
-from arcwise.model.constraint import Constraint
+from arcwise.model.constraint import Constraint, constraint_of
 from arcwise.model.domain import INTEGER, OTHER
-from arcwise.model.expression import Constant, Expression, Membership, Operation, Variable
+from arcwise.model.expression import Constant, Expression, Function, Membership, Operation, Variable
 from arcwise.model.model import Model
+from arcwise.model.routing import Circuit, Cycle
 from arcwise.model.table import Table
+from arcwise.model.totality import is_partial
 
 #: A tag, its content, and the scope that goes with that content if the tag is `extension`.
 _Entry = tuple[str, str, str]
@@ -35,6 +37,7 @@ class RuleWriter:
         self._model = model
         self._spelling = spelling
         self._translator = Translator(spelling)
+        self._globals = GlobalWriter(spelling, self._translator)
         self._bodies: dict[Hashable, str] = {}
         self._starred: dict[PackedTable, bool] = {}
 
@@ -58,7 +61,7 @@ class RuleWriter:
         else:
             naming = Note(label).attribute()
         if tag != "extension":
-            yield f"<{tag}{naming}> {body} </{tag}>"
+            yield markup(tag, body, naming)
         elif len(scopes) == 1:
             yield f"<extension{naming}> <list> {scopes[0]} </list> {body} </extension>"
         else:
@@ -71,9 +74,10 @@ class RuleWriter:
     def _entries(self, rule: Constraint) -> list[_Entry]:
         term = rule.expression
         with suppress(NoFormulaError):
-            if (entries := self._as_own_element(term)) is not None:
-                return entries
+            return self._as_own_element(term)
         small = prod(len(x.domain) for x in rule.scope) <= _SMALL
+        if not small and (parts := _conjuncts(term)):
+            return [entry for part in parts for entry in self._entries(constraint_of(part, rule))]
         if rule.scope and (not small or is_ordinary(term)):
             with suppress(NoFormulaError):
                 return [("intension", self._translator.condition(term), "")]
@@ -82,7 +86,7 @@ class RuleWriter:
             return self._table(rule.scope, table.rows, table.allowed)
         return [] if isinstance(table, Constant) and table.value else self._contradiction()
 
-    def _as_own_element(self, term: Expression) -> list[_Entry] | None:
+    def _as_own_element(self, term: Expression) -> list[_Entry]:
         negated = isinstance(term, Operation) and term.op == "not"
         core = term.args[0] if negated else term
         variables = [arg for arg in core.args if isinstance(arg, Variable)]
@@ -92,9 +96,7 @@ class RuleWriter:
             if isinstance(core, Membership) and variables[0].kind == core.values.kind == INTEGER:
                 body = _body(runs_text(ascending_runs(core.values)), not negated)
                 return self._extension(variables, body, not negated)
-        if isinstance(term, AllDifferent) and _is_plain_list(term.args):
-            return [("allDifferent", " ".join(self._translator.comparable(term.args)), "")]
-        return None
+        return [(*self._globals.constraint(term), "")]
 
     def _contradiction(self) -> list[_Entry]:
         """Two rules that clash, if possible: other solvers reject one that is false by itself."""
@@ -182,7 +184,21 @@ def _body(rows: str, allowed: bool) -> str:
     return rows and f"<{tag}> {rows} </{tag}>"
 
 
-def _is_plain_list(terms: Sequence[Expression]) -> bool:
-    """Whether other solvers take these in an `<allDifferent>`."""
-    distinct = len(set(map(id, terms))) == len(terms) > 1
-    return distinct and all(not isinstance(term, Constant) and is_ordinary(term) for term in terms)
+def _conjuncts(term: Expression) -> Sequence[Expression]:
+    """Simpler rules that together say the same as a global constraint, or none."""
+    if isinstance(term, Operation) and term.op == "and":
+        return term.args if _has_global(term) else ()
+    if not isinstance(term, Function) or is_partial(term):
+        return ()
+    if isinstance(term, Cycle) and isinstance(term.count, Constant) and term.count.value == 1:
+        leaves = [successor != node for node, successor in enumerate(term.successors)]
+        return [Circuit(term.successors, None), *leaves] if leaves[1:] else ()
+    simpler = term.decomposition()
+    if isinstance(simpler, Operation) and simpler.op == "and":
+        return simpler.args
+    return () if simpler is None else [simpler]
+
+
+def _has_global(term: Expression) -> bool:
+    own = isinstance(term, Function) and not isinstance(term, Membership)
+    return own or any(map(_has_global, term.args))

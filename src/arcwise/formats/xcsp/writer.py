@@ -7,6 +7,7 @@ from math import prod
 
 from arcwise.formats.values import is_literal
 from arcwise.formats.xcsp.notes import Note
+from arcwise.formats.xcsp.objective_writer import write_objective
 from arcwise.formats.xcsp.rules import RuleWriter
 from arcwise.formats.xcsp.spelling import Declaration, Spelling, runs_text
 from arcwise.model.domain import BOOLEAN, INTEGER
@@ -16,14 +17,17 @@ from arcwise.model.model import Model
 
 def write(model: Model) -> str:
     spelling = Spelling(model)
+    objective, guards = write_objective(model, spelling)
     lines = [
-        '<instance format="XCSP3" type="CSP">',
+        f'<instance format="XCSP3" type="{"COP" if objective else "CSP"}">',
         "  <variables>",
         *(f"    {line}" for each in spelling.declarations for line in _declare(each, spelling)),
         "  </variables>",
         "  <constraints>",
         *(f"    {line}" for line in RuleWriter(model, spelling).lines()),
+        *(f"    {line}" for line in guards),
         "  </constraints>",
+        *(["  <objectives>", f"    {objective}", "  </objectives>"] if objective else []),
         "</instance>\n",
     ]
     return "\n".join(lines)
