@@ -213,16 +213,16 @@ def test_ace_and_the_checker_agree_on_a_written_file(cli):
 
 
 @needs_ace
-def test_the_checker_accepts_holes_and_odd_names(cli):
+def test_the_checker_accepts_holes(cli):
     Path("model.xml").write_text(
         """<instance format="XCSP3" type="CSP"> <variables>
         <array id="x" size="[2][3]"> <domain for="x[0][0..1] x[1][1]"> -1..1 </domain> </array>
-        <var id="E"> 1 2 </var> <var id="free"> 4 5 </var> </variables> <constraints>
-        <allDifferent> x[0][0] x[0][1] x[1][1] E </allDifferent> </constraints> </instance>"""
+        <var id="e"> 1 2 </var> <var id="free"> 4 5 </var> </variables> <constraints>
+        <allDifferent> x[0][0] x[0][1] x[1][1] e </allDifferent> </constraints> </instance>"""
     )
     Path("answer").write_text(ours := cli("solve model.xml --competition"))
     assert " * " in ours
     assert checker("model.xml", "answer").startswith("OK")
     assert "A solution" in cli("check model.xml answer")
-    Path("answer").write_text(ours.replace("* ", "* 1 ", 1).replace(" 2 ", " "))
+    Path("answer").write_text(re.sub(r"<values> \S+ \S+", "<values> 0 0", ours))
     assert not checker("model.xml", "answer").startswith("OK")

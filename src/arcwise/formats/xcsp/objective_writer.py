@@ -28,7 +28,7 @@ def write_objective(model: Model, spelling: Spelling) -> tuple[str | None, list[
         text, guards = translator.number(goal.term)
     except NoFormulaError:
         raise UnsupportedError(
-            "XCSP3 has no formula for the objective; optimise a variable that a rule makes equal to it"
+            "the objective has no formula; optimise a variable that a rule makes equal to it"
         ) from None
     return markup(tag, text), [markup("intension", guard) for guard in guards]
 
