@@ -62,8 +62,9 @@ RULES = {
     "p or n_values(a, b // c) == 2": None,
     "max(a, b, c, d) == n": "maximum",
     "1 <= min(a, b, c + 1, d)": "minimum",
-    "element([a, b, c], n) == d": "element",
-    "element([2, 0, 1], n) != a": "element",
+    "element([a, b, c], d) == n": "element",
+    "element([a, b, c], n) == d": None,
+    "element([2, 0, 1], b) != a": "element",
     "element([[1, 2], [0, 3]], a, b) == n": "element",
     "element([[a, b], [c, d]], p, q) == 1": "element",
     "element([a, 1, c], n) + 1 > d": None,
@@ -202,7 +203,9 @@ def test_ace_and_the_checker_agree_on_a_written_file(cli):
     x, start = net.vars("x", 5, range(5)), net.vars("start time", 3, range(8))
     colour = net.var("colour", ["red", "green"])
     net.add([aw.circuit(x), aw.count(x, [0, 1]) == 2, aw.lex([x[:2], x[2:4]], ">")])
-    net.add([aw.cumulative(start, [2, 3, 2], [2, 1, 2], 3), aw.element(start, x[4]) == x[0]])
+    net.add(
+        [aw.cumulative(start, [2, 3, 2], [2, 1, 2], 3), aw.element(start + start[:2], x[4]) == x[0]]
+    )
     net.add(sum(x[:3]) + start[1] >= 9)
     net.prefer((colour == "green") & (x[1] < 2), weight=3)
     net.minimize(sum(start) + 2 * x[2])

@@ -170,6 +170,7 @@ class GlobalWriter:
             case Operation(op="min" | "max") if len(term.args) >= _LONG:
                 return _EXTREMA[term.op], _parts(list=self._terms(term.args), condition=condition)
             case Element() if len(term.shape) <= 2 and not condition.startswith("(in,"):
+                _require(not term.preconditions())  # ACE refuses an index that may be out of range
                 index = self._integers(term.indexes, shortest=1)
                 items = self._alike(term.items)
                 if term.shape[1:]:
