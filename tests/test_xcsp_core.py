@@ -146,8 +146,8 @@ FORMS = [
         lambda a, b, c, d: a * c + (b > 1) * d == 4,
     ),
     (
-        group(tag("sum", list="%...", condition="(in,%0)"), "1..2 x[0..1]", "3..5 x[1..3]"),
-        lambda a, b, c, d: 1 <= a + b <= 2 and 3 <= b + c + d <= 5,
+        group(tag("sum", list="%...", condition="(in,%0)"), "1..2 x[0..1]", "{3,5} x[1..3]"),
+        lambda a, b, c, d: 1 <= a + b <= 2 and b + c + d in (3, 5),
     ),
     (
         tag("count", list="x[]", values="1 2", condition="(eq,3)"),

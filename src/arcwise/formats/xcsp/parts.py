@@ -215,15 +215,15 @@ def shifted(term: Expression, offset: int) -> Expression:
 
 
 def among(term: Expression, members: Terms) -> Expression:
-    """Whether the term equals one of the members, or lies in one that is a range."""
+    """Whether the term equals one of the members, or lies in one that is a range or a set."""
     values = constants(members)
-    if values is not None and not any(isinstance(value, range) for value in values):
+    if values is not None and not any(isinstance(value, range | frozenset) for value in values):
         return term.isin(values)
     return operation("or", *(_matches(term, member) for member in members))
 
 
 def _matches(term: Expression, member: Expression) -> Expression:
-    if isinstance(member, Constant) and isinstance(member.value, range):
+    if isinstance(member, Constant) and isinstance(member.value, range | frozenset):
         return term.isin(member.value)
     return term == member
 

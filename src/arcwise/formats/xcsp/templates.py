@@ -74,7 +74,7 @@ class Template:
         return _filler(parts)
 
     def ranges(self, text: str) -> Filler:
-        """A list that may also hold ranges, each as a constant whose value is a `range`."""
+        """A list that may also hold ranges and sets, as constants: a `range` or a `frozenset`."""
         if "(" in text:
             return self.terms(text)
         return _filler([_ranges(word) or self._item(word, True) for word in text.split()])
@@ -89,7 +89,7 @@ class Template:
             for position in range(len(terms), len(terms) + len(ranges)):
                 parameter = f"%{position}" if position < self.arity else "%..."
                 if parameter in self._for_terms:
-                    raise ModelError(f"{parameter} cannot be the range {word}")
+                    raise ModelError(f"{parameter} cannot be the range or set {word}")
             terms += ranges or self.fixed_terms(word)
         return terms
 
@@ -117,7 +117,9 @@ class Template:
 
 
 def _ranges(word: str) -> list[Expression]:
-    """The ranges that `2..5` or `2..5x3` stands for; none for any other word."""
+    """The ranges that `2..5` or `2..5x3` stands for, or the set `{1,4}`; else nothing."""
+    if word[0] == "{" and word[-1] == "}":
+        return [Constant(frozenset(map(read_integer, word[1:-1].replace(",", " ").split())))]
     if not _RANGE.fullmatch(word):
         return []
     interval, times = split_repetition(word) if "x" in word else (word, 1)
