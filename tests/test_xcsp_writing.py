@@ -65,7 +65,7 @@ RULES = {
     "element([a, b, c], d) == n": "element",
     "element([a, b, c], n) == d": None,
     "element([2, 0, 1], b) != a": "element",
-    "element([[1, 2], [0, 3]], a, b) == n": "element",
+    "element([[1, 2], [0, 3], [2, 2]], a, p) == n": "element",
     "element([[a, b], [c, d]], p, q) == 1": "element",
     "element([a, 1, c], n) + 1 > d": None,
     "p or not element([a, 1, c], n) == d": None,
@@ -204,7 +204,7 @@ def test_ace_and_the_checker_agree_on_a_written_file(cli):
     colour = net.var("colour", ["red", "green"])
     net.add([aw.circuit(x), aw.count(x, [0, 1]) == 2, aw.lex([x[:2], x[2:4]], ">")])
     net.add(
-        [aw.cumulative(start, [2, 3, 2], [2, 1, 2], 3), aw.element(start + start[:2], x[4]) == x[0]]
+        [aw.cumulative(start, [2, 3, 2], [2, 1, 2], 3), aw.element([2, 4, 1, 0, 3], x[4]) == x[0]]
     )
     net.add(sum(x[:3]) + start[1] >= 9)
     net.prefer((colour == "green") & (x[1] < 2), weight=3)

@@ -170,7 +170,9 @@ class GlobalWriter:
             case Operation(op="min" | "max") if len(term.args) >= _LONG:
                 return _EXTREMA[term.op], _parts(list=self._terms(term.args), condition=condition)
             case Element() if len(term.shape) <= 2 and not condition.startswith("(in,"):
-                _require(not term.preconditions())  # ACE refuses an index that may be out of range
+                # ACE refuses a repeated variable, and an index that may be out of range.
+                _require(len(set(map(id, term.args))) == len(term.args))
+                _require(not term.preconditions())
                 index = self._integers(term.indexes, shortest=1)
                 items = self._alike(term.items)
                 if term.shape[1:]:
