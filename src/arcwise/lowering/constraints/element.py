@@ -1,0 +1,45 @@
+"""Lowering element."""
+
+from __future__ import annotations
+
+from itertools import product
+
+from arcwise.engine.view import View
+from arcwise.lowering.flattening import Flattener
+from arcwise.model.element import Element
+from arcwise.model.expression import Constant
+from arcwise.model.table import table
+from arcwise.propagators import element
+
+
+def lower_element(term: Element, result: View, flat: Flattener) -> bool:
+    if term.constants:
+        _post_as_table(term, result, flat)
+        return True
+    items, index = term.items, term.indexes[0]
+    if len(term.shape) > 1:
+        index = Element(list(map(Constant, range(len(items)))), term.shape, term.indexes)
+    return post_choice(flat.views(items), flat.view(index, by_value=True), result, flat)
+
+
+def post_choice(items: list[View], index: View, result: View, flat: Flattener) -> bool:
+    """Post `result == items[index]`, and say whether that is domain consistent."""
+    flat.add(element.Element(items, index, result))
+    return result.var.size <= element.FEW_VALUES and all(item.var.listed for item in items)
+
+
+def _post_as_table(term: Element, result: View, flat: Flattener) -> None:
+    """A row for each item, over the variables behind the views."""
+    *indexes, result = flat.distinct([*flat.views(term.indexes, by_value=True), result])
+    columns = [
+        [index.preimage(i) if index.is_image(i) else None for i in range(length)]
+        for index, length in zip(indexes, term.shape, strict=True)
+    ]
+    is_plain = (result.scale, result.offset) == (1, 0)
+    rows = [
+        (*place, value if is_plain else result.preimage(value))
+        for place, value in zip(product(*columns), term.constants, strict=True)
+        if None not in place and (is_plain or result.is_image(value))
+    ]
+    scope = [flat.expression(View(index.var)) for index in indexes]
+    flat.require(table([*scope, flat.expression(View(result.var), term)], rows))
