@@ -20,8 +20,8 @@ from arcwise.model.model import Model
 class Inferred(Protocol):
     """The pairs or tuples that a level has removed. It is asked once the level has stopped."""
 
-    def count(self, domains: Mapping[str, Domain]) -> int:
-        """The allowed pairs over all unordered pairs of variables."""
+    def count(self, domains: Mapping[str, Domain]) -> int | None:
+        """The allowed pairs over all unordered pairs of variables, if they can be counted."""
 
     def removed(self) -> int:
         """The pairs of remaining values that the given binary rules allow, and it does not."""

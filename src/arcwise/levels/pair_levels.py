@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
+from arcwise.levels.elimination import WideSums
 from arcwise.levels.pairs import M, Pairs, PairsIn
 from arcwise.levels.run import Run
 from arcwise.model.constraint import Constraint
@@ -61,8 +62,13 @@ def _by_singleton_checks(run: Run, conservative: bool) -> None:
 def filter_on_matrix(run: Run, level: str) -> None:
     """Enforce a level on the binary rules in the kernel, and `arc` on the rest, to a fixpoint."""
     if _filter_in_engine(run):
-        pairs = Pairs(run.lowered, run.rules(2))
-        filter_pairs(run, pairs, lambda: pairs.matrix.enforce(level, run.settings.workers))
+        wide = WideSums(run, run.rules(2), in_matrix=True)
+        try:
+            if wide.compose():
+                pairs = Pairs(run.lowered, wide.others)
+                filter_pairs(run, pairs, lambda: pairs.matrix.enforce(level, run.settings.workers))
+        finally:
+            wide.report()
 
 
 def filter_pairs(run: Run, pairs: PairsIn[M], enforce: Callable[[], bool]) -> None:

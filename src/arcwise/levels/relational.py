@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterator
 
+from arcwise.levels.elimination import WideSums
 from arcwise.levels.recorded import record_tuples
 from arcwise.levels.rows import Rows
 from arcwise.levels.run import Run
@@ -18,8 +19,18 @@ from arcwise.levels.tuple_network import RefutedError, TupleNetwork
 
 def relational_arc(run: Run) -> None:
     # The level implies arc consistency, which the engine reaches without listing tuples.
-    if run.filter(run.model.constraints):
-        record_tuples(run, run.model.constraints, _project_all)
+    if not run.filter(run.model.constraints):
+        return
+    wide, store = WideSums(run, run.model.constraints, in_matrix=False), run.store
+    try:
+        while not store.refuted:
+            record_tuples(run, wide.others, _project_all)
+            changes = store.trail.length  # the wide sums may pass on what the others lost
+            if not wide.rules or not store.propagate() or store.trail.length == changes:
+                break
+        wide.project()
+    finally:
+        wide.report()
 
 
 def _project_all(network: TupleNetwork) -> None:

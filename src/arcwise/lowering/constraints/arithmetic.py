@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from math import prod
+from typing import Final
 
+from arcwise.engine.propagator import LINEAR_TIME, Propagator
 from arcwise.engine.view import View
 from arcwise.lowering.constraints.element import post_choice
 from arcwise.lowering.flattening import Flattener
@@ -11,6 +13,9 @@ from arcwise.lowering.sums import Comparison, Sum
 from arcwise.model.expression import Constant, Expression, Operation, operation
 from arcwise.propagators.arithmetic import Absolute, Power, Product, Quotient, Remainder
 from arcwise.propagators.maximum import Maximum
+
+#: A cycle of bounds over no more values than this may be gone round one value at a time.
+_MOST_STEPS: Final = 1 << 16
 
 
 def lower_mul(term: Operation, result: View, flat: Flattener) -> None:
@@ -71,20 +76,31 @@ def lower_abs(term: Operation, result: View, flat: Flattener) -> None:
     if x.lo() >= 0 or x.hi() <= 0:
         _equate(1 if x.lo() >= 0 else -1, x, result, flat)
     else:
-        flat.add(Absolute(x, flat.view(Constant(0)), result))
+        _post_above([x, _negative(x)], result, Absolute(x, flat.view(Constant(0)), result), flat)
 
 
 def lower_max(term: Operation, result: View, flat: Flattener) -> None:
-    flat.add(Maximum(_different_views(term, flat), result))
+    items = _different_views(term, flat)
+    _post_above(items, result, Maximum(items, result), flat)
 
 
 def lower_min(term: Operation, result: View, flat: Flattener) -> None:
-    flat.add(Maximum(list(map(_negative, _different_views(term, flat))), _negative(result)))
+    items, result = list(map(_negative, _different_views(term, flat))), _negative(result)
+    _post_above(items, result, Maximum(items, result), flat)
 
 
 def lower_if(term: Operation, result: View, flat: Flattener) -> bool:
     test, then, otherwise = flat.views(term.args)
     return post_choice([otherwise, then], test, result, flat)
+
+
+def _post_above(items: list[View], result: View, propagator: Propagator, flat: Flattener) -> None:
+    """Wide items also get `item <= result`, which runs first, so that a cycle is seen as one."""
+    for item in items:
+        if min(item.var.size, result.var.size) > _MOST_STEPS:
+            Comparison(Sum([(1, item), (-1, result)]), "le").post(flat)
+            propagator.priority = LINEAR_TIME
+    flat.add(propagator)
 
 
 def _equate(weight: int, x: View, result: View, flat: Flattener) -> None:
