@@ -22,10 +22,6 @@ def weighted_sum(rng, xs):
     return sum(rng.choice([-3, -1, 1, 1, 2]) * x for x in xs)
 
 
-def shifted(rng, xs):
-    return [rng.choice([1, 1, -1, 2]) * x + rng.randint(-1, 1) for x in xs]
-
-
 def clause_of_facts(rng, xs):
     return aw.clause(operation(rng.choice(sorted(COMPARISONS)), x, rng.randint(-1, 3)) for x in xs)
 
@@ -108,19 +104,6 @@ DECLARATIONS = {
         "domain",
         3,
         lambda rng, *xs: aw.predicate(lambda a, b, c: a * b % 3 == c % 3, xs),
-    ),
-    "all different": Declaration(
-        "AllDifferent", "domain", 5, lambda rng, *xs: aw.all_different(xs)
-    ),
-    "all different, tight": Declaration(
-        "AllDifferent",
-        "domain",
-        5,
-        lambda rng, *xs: aw.all_different(xs),
-        lambda rng: rng.sample([0, 1, 2, 3, 10**12], rng.randint(2, 4)),
-    ),
-    "all different on views": Declaration(
-        "AllDifferent", "domain", 4, lambda rng, *xs: aw.all_different([*shifted(rng, xs), 7])
     ),
     "sum at most": Declaration(
         "SumAtMost",

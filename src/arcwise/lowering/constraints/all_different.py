@@ -3,21 +3,81 @@
 from __future__ import annotations
 
 from itertools import combinations
+from typing import Final
 
+from arcwise.engine.propagator import CONSTANT_TIME, LINEAR_TIME, QUADRATIC_TIME
+from arcwise.engine.view import View
 from arcwise.lowering.flattening import Flattener
-from arcwise.model.all_different import AllDifferent
-from arcwise.propagators import all_different
+from arcwise.model.all_different import AllDifferent, DistinctRows
+from arcwise.propagators.all_different import DistinctValues
+from arcwise.propagators.hall_intervals import HallIntervals
+from arcwise.propagators.matching import GraphMatching, WordMatching
 from arcwise.propagators.member import Contradiction
+
+#: The propagators look at each exception in turn.
+_MOST_EXCEPTIONS: Final = 256
+#: In search, a matching over more edges costs more than it saves.
+_MOST_EDGES: Final = 25_000
+#: With more terms, bounds go first: they settle in one pass what takes n^2 removals of values.
+_MANY_TERMS: Final = 1000
 
 
 def lower_all_different(term: AllDifferent, flat: Flattener) -> bool:
-    if term.exceptions:
-        pairs = combinations(term.args, 2)
+    if len(term.exceptions) > _MOST_EXCEPTIONS:
+        pairs = combinations(term.items, 2)
         flat.require(*((a != b) | a.isin(term.exceptions) for a, b in pairs))
         return False
-    views = flat.views(term.args, by_value=True)
-    if len({(view.var.index, view.scale, view.offset) for view in views}) < len(views):
+    exceptions = list(map(flat.encoding.coder.encode, term.exceptions))
+    return post_all_different(flat.views(term.items, by_value=True), exceptions, flat)
+
+
+def post_all_different(views: list[View], exceptions: list[int], flat: Flattener) -> bool:
+    """Choose the filters, and say whether they are domain consistent."""
+    if len(views) < 2:
+        return True
+    if not exceptions and len({(v.var.index, v.scale, v.offset) for v in views}) < len(views):
         flat.add(Contradiction())
-    elif len(views) > 1:
-        flat.add(all_different.AllDifferent(flat.distinct(views)))
+        return True
+    views = flat.distinct(views)
+    count, edges = len(views), sum(view.var.size for view in views)
+    matches = flat.exact or _matching_pays(views, edges)
+    many = count > _MANY_TERMS
+    # Bounds seldom help shifted copies of n values, such as the diagonals of a chessboard.
+    shifted_copies = edges == count * count and _span(views) > count
+    if not exceptions and (many or not (matches or shifted_copies)):
+        _post_bounds(views, LINEAR_TIME if many else QUADRATIC_TIME, flat)
+    flat.add(DistinctValues(views, exceptions, LINEAR_TIME if many else CONSTANT_TIME))
+    if matches and count > 2:
+        matching = WordMatching if _span(views) <= 64 and not many else GraphMatching
+        flat.add(matching(flat.store, views, exceptions))
+    return matches
+
+
+def _matching_pays(views: list[View], edges: int) -> bool:
+    """Hall sets are likely if there are few values to spare, or if the domains are small."""
+    count = len(views)
+    crowded = 4 * _span(views) <= 5 * count or edges < count * count or edges <= 32
+    return crowded and edges <= _MOST_EDGES
+
+
+def _span(views: list[View]) -> int:
+    return max(view.hi() for view in views) - min(view.lo() for view in views) + 1
+
+
+def _post_bounds(views: list[View], priority: int, flat: Flattener) -> None:
+    mirrored = [View(view.var, -view.scale, -view.offset) for view in views]
+    flat.add(*(HallIntervals(flat.store, terms, priority) for terms in (views, mirrored)))
+
+
+def bound_all_different(term: AllDifferent, flat: Flattener) -> bool:
+    if term.exceptions:
+        return False
+    _post_bounds(flat.views(term.items), LINEAR_TIME, flat)
     return True
+
+
+def lower_distinct_rows(term: DistinctRows, flat: Flattener) -> bool:
+    if term.width == 1:
+        return lower_all_different(AllDifferent(term.args), flat)
+    flat.require(*term.differences())
+    return False

@@ -1,0 +1,83 @@
+"""Lowering the constraints that compare items or rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+from arcwise.engine.trail import EQUAL, NOT_EQUAL
+from arcwise.engine.view import View
+from arcwise.lowering.constraints.all_different import post_all_different
+from arcwise.lowering.flattening import Flattener
+from arcwise.lowering.poster import is_one, negated
+from arcwise.lowering.unary import Fact
+from arcwise.model.comparing import AllEqual, Channel, Lex, Ordered, Precedence
+from arcwise.model.constraint import constraint_of
+from arcwise.model.expression import Expression
+from arcwise.propagators.channel import PointsBack
+from arcwise.propagators.lex import LexPair
+
+
+def lower_all_equal(term: AllEqual, flat: Flattener) -> bool:
+    return _post_chain((a == b for a, b in pairwise(term.items)), flat)
+
+
+def lower_ordered(term: Ordered, flat: Flattener) -> bool:
+    return _post_chain(term.links(term.args), flat)
+
+
+def _post_chain(links: Iterable[Expression], flat: Flattener) -> bool:
+    """A chain has no cycle, so it is domain consistent if each link is."""
+    consistent = [flat.post(constraint_of(link)) for link in links]
+    return all(consistent)
+
+
+def lower_lex(term: Lex, flat: Flattener) -> bool:
+    rows = [[View(flat.var(item)) for item in row] for row in term.rising_rows]
+    for low, high in pairwise(rows):
+        both = [view.var for view in flat.distinct(low + high)]
+        flat.add(LexPair(both[: term.width], both[term.width :], term.strict))
+    return term.height <= 2
+
+
+def lower_precedence(term: Precedence, flat: Flattener) -> bool:
+    """Clauses over Booleans that say whether a value has been taken by each position."""
+    items = [flat.var(item) for item in term.items]
+    never: Fact = flat.constant(0), EQUAL, 1
+    earlier: list[Fact] = []
+    for code in map(flat.encoding.coder.encode, term.values):
+        taken_before = [never]
+        for i, x in enumerate(items):
+            taken = taken_before[-1]
+            if x.contains(code) and earlier and earlier[i] is never:
+                flat.clause([(x, NOT_EQUAL, code)])
+            elif x.contains(code):
+                taken = _either(taken, (x, EQUAL, code), flat)
+                if earlier:
+                    flat.clause([negated(taken), earlier[i]])
+            taken_before.append(taken)
+        earlier = taken_before
+    if term.covered and earlier:
+        flat.clause([earlier[-1]])
+    return False
+
+
+def _either(one: Fact, other: Fact, flat: Flattener) -> Fact:
+    either = is_one(View(flat.new_var(0, 1)))
+    with flat.under(None):
+        flat.clause([negated(either), one, other])
+        flat.clause([negated(one), either])
+        flat.clause([negated(other), either])
+    return either
+
+
+def lower_channel(term: Channel, flat: Flattener) -> bool:
+    items = [flat.var(item) for item in term.items]
+    others = items if term.others is None else [flat.var(item) for item in term.others]
+    inverse = others is not items and len(others) == len(items)
+    for x in items + others if inverse else items:
+        flat.member(x, [(0, len(others) - 1)])
+    flat.add(PointsBack(items, others))
+    if inverse:
+        flat.add(PointsBack(others, items))
+    return post_all_different(list(map(View, items)), [], flat) and inverse

@@ -1,0 +1,125 @@
+"""Lowering `n_values` and global cardinality. `count` is a sum, and needs no rule."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Container
+from typing import Final
+
+from arcwise.engine.trail import EQUAL
+from arcwise.engine.variable import Var
+from arcwise.engine.view import View
+from arcwise.lowering.constraints.all_different import post_all_different
+from arcwise.lowering.flattening import Flattener
+from arcwise.lowering.poster import is_one, negated
+from arcwise.lowering.sums import Comparison, Sum
+from arcwise.lowering.unary import Fact, union
+from arcwise.model.counting import GlobalCardinality, NValues
+from arcwise.model.domain import RangeDomain
+from arcwise.model.expression import Constant, Expression, operation
+from arcwise.propagators.cardinality import CardinalityFlow
+from arcwise.propagators.member import Contradiction
+
+#: The most pairs of an item and a value that are worth a literal each.
+_MOST_LITERALS: Final = 200_000
+#: In search, a flow over more edges adds less to the sums than it costs.
+_MOST_EDGES: Final = 5_000
+
+
+def lower_n_values(term: NValues, result: View, flat: Flattener) -> bool:
+    items = [flat.var(item) for item in term.items]
+    if sum(x.size for x in items) > max(_MOST_LITERALS, len(items) ** 2):
+        total = Sum([(1, flat.view(operation("add", *term.first_occurrences()))), (-1, result)])
+    else:
+        total = Sum([*((1, used) for used in _values_used(term, items, flat)), (-1, result)])
+    Comparison(total, "eq").post(flat)
+    least, most = term.bounds([(0, 0)] * len(items))
+    Comparison(Sum([(-1, result)], least), "le").post(flat)
+    Comparison(Sum([(1, result)], -most), "le").post(flat)
+    if result.lo() >= most:
+        post_all_different(list(map(View, items)), [], flat)
+    return False
+
+
+def _values_used(term: NValues, items: list[Var], flat: Flattener) -> list[View]:
+    """For each value that counts, a Boolean that says whether some item takes it."""
+    exceptions: Container[int] = term.exceptions
+    if not isinstance(exceptions, RangeDomain):
+        exceptions = set(map(flat.encoding.coder.encode, term.exceptions))
+    takers: dict[int, list[Fact]] = defaultdict(list)
+    for x in dict.fromkeys(items):
+        for code in x.values():
+            if code not in exceptions:
+                takers[code].append((x, EQUAL, code))
+    flags = []
+    for facts in takers.values():
+        flags.append(View(flat.new_var(0, 1)))
+        used = is_one(flags[-1])
+        flat.clause([negated(used), *facts])
+        for fact in facts:
+            flat.clause([negated(fact), used])
+    return flags
+
+
+def lower_global_cardinality(term: GlobalCardinality, flat: Flattener) -> bool:
+    """Sums filter the counts and give sharp reasons. The flow sees what they miss together."""
+    items = [flat.var(item) for item in term.items]
+    codes = list(map(flat.encoding.coder.encode, term.values))
+    counts = [_within_reach(times, len(items)) for times in term.counts.values()]
+    if any(isinstance(times, range) and not times for times in counts):
+        flat.add(Contradiction())
+        return True
+    if term.closed:
+        allowed = union([(code, code) for code in codes])
+        for x in items:
+            flat.member(x, allowed)
+    edges = sum(x.size for x in items)
+    intervals = all(isinstance(times, range) and times.step == 1 for times in counts)
+    listed = all(x.listed for x in items)
+    flow_alone = listed and intervals and (flat.exact or edges > _MOST_LITERALS)
+    if not flow_alone:
+        _post_sums(items, codes, counts, term.closed, flat)
+    if flow_alone or (listed and (flat.exact or edges <= _MOST_EDGES)):
+        distinct = [view.var for view in flat.distinct(map(View, items))]
+        least, most = ([_end(times, end, flat) for times in counts] for end in (0, -1))
+        flat.add(CardinalityFlow(distinct, codes, least, most))
+        return intervals
+    return False
+
+
+def _within_reach(times: Expression | range, items: int) -> Expression | range:
+    """A constant count as an increasing range that is part of 0..items."""
+    if isinstance(times, Constant):
+        times = range(times.value, times.value + 1)
+    if not isinstance(times, range):
+        return times
+    rising = times if times.step > 0 else times[::-1]
+    start = rising.start if rising.start >= 0 else rising.start % rising.step
+    return range(start, min(rising.stop, items + 1), rising.step)
+
+
+def _end(times: Expression | range, end: int, flat: Flattener) -> Var:
+    return flat.constant(times[end]) if isinstance(times, range) else flat.var(times)
+
+
+def _post_sums(
+    items: list[Var],
+    codes: list[int],
+    counts: list[Expression | range],
+    closed: bool,
+    flat: Flattener,
+) -> None:
+    totals, counted = [], 0
+    for code, times in zip(codes, counts, strict=True):
+        takers = [(1, flat.boolean((x, EQUAL, code))) for x in items if x.contains(code)]
+        counted += len(takers)
+        if not isinstance(times, range):
+            total = flat.view(times)
+        elif len(times) == 1:
+            total = View(flat.constant(times[0]))
+        else:
+            total = flat.view(flat.new_variable(times))
+        Comparison(Sum([*takers, (-1, total)]), "eq").post(flat)
+        totals.append((1, total))
+    every_item_counts = closed or counted == sum(x.size for x in items)
+    Comparison(Sum(totals, -len(items)), "eq" if every_item_counts else "le").post(flat)

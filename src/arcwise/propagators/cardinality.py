@@ -1,0 +1,192 @@
+"""Global cardinality over distinct listed variables."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from librt.vecs import append, vec
+from mypy_extensions import i64
+
+from arcwise.base.bits import filled, zeros
+from arcwise.engine.propagator import DOMAIN, LOWER, QUADRATIC_TIME, UPPER, Propagator
+from arcwise.engine.store import Store
+from arcwise.engine.variable import Var
+from arcwise.propagators.components import Components
+
+_NOWHERE: Final = -1
+
+
+@final
+class CardinalityFlow(Propagator):
+    """Each of `values` is taken at least `least[k].lo` and at most `most[k].hi` times.
+
+    Domain consistent on the items, by flow (Regin 1996). Each value has a bin, and one more bin
+    holds all other values. A run costs O(edges), and O(n * bins) for each item that has to move.
+    """
+
+    def __init__(
+        self, items: list[Var], values: list[int], least: list[Var], most: list[Var]
+    ) -> None:
+        counts = [x for x in dict.fromkeys(least + most) if x.size > 1]
+        super().__init__(items + counts, QUADRATIC_TIME, not counts)
+        count: i64 = len(items)
+        self._items, self._least, self._most = vec[Var](items), vec[Var](least), vec[Var](most)
+        self._bins: i64 = len(values) + 1
+        #: The bin of each initial value of each item, from `_index_starts[i]` on.
+        self._bin_at = vec[i64]()
+        self._index_starts = zeros(count)
+        numbers = {value: k for k, value in enumerate(values)}
+        for i in range(count):
+            self._index_starts[i] = len(self._bin_at)
+            for index in range(items[i].capacity):
+                number: i64 = numbers.get(items[i].value_at(index), len(values))
+                self._bin_at = append(self._bin_at, number)
+        self._edge_starts = zeros(count + 1)
+        self._edges = zeros(len(self._bin_at))
+        self._place = filled(count, _NOWHERE)
+        self._last_place = filled(count, _NOWHERE)
+        self._load = zeros(self._bins)
+        self._limit = zeros(self._bins)
+        self._entered_by = zeros(self._bins)
+        self._visited = zeros(self._bins)
+        self._visit: i64 = 0
+        self._frontier = zeros(count)
+        self._components = Components(self._bins + count + 1)
+
+    def attach(self, store: Store) -> None:
+        for x in self._items:
+            store.watch(x, DOMAIN, self)
+        for k in range(self._bins - 1):
+            store.watch(self._least[k], LOWER, self)
+            store.watch(self._most[k], UPPER, self)
+
+    def propagate(self, store: Store) -> bool:
+        self._list_edges(store)
+        other = self._bins - 1
+        # First the least counts are met. No later move takes away from a bin.
+        wanted: i64 = 0
+        for k in range(other):
+            self._load[k], self._limit[k] = 0, max(0, self._least[k].lo)
+            wanted += self._limit[k]
+            if self._limit[k] > min(self._most[k].hi, len(self._items)):
+                return False
+        self._load[other], self._limit[other] = 0, 0
+        if self._fill(store, wanted) > 0:
+            return False
+        for k in range(other):
+            self._limit[k] = self._most[k].hi
+        self._limit[other] = len(self._items)
+        if self._fill(store, len(self._items) - wanted) > 0:
+            return False
+        self._prune(store)
+        return True
+
+    def _list_edges(self, store: Store) -> None:
+        edge: i64 = 0
+        for i in range(len(self._items)):
+            x, last = self._items[i], self._place[i]
+            store.spend(x.size)
+            self._place[i], self._last_place[i] = _NOWHERE, _NOWHERE
+            self._visit += 1
+            index = x.first
+            while index >= 0:
+                k = self._bin_at[self._index_starts[i] + index]
+                if self._visited[k] != self._visit:
+                    self._visited[k], self._edges[edge] = self._visit, k
+                    edge += 1
+                    if k == last:
+                        self._last_place[i] = k
+                index = x.next_index(index + 1)
+            self._edge_starts[i + 1] = edge
+
+    def _fill(self, store: Store, wanted: i64) -> i64:
+        """Place up to `wanted` more items within the limits, and return how many are missing."""
+        for i in range(len(self._items)):
+            k = self._last_place[i]
+            if self._place[i] == _NOWHERE and k != _NOWHERE and self._load[k] < self._limit[k]:
+                self._place[i] = k
+                self._load[k] += 1
+                wanted -= 1
+        self._visit += 1
+        for i in range(len(self._items)):
+            if wanted > 0 and self._place[i] == _NOWHERE and self._augment(store, i):
+                wanted -= 1
+                self._visit += 1  # after a failure, the bins that it visited stay dead ends
+        return wanted
+
+    def _augment(self, store: Store, root: i64) -> bool:
+        self._frontier[0] = root
+        head: i64 = 0
+        tail: i64 = 1
+        while head < tail:
+            i = self._frontier[head]
+            head += 1
+            for edge in range(self._edge_starts[i], self._edge_starts[i + 1]):
+                k = self._edges[edge]
+                if self._load[k] < self._limit[k]:
+                    self._entered_by[k] = i
+                    self._shift_into(k)
+                    return True
+            for edge in range(self._edge_starts[i], self._edge_starts[i + 1]):
+                k = self._edges[edge]
+                if self._visited[k] != self._visit:
+                    self._visited[k], self._entered_by[k] = self._visit, i
+                    store.spend(1 + (len(self._items) >> 3))
+                    for inside in range(len(self._items)):
+                        if self._place[inside] == k:
+                            self._frontier[tail] = inside
+                            tail += 1
+        return False
+
+    def _shift_into(self, k: i64) -> None:
+        self._load[k] += 1
+        while k != _NOWHERE:
+            i = self._entered_by[k]
+            vacated = self._place[i]
+            self._place[i] = k
+            k = vacated
+
+    def _prune(self, store: Store) -> None:
+        """An item can move only along a cycle of the residual graph."""
+        graph, bins = self._components, self._bins
+        count: i64 = len(self._items)
+        self._build_residual_graph()
+        graph.find()
+        for i in range(count):
+            x, own = self._items[i], graph.component[bins + i]
+            index = x.first
+            while index >= 0:
+                k = self._bin_at[self._index_starts[i] + index]
+                if k != self._place[i] and graph.component[k] != own:
+                    store.remove(x, x.value_at(index))
+                index = x.next_index(index + 1)
+
+    def _build_residual_graph(self) -> None:
+        """The nodes are the bins, the items, and the sink."""
+        graph, bins = self._components, self._bins
+        count: i64 = len(self._items)
+        # The items of a bin are chained through `_frontier`, starting at `_entered_by`.
+        for k in range(bins):
+            self._entered_by[k] = _NOWHERE
+        for i in range(count):
+            self._frontier[i] = self._entered_by[self._place[i]]
+            self._entered_by[self._place[i]] = i
+        graph.clear()
+        for k in range(bins):
+            inside = self._entered_by[k]
+            while inside != _NOWHERE:
+                graph.add_edge(bins + inside)
+                inside = self._frontier[inside]
+            if self._load[k] < self._limit[k]:
+                graph.add_edge(bins + count)
+            graph.end_node()
+        for i in range(count):
+            for edge in range(self._edge_starts[i], self._edge_starts[i + 1]):
+                if self._edges[edge] != self._place[i]:
+                    graph.add_edge(self._edges[edge])
+            graph.end_node()
+        for k in range(bins):
+            least: i64 = max(0, self._least[k].lo) if k < bins - 1 else i64(0)
+            if self._load[k] > least:
+                graph.add_edge(k)
+        graph.end_node()

@@ -1,0 +1,242 @@
+import random
+from itertools import product
+
+import pytest
+from harness import FORMS, Declaration, check_declaration
+
+import arcwise as aw
+from arcwise.lowering.constraints import all_different as choices
+
+ORDERS = ["<", "<=", ">", ">="]
+
+
+def among(*values, most=4):
+    return lambda rng: rng.sample(values, rng.randint(1 + (rng.random() < 0.8), most))
+
+
+def interval(rng):
+    start = rng.randint(0, 3)
+    return range(start, start + rng.randint(1, 4))
+
+
+def shifted(rng, xs):
+    return [rng.choice([1, 1, -1, 2]) * x + rng.randint(-1, 1) for x in xs]
+
+
+def some_counts(rng):
+    spans = [0, 1, 1, 2, range(2), range(1, 3), range(-1, 9), range(2, 4)]
+    return {value: rng.choice(spans) for value in rng.sample(range(4), rng.randint(1, 4))}
+
+
+def different(rng, *xs):
+    return aw.all_different(xs)
+
+
+def different_but_for_zero(rng, *xs):
+    return aw.all_different(xs, [0])
+
+
+SMALL = among(0, 1, 2, 3, most=3)
+DECLARATIONS = {
+    "all different": Declaration("WordMatching", "domain", 5, different, among(*range(6))),
+    "all different, a full word": Declaration(
+        "WordMatching",
+        "domain",
+        4,
+        lambda rng, a, *xs: aw.all_different([a, *(x + 62 for x in xs)]),
+        lambda rng: rng.choice([[0, 1], [0, 1], [-1, 0, 1], [-1, 0], [0, 62, 63]]),
+    ),
+    "all different, far apart": Declaration(
+        "GraphMatching", "domain", 5, different, among(0, 1, 2, 3, 100, 10**12)
+    ),
+    "all different on views": Declaration(
+        "WordMatching",
+        "domain",
+        4,
+        lambda rng, *xs: aw.all_different([*shifted(rng, xs), 3]),
+        SMALL,
+    ),
+    "all different on sums": Declaration(
+        "DistinctValues",
+        "check",
+        3,
+        lambda rng, x, y, z: aw.all_different([x - y, y * z, z]),
+        SMALL,
+    ),
+    "exceptions": Declaration("WordMatching", "domain", 5, different_but_for_zero, SMALL),
+    "exceptions, far apart": Declaration(
+        "GraphMatching", "domain", 5, different_but_for_zero, among(0, 1, 2, "red", most=3)
+    ),
+    "many exceptions": Declaration(
+        "Clauses", "check", 3, lambda rng, *xs: aw.all_different(xs, range(2, 10**9)), SMALL
+    ),
+    "distinct rows": Declaration(
+        "Clauses",
+        "check",
+        5,
+        lambda rng, a, b, c, d, e: aw.distinct_rows([[a, b], [c, d], [e, 1]]),
+        among(0, 1, 2, most=2),
+    ),
+    "cardinality": Declaration(
+        "CardinalityFlow",
+        "domain",
+        5,
+        lambda rng, *xs: aw.global_cardinality(xs, some_counts(rng), rng.random() < 0.3),
+        SMALL,
+    ),
+    "variable cardinality": Declaration(
+        "CardinalityFlow",
+        "check",
+        5,
+        lambda rng, a, b, *xs: aw.global_cardinality(
+            xs, {0: a, 1: b - 1, 2: range(4, -3, -2)}, rng.random() < 0.3
+        ),
+        SMALL,
+    ),
+    "count": Declaration(
+        "SumAtMost",
+        "check",
+        5,
+        lambda rng, a, b, *xs: aw.count(xs, rng.choice([1, a, [a, 0], range(2), []])) == b,
+        SMALL,
+    ),
+    "n values": Declaration(
+        "SumAtMost",
+        "check",
+        5,
+        lambda rng, a, *xs: aw.n_values(xs, rng.choice([(), [0]])) == rng.choice([a, a + 1, 4]),
+        SMALL,
+    ),
+    "all equal": Declaration("SameHoles", "domain", 4, lambda rng, *xs: aw.all_equal(xs), SMALL),
+    "ordered": Declaration(
+        "SumAtMost",
+        "domain",
+        4,
+        lambda rng, a, *xs: aw.ordered(xs, rng.choice(ORDERS), rng.choice([None, [a, -1]])),
+        among(*range(6)),
+    ),
+    "lex": Declaration(
+        "LexPair",
+        "domain",
+        6,
+        lambda rng, *xs: aw.lex([xs[:3], xs[3:]], rng.choice(ORDERS)),
+        among(0, 1, 2, most=2),
+    ),
+    "lex of three rows": Declaration(
+        "LexPair",
+        "check",
+        5,
+        lambda rng, a, b, c, d, e: aw.lex([[a, b], [1, c], [d, 2 - e]], rng.choice(ORDERS)),
+        SMALL,
+    ),
+    "precedence": Declaration(
+        "Clauses",
+        "check",
+        4,
+        lambda rng, *xs: aw.precedence(
+            xs, rng.choice([None, [2, 0], [0, 1, 3]]), rng.random() < 0.3
+        ),
+        among(0, 1, 2, 3),
+    ),
+    "own inverse": Declaration(
+        "PointsBack", "check", 4, lambda rng, *xs: aw.channel(xs), among(*range(5), most=5)
+    ),
+    "inverse": Declaration(
+        "PointsBack",
+        "domain",
+        6,
+        lambda rng, *xs: aw.channel(xs[:3], xs[3:]),
+        lambda rng: rng.choice([range(3), range(3), [0, 2], [1, 2, 3]]),
+        trials=10,
+    ),
+    "shorter channel": Declaration(
+        "PointsBack", "check", 5, lambda rng, *xs: aw.channel(xs[:2], xs[2:]), SMALL
+    ),
+}
+
+
+@pytest.mark.parametrize("name", DECLARATIONS)
+@pytest.mark.parametrize("form", FORMS)
+def test_against_brute_force(name, form):
+    check_declaration(DECLARATIONS[name], form)
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("on_views", [False, True])
+def test_all_different_by_bounds(form, on_views, monkeypatch):
+    def build(rng, *xs):
+        return aw.all_different(shifted(rng, xs) if on_views else xs)
+
+    monkeypatch.setattr(choices, "_MOST_EDGES", 0)
+    monkeypatch.setattr(choices, "_MANY_TERMS", 0)
+    strength = "check" if on_views else "bounds"
+    check_declaration(Declaration("HallIntervals", strength, 5, build, interval), form)
+
+
+def first(row, value):
+    return row.index(value) if value in row else len(row)
+
+
+MEANINGS = {
+    "all_different(q, exceptions=[0])": lambda *q: all(q.count(v) < 2 for v in (1, 2, 3)),
+    "distinct_rows([[q[0], q[1]], [q[2], q[3]]])": lambda a, b, c, d: a != c or b != d,
+    "global_cardinality(q, {0: 1, 1: range(2), 2: q[0]}, closed=True)": lambda *q: (
+        q.count(0) == 1 and q.count(1) < 2 and q.count(2) == q[0] and 3 not in q
+    ),
+    "count(q, [1, q[0]]) == 2": lambda *q: len([v for v in q if v in (1, q[0])]) == 2,
+    "n_values(q, exceptions=[3]) == 2": lambda *q: len(set(q) - {3}) == 2,
+    "all_equal(q)": lambda a, b, c, d: a == b == c == d,
+    "ordered(q, '>', lengths=[0, 1, 2])": lambda a, b, c, d: a > b and b + 1 > c and c + 2 > d,
+    "lex([[q[0], q[1]], [q[2], q[3]]], '>')": lambda a, b, c, d: 4 * a + b > 4 * c + d,
+    "precedence(q)": lambda *q: all(v <= max(q[:i], default=-1) + 1 for i, v in enumerate(q)),
+    "precedence(q, [2, 0], covered=True)": lambda *q: first(q, 2) < first(q, 0) < 4,
+    "channel(q)": lambda *q: all(q[q[i]] == i for i in range(4)),
+    "channel([q[0]], [q[1], q[2], q[3]])": lambda *q: q[0] < 3 and q[1 + q[0]] == 0,
+}
+
+
+@pytest.mark.parametrize("text", MEANINGS)
+def test_meaning_and_text(text):
+    net, reread = aw.Network(), aw.Network()
+    for each in net, reread:
+        each.vars("q", 4, range(4))
+    net.add(text)
+    reread.add(repr(net.constraints[0].expression))
+    expected = [row for row in product(range(4), repeat=4) if MEANINGS[text](*row)]
+    for each in net, reread:
+        assert sorted(tuple(found.values()) for found in each.solutions()) == expected
+
+
+@pytest.mark.parametrize(
+    ("build", "message"),
+    [
+        (lambda q: aw.lex([q, q[1:]]), "row 1 has 2 items"),
+        (lambda q: aw.ordered(q, "=="), "op is one of"),
+        (lambda q: aw.ordered(q, "<", [1]), "needs 2 lengths"),
+        (lambda q: aw.channel(q, q[1:]), "more than the second"),
+        (lambda q: aw.precedence(q, [1, 1]), "twice"),
+        (lambda q: aw.all_different(q, 0), "list of values"),
+        (lambda q: aw.n_values(q, [q[0]]), "are constants"),
+        (lambda q: aw.global_cardinality(q, {1: 0.5}), "count of 1"),
+    ],
+)
+def test_bad_input(build, message):
+    with pytest.raises(aw.ModelError, match=message):
+        build(aw.Network().vars("q", 3, range(3)))
+
+
+def test_wide_domains():
+    net = aw.Network()
+    q = net.vars("q", 4, range(10**9))
+    net.add([aw.n_values(q) == 2, aw.global_cardinality(q, {7: 1, 10**8: range(1, 4)})])
+    net.add(aw.lex([q[:2], q[2:]], "<"))
+    assert not net.violations(net.solve().solution)
+
+
+@pytest.mark.parametrize("level", ["arc", "bounds"])
+def test_a_long_staircase_is_settled(level):
+    net, heights = aw.Network(), random.Random(1).sample(range(1500), 1500)
+    xs = [net.var(f"x{height}", range(height + 1)) for height in heights]
+    net.add(aw.all_different(xs))
+    domains = net.enforce(level).domains
+    assert all(list(domains[f"x{height}"]) == [height] for height in heights)
