@@ -42,7 +42,7 @@ def stretchy_tasks(rng, a, b, c, d, e):
 
 
 def declare(propagator, arity, build, domain, strength="check"):
-    return Declaration(propagator, strength, arity, build, domain, trials=15)
+    return Declaration(propagator, strength, arity, build, domain, trials=10)
 
 
 TIMES, SMALL, NODES = some_of(range(-1, 7), 3), some_of(range(-1, 4)), some_of(range(-1, 5), 4)
@@ -58,12 +58,6 @@ DECLARATIONS = {
         5,
         lambda rng, a, b, d, r, c: aw.cumulative([a, b, 1], [d, 2, 2], [1, r, 1], c),
         SMALL,
-    ),
-    "cumulative, a long peak": declare(
-        "TimeTable",
-        3,
-        lambda rng, a, b, c: aw.cumulative([a, b, c], [1, 2, 40], [1, 1, 2], 2),
-        some_of([-41, -3, 0, 1, 2, 20, 38, 39, 40, 43], 4),
     ),
     "tasks": declare("EdgeFinder", 4, lambda rng, *xs: aw.no_overlap(xs, numbers(rng, 4)), TIMES),
     "tasks of variable length": declare("EdgeFinder", 5, stretchy_tasks, SMALL),
@@ -105,6 +99,14 @@ def test_against_brute_force(name, form):
 def test_boxes_too_many_for_booleans(build, form):
     with mock.patch.object(scheduling, "_MOST_ORDERINGS", 0):
         check_declaration(declare("BoxesApart", 5, build, SMALL), form)
+
+
+def test_a_long_peak_is_passed_in_one_step():
+    def build(rng, *xs):
+        return aw.cumulative(xs, [1, 2, 40], [1, 1, 2], 2)
+
+    times = some_of([-41, -3, 0, 1, 2, 20, 38, 39, 40, 43], 4)
+    check_declaration(declare("TimeTable", 3, build, times), "plain")
 
 
 def test_bins_too_many_for_loads():

@@ -207,9 +207,15 @@ class BoxesApart(_Shapes):
         after: i64 = _NO_WAY
         for axis in range(self._dimensions):
             if self._may_precede(box + axis, other + axis):
-                before, after = box + axis if before == _NO_WAY else _SEVERAL_WAYS, other + axis
+                before, after = (
+                    box + axis if before == _NO_WAY else i64(_SEVERAL_WAYS),
+                    other + axis,
+                )
             if self._may_precede(other + axis, box + axis):
-                before, after = other + axis if before == _NO_WAY else _SEVERAL_WAYS, box + axis
+                before, after = (
+                    other + axis if before == _NO_WAY else i64(_SEVERAL_WAYS),
+                    box + axis,
+                )
             if before == _SEVERAL_WAYS:
                 return True
         if self._may_be_exempt(other):

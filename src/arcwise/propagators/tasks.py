@@ -102,7 +102,9 @@ class EnergyTree:
     def first_white(self, node: i64 = 1) -> i64:
         """The leaf at which the envelope begins."""
         while node < self._leaves:
-            node = 2 * node + (1 if self.envelope[node] == self.envelope[2 * node + 1] else i64(0))
+            node = 2 * node + (
+                i64(1) if self.envelope[node] == self.envelope[2 * node + 1] else i64(0)
+            )
         return node - self._leaves
 
     def grey_culprit(self) -> tuple[i64, i64]:
