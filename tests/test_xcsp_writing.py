@@ -78,7 +78,7 @@ RULES = {
     "cumulative([a, b], [c, d], [p, q], 1)": "cumulative",
     "cumulative([a, b], [n, 2], [1, 1], 1)": None,
     "no_overlap([a, b, n], [1, 2, 1])": "noOverlap",
-    "no_overlap([a, b], [c, d], zero_ignored=False)": "noOverlap",
+    "no_overlap([a, b], [c, d], zero_ignored=False)": None,
     "no_overlap([(a, b), (c, d)], [(2, 1), (1, 2)])": "noOverlap",
     "p == no_overlap([a, b], [c, 2])": None,
     "circuit([a, b, c])": "circuit",

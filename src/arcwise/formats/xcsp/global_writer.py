@@ -33,7 +33,7 @@ from arcwise.model.routing import Circuit
 from arcwise.model.scheduling import Cumulative, NoOverlap
 from arcwise.model.totality import is_partial
 
-#: A tag, perhaps with attributes, and the content of its element.
+#: A tag and the content of its element.
 Markup = tuple[str, str]
 _Terms = Sequence[Expression]
 
@@ -46,7 +46,7 @@ _EXTREMA: Final = {"min": "minimum", "max": "maximum"}
 
 
 def markup(tag: str, content: str, attributes: str = "") -> str:
-    return f"<{tag}{attributes}> {content} </{tag.partition(' ')[0]}>"
+    return f"<{tag}{attributes}> {content} </{tag}>"
 
 
 class GlobalWriter:
@@ -76,8 +76,8 @@ class GlobalWriter:
                 items, lengths = self._integers(term.items), self._alike(term.lengths)
                 return "ordered", _parts(list=items, lengths=lengths, operator=_ORDERS[term.op])
             case Precedence() if term.values[1:]:
-                tag = 'values covered="true"' if term.covered else "values"
-                values = markup(tag, self._values(term.args, term.values))
+                covered = ' covered="true"' if term.covered else ""
+                values = markup("values", self._values(term.args, term.values), covered)
                 return "precedence", f"{_parts(list=self._variables(term.args))} {values}"
             case Channel():
                 self._integers(term.args)
@@ -197,8 +197,8 @@ class GlobalWriter:
             occurs = self._alike(terms)
         if len(terms) < len(counts):
             occurs = _words(map(_span, counts))
-        tag = 'values closed="true"' if term.closed else "values"
-        values = markup(tag, self._values(term.items, term.values))
+        closed = ' closed="true"' if term.closed else ""
+        values = markup("values", self._values(term.items, term.values), closed)
         return f"{_parts(list=self._variables(term.items))} {values} {_parts(occurs=occurs)}"
 
     def _automaton(self, term: Regular) -> Markup:
@@ -226,9 +226,9 @@ class GlobalWriter:
         origins, lengths = self._integers(term.args[:half]), self._alike(term.args[half:])
         if term.dimensions > 1:
             origins, lengths = (_tuples(words, term.dimensions) for words in (origins, lengths))
-        usual = term.zero_ignored or all(bounds(length)[0] for length in term.args[half:])
-        tag = "noOverlap" if usual else 'noOverlap zeroIgnored="false"'
-        return tag, _parts(origins=origins, lengths=lengths)
+        # ACE refuses zeroIgnored="false", which matters only if a length may be 0.
+        _require(term.zero_ignored or all(bounds(length)[0] for length in term.args[half:]))
+        return "noOverlap", _parts(origins=origins, lengths=lengths)
 
     def _bin_packing(self, term: BinPacking) -> str:
         _require(not (term.loads and term.capacities))
