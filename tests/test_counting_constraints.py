@@ -36,18 +36,22 @@ def different_but_for_zero(rng, *xs):
     return aw.all_different(xs, [0])
 
 
+def spread_out(rng, *xs, exceptions=()):
+    scale = 40 if exceptions else rng.choice([40, 10**12])
+    return aw.all_different([scale * x for x in xs], exceptions)
+
+
 SMALL = among(0, 1, 2, 3, most=3)
 DECLARATIONS = {
     "all different": Declaration("WordMatching", "domain", 5, different, among(*range(6))),
     "all different, a full word": Declaration(
-        "WordMatching",
-        "domain",
-        4,
-        lambda rng, a, *xs: aw.all_different([a, *(x + 62 for x in xs)]),
-        lambda rng: rng.choice([[0, 1], [0, 1], [-1, 0, 1], [-1, 0], [0, 62, 63]]),
+        "WordMatching", "domain", 4, lambda rng, *xs: aw.all_different([-60, *xs]), SMALL
     ),
     "all different, far apart": Declaration(
-        "GraphMatching", "domain", 5, different, among(0, 1, 2, 3, 100, 10**12)
+        "GraphMatching", "domain", 5, spread_out, among(*range(5))
+    ),
+    "exceptions, far apart": Declaration(
+        "GraphMatching", "domain", 5, lambda rng, *xs: spread_out(rng, *xs, exceptions=[0]), SMALL
     ),
     "all different on views": Declaration(
         "WordMatching",
@@ -64,7 +68,7 @@ DECLARATIONS = {
         SMALL,
     ),
     "exceptions": Declaration("WordMatching", "domain", 5, different_but_for_zero, SMALL),
-    "exceptions, far apart": Declaration(
+    "exceptions among words": Declaration(
         "GraphMatching", "domain", 5, different_but_for_zero, among(0, 1, 2, "red", most=3)
     ),
     "many exceptions": Declaration(
