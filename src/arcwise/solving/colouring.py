@@ -8,6 +8,7 @@ from typing import Any, Final
 import networkx
 
 from arcwise.base.budget import Budget
+from arcwise.base.errors import OutOfTimeError
 from arcwise.model.domain import make_domain
 from arcwise.model.model import Model
 from arcwise.solving.result import ByVariable, Result, Status
@@ -16,6 +17,22 @@ from arcwise.solving.solve import solve
 #: NetworkX's DSATUR takes vertices times edges steps. Past this, degrees alone give the order.
 _MOST_DSATUR_STEPS: Final = 10_000_000
 _CLIQUE_STARTS: Final = 50
+_PROBE_POLLS: Final = 200
+_POLLS_AN_EDGE: Final = 2
+
+
+class _Allowance(Budget):
+    """A part of a budget, counted in polls and not in seconds so that runs repeat."""
+
+    def __init__(self, whole: Budget, polls: int) -> None:
+        vars(self).update(vars(whole))
+        self._polls = polls
+
+    def check(self) -> None:
+        super().check()
+        self._polls -= 1
+        if self._polls < 0:
+            raise OutOfTimeError("the allowance is used up")
 
 
 def solve_colouring(
@@ -38,9 +55,14 @@ def solve_colouring(
     if used == len(clique):
         greedy.status = Status.OPTIMUM
         return greedy
-    domains = dict.fromkeys(model.variables, make_domain(range(used - 1)))
-    domains.update((vertex, make_domain([colour])) for colour, vertex in enumerate(clique))
-    fewer = model.narrowed(domains, model.constraints)
+    if used - 1 > len(clique):
+        # Where the clique's colours suffice, they are often easier to place than a few more.
+        allowance = _Allowance(budget, _PROBE_POLLS + _POLLS_AN_EDGE * len(model.constraints))
+        tight = _with_colours(model, len(clique), clique)
+        if probe := solve(tight, allowance, on_solution=on_solution, **settings):
+            probe.status, probe.bound = Status.OPTIMUM, len(clique)
+            return probe
+    fewer = _with_colours(model, used - 1, clique)
     better = solve(fewer, budget, on_solution=on_solution, **settings)
     if better:
         return better
@@ -48,6 +70,12 @@ def solve_colouring(
     if better.status is Status.UNSAT:
         greedy.status, greedy.bound = Status.OPTIMUM, used
     return greedy
+
+
+def _with_colours(model: Model, count: int, clique: list[str]) -> Model:
+    domains = dict.fromkeys(model.variables, make_domain(range(count)))
+    domains.update((vertex, make_domain([colour])) for colour, vertex in enumerate(clique))
+    return model.narrowed(domains, model.constraints)
 
 
 def _greedy_colours(graph: Any, budget: Budget) -> dict[str, int]:
