@@ -57,12 +57,46 @@ def forest(variables: int) -> None:
     assert result and result.method == "forest"
 
 
+def all_different(variables: int) -> None:
+    """A staircase of three values each, whose first two variables start a chain of removals."""
+    net = aw.Network()
+    xs = [net.var(f"x{i}", range(max(0, i - 2), max(2, i + 1))) for i in range(variables)]
+    net.add(aw.all_different(xs))
+    assert net.enforce().stats.removed_values == 2 * (variables - 2)
+
+
+def permutation(variables: int) -> None:
+    net = aw.Network()
+    xs = net.vars("x", variables, range(variables))
+    net.add([aw.all_different(xs), xs[0] < 2, xs[1] < 2])
+    assert len(net.enforce().domains[xs[-1]]) == variables - 2
+
+
+def long_sum(terms: int) -> None:
+    net = aw.Network()
+    xs = net.vars("x", terms, range(100))
+    net.add(sum((i % 7 + 1) * x for i, x in enumerate(xs)) <= 50)
+    assert len(net.enforce().domains[xs[0]]) == 51
+
+
+def table(rows: int) -> None:
+    net, rng = aw.Network(), random.Random(1)
+    xs = net.vars("x", 5, range(50))
+    net.add(aw.table(xs, [tuple(rng.choices(range(40), k=5)) for _ in range(rows)]))
+    net.add(xs[0] < 5)
+    assert len(net.enforce().domains[xs[1]]) == 40
+
+
 #: Each job, the unit of its size, and the smaller size.
 JOBS: dict[str, tuple[Callable[[int], None], str, int]] = {
     "unit propagation": (unit_propagation, "literals", 100_000),
     "Horn": (horn, "literals", 100_000),
     "2-SAT": (two_sat, "literals", 100_000),
     "forest": (forest, "variables", 100_000),
+    "all-different, small domains": (all_different, "variables", 1_000),
+    "all-different, a permutation": (permutation, "variables", 1_000),
+    "sum": (long_sum, "terms", 10_000),
+    "table": (table, "rows", 100_000),
 }
 
 

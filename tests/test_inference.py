@@ -8,7 +8,7 @@ import arcwise as aw
 from arcwise.api.network import network_of
 from arcwise.levels.enforce import LEVELS
 from arcwise.model import generators
-from arcwise.solving.solve import INFERENCES
+from arcwise.solving.options import INFERENCES
 
 networks = st.one_of(rngs.map(random_network), rngs.map(lambda r: random_binary_network(r, 7)))
 

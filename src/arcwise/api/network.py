@@ -134,6 +134,12 @@ class Network:
         *,
         time_limit: float | None = None,
         seed: int = 0,
+        workers: int = 1,
+        assume: Mapping[Any, Any] | Iterable[Rule] | None = None,
+        hint: Mapping[Any, Any] | None = None,
+        order: Iterable[Any] | None = None,
+        value_order: str | Mapping[Any, Iterable[Any]] | None = None,
+        learning: bool | None = None,
         inference: str | None = None,
         preprocess: str | None = None,
         k: int | None = None,
@@ -142,14 +148,36 @@ class Network:
         """Look for one solution, or the best if there is an objective.
 
         After the time limit or Ctrl-C it has the best so far, or else the status `UNKNOWN`.
-        `on_solution` gets a result for each improvement.
 
-        `inference` asks for textbook backtracking with "none", "forward-checking", "arc",
-        "singleton" or "path". `preprocess` enforces a level first, with `k` if that is "k".
+        Args:
+            workers: processes that search side by side with different settings.
+            assume: rules, or values by variable, that hold for this call; see `Result.core`.
+            hint: values to try first. They need not be complete or consistent.
+            order: variables to decide before any other, in this order.
+            value_order: "min", "max", or for some variables the values to try, in order.
+            learning: whether to learn clauses. By default the search judges that itself.
+            inference: textbook backtracking with "none", "forward-checking", "arc", "singleton"
+                or "path".
+            preprocess: a level to enforce first, with `k` if that is "k".
+            on_solution: gets a result for each improvement.
         """
+        from arcwise.solving.options import Options
         from arcwise.solving.solve import solve
 
-        return solve(self._model, Budget(time_limit), seed, inference, preprocess, k, on_solution)
+        options = Options(
+            seed,
+            workers,
+            assume,
+            hint,
+            order,
+            value_order,
+            learning,
+            inference,
+            preprocess,
+            k,
+            on_solution,
+        )
+        return solve(self._model, Budget(time_limit), options)
 
     def solutions(
         self, limit: int | None = None, *, time_limit: float | None = None

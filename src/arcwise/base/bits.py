@@ -6,6 +6,9 @@ from librt.vecs import vec
 from mypy_extensions import i64
 
 TOP_BIT: Final = -(1 << 63)
+#: Each of its 64 shifts starts with different six bits, so a product tells which bit was set.
+_DE_BRUIJN: Final = 0x03F79D71B4CB0A89
+_POSITIONS: Final = bytes(sorted(range(64), key=lambda i: (_DE_BRUIJN << i >> 58) & 63))
 
 
 def zeros(length: i64) -> vec[i64]:
@@ -35,7 +38,7 @@ def from_bit(position: i64) -> i64:
 
 
 def bit(position: i64) -> i64:
-    return from_bit(position) & through_bit(position)
+    return from_bit(position) ^ ~through_bit(position)
 
 
 def through_bit(position: i64) -> i64:
@@ -56,7 +59,7 @@ def count_bits(word: i64) -> i64:
 
 def lowest_bit(word: i64) -> i64:
     """The position of the lowest set bit of a word that is not zero."""
-    return count_bits(~word & (word - 1))
+    return _POSITIONS[((word & -word) * _DE_BRUIJN >> 58) & 63]
 
 
 def highest_bit(word: i64) -> i64:

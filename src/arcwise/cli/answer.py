@@ -10,6 +10,7 @@ from arcwise.cli.job import Job
 from arcwise.formats.dimacs.problems import FewestColours
 from arcwise.model.model import Model
 from arcwise.solving.listing import count, solutions
+from arcwise.solving.options import Options
 from arcwise.solving.result import Result, Status
 from arcwise.solving.solve import solve
 
@@ -39,7 +40,7 @@ class Answer:
 
                 last = solve_colouring(model, job.budget, keep, **settings)
             else:
-                last = solve(model, job.budget, on_solution=keep, **settings)
+                last = solve(model, job.budget, Options(on_solution=keep, **settings))
         except KeyboardInterrupt:
             if not self.result:
                 raise

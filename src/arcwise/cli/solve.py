@@ -18,8 +18,8 @@ from arcwise.levels.enforce import LEVELS
 from arcwise.report.json_data import solution_data
 from arcwise.report.variables import solution_lines
 from arcwise.report.wording import counted, timings
+from arcwise.solving.options import INFERENCES
 from arcwise.solving.result import Result, Status
-from arcwise.solving.solve import INFERENCES
 
 
 @click.command("solve")

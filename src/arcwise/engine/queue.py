@@ -31,6 +31,16 @@ class Ring:
         self.length -= 1
         return item
 
+    def at(self, place: i64) -> i64:
+        return self._items[(self._head + place) & (len(self._items) - 1)]
+
+    def take(self, place: i64) -> i64:
+        """Remove an item. The first takes its place."""
+        item = self.at(place)
+        self._items[(self._head + place) & (len(self._items) - 1)] = self._items[self._head]
+        self.pop()
+        return item
+
     def _grow(self) -> None:
         # With the items repeated, the stretch that starts at the head no longer wraps round.
         for i in range(self.length):

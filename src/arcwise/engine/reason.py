@@ -69,6 +69,11 @@ class Reason:
     def had(self, x: Var, value: i64) -> bool:
         return self._trail.contained_before(x, value, self.position)
 
+    def words(self, x: Var, then: vec[i64], given: vec[i64]) -> None:
+        """Fill in the bits of a listed `x`: as they were, and as they need no explaining."""
+        self._trail.words_before(x, self.position, then)
+        self._trail.words_before(x, min(self.floor, self.position), given)
+
     def given_lo(self, x: Var) -> i64:
         """The least value that needs no explaining."""
         return self._trail.lo_before(x, self.floor)

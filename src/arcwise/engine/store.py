@@ -35,6 +35,7 @@ from arcwise.engine.variable import WIDE, Var
 
 #: Units of work, each some tens of nanoseconds, between two looks at the clock and Ctrl-C.
 _WORK_BETWEEN_CHECKS: Final = 50_000
+_MOST_COMPARED: Final = 16
 _CHANGE_BYTES: Final = 176
 
 
@@ -57,6 +58,7 @@ class Store:
         self.cause: i64 = DECISION
         #: After a failure, the narrowing that was refused, unless the propagator failed by itself.
         self.refused: Change | None = None
+        self._spare: Change | None = None
         self.reader: TrailReader | None = None
         self.propagations: i64 = 0
         self.revisions: i64 = 0
@@ -264,7 +266,10 @@ class Store:
 
     def _refuse(self, x: Var, kind: i64, value: i64, payload: i64) -> bool:
         """For `NOT_EQUAL`, it is the removal of all that is left that was refused."""
-        refused = self.refused = Change(x)
+        refused = self._spare
+        if refused is None:
+            refused = self._spare = Change(x)
+        self.refused, refused.var = refused, x
         refused.kind, refused.value, refused.payload = kind, value, payload
         return False
 
@@ -315,7 +320,7 @@ class Store:
             if reader is not None and reader.read < self.trail.length and not self._run(reader):
                 return False
             if self._changed.length:
-                if not self._pass_on_events(self.variables[self._changed.pop()]):
+                if not self._pass_on_events(self._next_changed()):
                     return False
                 continue
             priority: i64 = 0
@@ -329,15 +334,28 @@ class Store:
             if not self._run(propagator):
                 return False
 
+    def _next_changed(self) -> Var:
+        """Of the first few that wait, the one with the fewest values: it prunes most."""
+        changed = self._changed
+        best: i64 = 0
+        least = self.variables[changed.at(0)].size
+        if least > 1 and len(self.variables[changed.at(0)].arcs):
+            for place in range(1, min(changed.length, _MOST_COMPARED)):
+                size = self.variables[changed.at(place)].size
+                if size < least:
+                    best, least = place, size
+        return self.variables[changed.take(best)]
+
     def _pass_on_events(self, x: Var) -> bool:
         events, author = x.events, x.changed_by
         x.events = 0
-        self._wake(x.on_domain, author)
-        if events & LOWER:
+        if len(x.on_domain):
+            self._wake(x.on_domain, author)
+        if events & LOWER and len(x.on_lo):
             self._wake(x.on_lo, author)
-        if events & UPPER:
+        if events & UPPER and len(x.on_hi):
             self._wake(x.on_hi, author)
-        if events & FIXED:
+        if events & FIXED and len(x.on_fix):
             self._wake(x.on_fix, author)
         done: i64 = 0
         for arc in x.arcs:

@@ -22,6 +22,11 @@ DECISION: Final = -1
 GUARD_REFUTED: Final = -(1 << 62)
 
 
+def opposite_value(kind: i64, value: i64) -> i64:
+    """The value of the fact that denies one. Its kind is `kind ^ 1`."""
+    return value - 1 if kind == AT_LEAST else value + 1 if kind == AT_MOST else value
+
+
 @final
 class Change:
     """One fact that `cause` asserted about `var`, and what is needed to take it back.
@@ -98,6 +103,8 @@ class Trail:
     def __init__(self) -> None:
         self.changes = vec[Change]()
         self.length: i64 = 0
+        #: Counts the longer walks back, so that whoever causes them can account for the work.
+        self.steps: i64 = 0
         self.level: i64 = 0
 
     def record(self, x: Var, kind: i64, value: i64, cause: i64, payload: i64) -> Change:
@@ -134,6 +141,21 @@ class Trail:
             at = self.changes[at].previous
         return hi
 
+    def words_before(self, x: Var, position: i64, words: vec[i64]) -> None:
+        """Fill `words` with the bits that a listed `x` had just before the change at `position`."""
+        first, last, at = x.first, x.last, x.latest
+        for w in range(len(x.words)):
+            words[w] = x.words[w]
+        while at >= position:
+            change = self.changes[at]
+            if change.word < 0:  # from before it was listed
+                break
+            words[change.word] |= change.removed
+            first, last, at = change.old_first, change.old_last, change.previous
+        for w in range(len(x.words)):
+            if w < first >> 6 or w > last >> 6:
+                words[w] = 0
+
     def removal_of(self, x: Var, value: i64) -> i64:
         """The position of the change that removed a value, or -1 if none did."""
         index = x.initial_index(value)
@@ -146,6 +168,7 @@ class Trail:
         found: i64 = -1
         at = x.latest
         while at >= 0:
+            self.steps += 1
             change = self.changes[at]
             if change.old_lo <= value <= change.old_hi:
                 found = at if change.excludes(value) else found

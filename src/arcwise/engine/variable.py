@@ -67,6 +67,8 @@ class Var:
         self.on_domain = vec[Propagator]()
         #: Propagators that run at once, by decreasing `wake_size`.
         self.arcs = vec[Propagator]()
+        #: The one of them, if any, that stands in for many.
+        self.fan: Propagator | None = None
 
     def list_values(self) -> None:
         """Number the current values anew and give them a bitset. For the root level only."""

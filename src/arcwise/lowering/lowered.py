@@ -15,10 +15,12 @@ from arcwise.engine.variable import Var
 from arcwise.engine.view import View
 from arcwise.lowering.encoding import Encoding
 from arcwise.lowering.flattening import Flattener
+from arcwise.lowering.unary import Fact
+from arcwise.lowering.whole import post_opaque, shields_python
 from arcwise.model.constraint import Constraint
-from arcwise.model.expression import Expression
+from arcwise.model.expression import Expression, Holds
 from arcwise.model.model import Model
-from arcwise.model.totality import made_total
+from arcwise.model.totality import is_partial, made_total
 
 if TYPE_CHECKING:
     from arcwise.lowering.completing import Completer
@@ -68,6 +70,15 @@ class Lowered:
         conditions, total = made_total(term)
         self._flat.require(*conditions)
         return self._flat.view(total)
+
+    def fact(self, rule: Constraint) -> Fact:
+        """A fact that holds exactly when a rule does."""
+        self._flat.rule_number, term = NO_RULE, rule.expression
+        if not shields_python(term):
+            return self._flat.literal(Holds(term) if is_partial(term) else term)
+        truth = self._flat.new_variable([False, True])
+        post_opaque(truth == Holds(term), self._flat)
+        return self._flat.literal(truth)
 
     def _post_one(self, rule: Constraint) -> None:
         if not self._flat.post(rule) and self._flat.exact and not self.store.refuted:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import final
 
-from librt.vecs import vec
+from librt.vecs import append, vec
 from mypy_extensions import i64
 
 from arcwise.base.bits import bit, lowest_bit, without_lowest, zeros
@@ -72,7 +72,15 @@ class Arc(Propagator):
         self._residues = vec[i64]()
 
     def attach(self, store: Store) -> None:
-        store.watch_at_once(self._source, self)
+        source = self._source
+        if self.guard is not None or source.capacity > 64 or self._target.capacity > 64:
+            store.watch_at_once(source, self)
+            return
+        fan = source.fan
+        if not isinstance(fan, _Fan):
+            fan = source.fan = _Fan(source)
+            store.watch_at_once(source, fan)
+        fan.add(self, self._target, self._supported.words)
 
     def propagate(self, store: Store) -> bool:
         target, source = self._target, self._source
@@ -127,3 +135,66 @@ class Arc(Propagator):
                 self._residues[a] = w
                 return True
         return False
+
+
+@final
+class _Spoke:
+    def __init__(self, arc: Arc, target: Var, rows: vec[i64]) -> None:
+        self.cause = arc.index
+        self.wake_size = arc.wake_size
+        self.target = target
+        self.rows = rows
+
+
+@final
+class _Fan(Propagator):
+    """Runs in one loop all the arcs out of a variable, where both ends fit in a word.
+
+    Each removal still has its own arc as its cause.
+    """
+
+    def __init__(self, source: Var) -> None:
+        super().__init__([source], CONSTANT_TIME, True)
+        self.wake_size = 64
+        self._source = source
+        self._spokes = vec[_Spoke]()
+        self._is_sorted = True
+        self._present = zeros(source.capacity)
+
+    def add(self, arc: Arc, target: Var, rows: vec[i64]) -> None:
+        self._spokes, self._is_sorted = append(self._spokes, _Spoke(arc, target, rows)), False
+
+    def propagate(self, store: Store) -> bool:
+        if not self._is_sorted:
+            self._spokes = vec[_Spoke](sorted(self._spokes, key=_wake_size, reverse=True))
+            self._is_sorted = True
+        size, word, present = self._source.size, self._source.words[0], self._present
+        if size > self._spokes[0].wake_size:
+            return True
+        for k in range(size):
+            present[k] = lowest_bit(word)
+            word = without_lowest(word)
+        revised: i64 = 0
+        for spoke in self._spokes:
+            if spoke.wake_size < size:
+                break
+            revised += 1
+            # A target that was fixed earlier has already had its say on the source.
+            if spoke.target.size == 1 and spoke.target.events == 0:
+                continue
+            lost = spoke.target.words[0]
+            for k in range(size):
+                lost &= ~spoke.rows[present[k]]
+                if lost == 0:
+                    break
+            if lost:
+                store.cause = spoke.cause
+                if not store.remove_bits(spoke.target, 0, lost):
+                    return False
+        store.revisions += revised - 1
+        store.spend(revised >> 2)
+        return True
+
+
+def _wake_size(spoke: _Spoke) -> int:
+    return spoke.wake_size

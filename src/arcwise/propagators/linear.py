@@ -37,6 +37,11 @@ class SumAtMost(_Linear):
 
     def __init__(self, coefficients: list[int], scope: list[Var], constant: i64) -> None:
         super().__init__(coefficients, scope, constant)
+        #: No term ranges over more than this, so a slack as large prunes nothing.
+        self._widest: i64 = 0
+        for i in range(len(self._vars)):
+            x = self._vars[i]
+            self._widest = max(self._widest, abs(self._coefficients[i]) * (x.hi - x.lo))
         #: How often it has narrowed something in one call of `Store.propagate`, and in which.
         self._firings: i64 = 0
         self._propagation: i64 = -1
@@ -64,6 +69,8 @@ class SumAtMost(_Linear):
         self._cycle = None
         if slack < 0:
             return False
+        if slack >= self._widest:
+            return True
         length = store.trail.length
         for i in range(len(self._vars)):
             weight, x = self._coefficients[i], self._vars[i]

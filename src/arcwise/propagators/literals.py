@@ -11,7 +11,7 @@ from arcwise.base.bits import lowest_bit, without_lowest
 from arcwise.engine.reason import Facts
 from arcwise.engine.store import Store
 from arcwise.engine.trail import AT_LEAST, AT_MOST, EQUAL, NOT_EQUAL
-from arcwise.engine.variable import Var
+from arcwise.engine.variable import ABSENT, Var
 
 OPEN: Final = 0
 TRUE: Final = 1
@@ -76,6 +76,8 @@ class Literals:
     def __init__(self, store: Store) -> None:
         self._store = store
         self.truth = vec[i64]()
+        #: For each pair, whether its even literal was true when it last had a truth.
+        self.was_true = vec[i64]()
         #: What each pair of literals says, as the fact of the even one.
         self.atoms = Facts()
         #: Literals that have become false, and whose clauses are still to be visited.
@@ -84,6 +86,7 @@ class Literals:
         # For each variable: its even literal if it has two values, or else its place in the lists.
         self._sole = vec[i64]()
         self._lists_at = vec[i64]()
+        self._recent = vec[i64]()
         self._lists = vec[_ByValue]()
         # The atoms filed under each trail position, as linked lists.
         self._first_filed = vec[i64]()
@@ -93,6 +96,7 @@ class Literals:
         """The literal for a fact that the variable's initial domain leaves open."""
         while len(self._sole) <= x.index:
             self._sole, self._lists_at = append(self._sole, _NONE), append(self._lists_at, _NONE)
+            self._recent = append(self._recent, ABSENT)
         negated: i64 = 1 if kind == AT_MOST or kind == NOT_EQUAL else 0
         if x.capacity == 2 and self._lists_at[x.index] == _NONE:
             if self._sole[x.index] == _NONE:
@@ -111,6 +115,11 @@ class Literals:
             known.insert(value, literal)
         return literal ^ negated
 
+    def recent_value(self, x: Var, otherwise: i64) -> i64:
+        """The value that `x` was last known to have, if it is present."""
+        recent = self._recent[x.index]
+        return recent if x.contains(recent) else otherwise
+
     def mentions(self, x: Var) -> bool:
         known = x.index < len(self._sole)
         return known and (self._sole[x.index] != _NONE or self._lists_at[x.index] != _NONE)
@@ -119,7 +128,7 @@ class Literals:
         literal, trail = len(self.truth), self._store.trail
         self.atoms.add(x.index, kind, value)
         self.truth = append(append(self.truth, OPEN), OPEN)
-        self._next_filed = append(self._next_filed, _NONE)
+        self._next_filed, self.was_true = append(self._next_filed, _NONE), append(self.was_true, 0)
         if value <= x.lo if kind == AT_LEAST else x.size == 1 and x.lo == value:
             self._file(literal, trail.position_of(x, kind, value))
         elif kind == AT_LEAST and value > x.hi:
@@ -167,6 +176,7 @@ class Literals:
             self._settle_between(bounds, x.hi + 1, change.old_hi, 1, position)
             self._settle_between(equalities, x.hi + 1, change.old_hi, 1, position)
         if x.size == 1:
+            self._recent[x.index] = x.lo
             self._settle_between(equalities, x.lo, x.lo, 0, position)
         elif change.kind == NOT_EQUAL and change.word < 0:
             self._settle_between(equalities, change.value, change.removed, 1, position)
@@ -203,6 +213,7 @@ class Literals:
 
     def _file(self, literal: i64, position: i64) -> None:
         self.truth[literal], self.truth[literal ^ 1] = TRUE, FALSE
+        self.was_true[literal >> 1] = 1 - (literal & 1)
         if position >= 0:
             while len(self._first_filed) <= position:
                 self._first_filed = append(self._first_filed, _NONE)

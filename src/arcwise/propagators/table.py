@@ -10,6 +10,7 @@ from mypy_extensions import i64
 
 from arcwise.base.bits import all_set, bit, filled, lowest_bit, without_lowest, words_for, zeros
 from arcwise.engine.propagator import LINEAR_TIME, Propagator
+from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
 from arcwise.propagators.tabulation import EVERY_SLOT, NO_SLOT, SlotFinder
@@ -97,6 +98,8 @@ class CompactTable(Propagator):
         self._sizes: i64 = 0
         self._seen = zeros(table.arity)
         self._mask = zeros(table.width)
+        longest: i64 = max([len(x.words) for x in scope])
+        self._then, self._given = zeros(longest), zeros(longest)
 
     def attach(self, store: Store) -> None:
         super().attach(store)
@@ -127,6 +130,48 @@ class CompactTable(Propagator):
                 self._filter(store, i)
             self._remember(store, i)
         return True
+
+    def explain(self, reason: Reason) -> None:
+        table, i = self._table, reason.payload
+        start = (table.starts[i] + self._vars[i].index_from(reason.value)) * table.width
+        for w in range(table.width):
+            self._mask[w] = table.masks[start + w] | table.starred[i * table.width + w]
+        self._explain_dead_rows(reason, i)
+
+    def explain_failure(self, reason: Reason) -> None:
+        self._mask = all_set(self._table.rows)
+        self._explain_dead_rows(reason, -1)
+
+    def _explain_dead_rows(self, reason: Reason, skipped: i64) -> None:
+        """Give lost values, greedily, until each row of `_mask` has one."""
+        table, then, given = self._table, self._then, self._given
+        for needs_fact in range(2):
+            for i in range(len(self._vars)):
+                x = self._vars[i]
+                if i == skipped or (
+                    x.latest < reason.floor if needs_fact else x.size == x.capacity
+                ):
+                    continue
+                reason.words(x, then, given)
+                for w in range(len(x.words)):
+                    lost = given[w] & ~then[w] if needs_fact else ~given[w]
+                    then[w] = 0
+                    while lost:
+                        index = (w << 6) + lowest_bit(lost)
+                        lost = without_lowest(lost)
+                        if index < x.capacity and self._strike(table.starts[i] + index):
+                            then[w] |= bit(index & 63)
+                if needs_fact:
+                    reason.lacked(x, then, 0)
+
+    def _strike(self, value: i64) -> bool:
+        """Take the rows that name a value out of `_mask`, and say if there were any."""
+        masks, mask, start = self._table.masks, self._mask, value * self._table.width
+        struck: i64 = 0
+        for w in range(len(mask)):
+            struck |= mask[w] & masks[start + w]
+            mask[w] &= ~masks[start + w]
+        return struck != 0
 
     def _update(self, store: Store, i: i64, seen_size: i64) -> bool:
         """Drop the rows that variable `i` has ruled out, by its lost or its remaining values."""
@@ -178,7 +223,7 @@ class CompactTable(Propagator):
                     else:
                         self._residues[value] = residue
             if lost:
-                store.remove_bits(x, w, lost)
+                store.remove_bits(x, w, lost, i)
 
     def _meets(self, live: vec[i64], masks: vec[i64], start: i64, limit: i64) -> i64:
         """A word in which a mask has a live row, or -1."""

@@ -11,6 +11,7 @@ from arcwise.engine.reason import Facts
 from arcwise.engine.store import Store
 from arcwise.engine.tracing import Tracer, is_asserted_by
 from arcwise.engine.trail import AT_LEAST, AT_MOST, DECISION, EQUAL, NOT_EQUAL
+from arcwise.engine.variable import Var
 
 _NONE: Final = -1
 _DROPPED: Final = -2
@@ -78,6 +79,29 @@ class Analysis:
             self._resolve_one(latest)
         self._collect(self._first[latest])
         return True
+
+    def kept(self, fact: i64) -> bool:
+        """Whether a fact of `met` was left when resolving stopped."""
+        return self._positions[fact] >= 0
+
+    def decisions_behind(self, x: Var, kind: i64, value: i64) -> set[int]:
+        """The levels of the decisions that a true fact follows from."""
+        store, reason = self._store, self._tracer.reason
+        facts, levels, seen = reason.facts, set[int](), set[tuple[int, int, int]]()
+        facts.count, reason.floor = 0, store.start_of(1)
+        facts.add(x.index, kind, value)
+        while facts.count:
+            facts.count -= 1
+            position = self._position(facts, facts.count)
+            kind, value = facts.kinds[facts.count], facts.values[facts.count]
+            if position >= reason.floor and (position, kind, value) not in seen:
+                seen.add((position, kind, value))
+                change = store.trail.changes[position]
+                if change.cause == DECISION and is_asserted_by(change, kind, value):
+                    levels.add(change.level)
+                else:
+                    self._tracer.step_back(position, kind, value)
+        return levels
 
     def _begin(self) -> None:
         store = self._store

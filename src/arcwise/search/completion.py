@@ -185,7 +185,7 @@ class BoundSupports(_Completion):
         self._orders = orders
 
     def _filter(self, store: Store) -> bool:
-        self._engine.search.value_order = ValueOrder()
+        self._engine.search.value_order = ValueOrder(self._engine.store)
         for x, twin, order in zip(self.scope, self._engine.vars, self._orders, strict=True):
             if order:
                 alive = self._trim(store, x, twin, order) and self._trim(

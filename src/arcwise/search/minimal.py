@@ -25,6 +25,7 @@ class Coverage(ValueOrder):
     """The values of some listed variables that solutions have shown. It prefers the others."""
 
     def __init__(self, store: Store, variables: list[Var]) -> None:
+        super().__init__(store)
         self._vars = vec[Var](variables)
         self._starts = zeros(len(store.variables))
         words: i64 = 0

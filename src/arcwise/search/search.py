@@ -1,26 +1,29 @@
-"""Depth-first search that maintains arc consistency."""
+"""One depth-first search, with learning on or off."""
 
 from __future__ import annotations
 
+import os
+from collections.abc import Callable
 from typing import Final, final
 
+from librt.random import Random
 from librt.vecs import append, vec
 from mypy_extensions import i64
 
+from arcwise.engine.propagator import NO_RULE
 from arcwise.engine.reason import Facts
 from arcwise.engine.store import Store
-from arcwise.engine.trail import AT_LEAST, AT_MOST
-from arcwise.engine.variable import Var
-from arcwise.propagators.clauses import clauses_of
-from arcwise.search.analysis import Analysis
-from arcwise.search.branching import ValueOrder, WeightedDegree
+from arcwise.engine.trail import AT_LEAST, AT_MOST, EQUAL, opposite_value
+from arcwise.engine.variable import ABSENT, Var
+from arcwise.search.branching import ValueOrder, Weighting
+from arcwise.search.learning import Learner
+from arcwise.search.neighbourhood import Neighbourhoods
+from arcwise.search.schedule import LEARNING, NEIGHBOURHOOD, PLAIN, Schedule
 
+NEVER: Final = 1 << 62
 #: A larger domain is halved instead.
 _MOST_TRIED_IN_TURN: Final = 512
-_FIRST_CUTOFF: Final = 50_000
-_FIRST_CLAUSE_LIMIT: Final = 2000
 _NODES_BETWEEN_REPORTS: Final = 1 << 12
-NEVER: Final = 1 << 62
 
 # How a run ends.
 SOLUTION: Final = 0
@@ -30,72 +33,116 @@ UNFINISHED: Final = 2
 
 @final
 class Search:
-    """MAC (Sabin and Freuder 1994) with two-way branching: x = a, then x != a.
+    """Maintains consistency (Sabin and Freuder 1994) and branches two ways: a fact, then its
+    opposite. A solution is left in the store, with the variables and all helpers fixed.
 
-    A solution is left in the store, with the variables fixed.
+    Create it at the root, when all variables exist.
     """
 
     def __init__(self, store: Store, variables: list[Var], seed: int) -> None:
         self._store = store
-        self._branching = WeightedDegree(store, variables, seed)
+        self._random = Random(seed % NEVER)
+        self._weighting = Weighting(store, variables, self._random if seed else None)
+        self._neighbourhoods = Neighbourhoods(variables, self._random)
+        self._schedule = Schedule()
+        self._learner: Learner | None = None
+        self._kind: i64 = PLAIN
+        self._assumptions = Facts()
+        #: The fact that opened each level, and the refuted ones with the level that each holds at.
+        self._decisions = Facts()
+        self._refuted = Facts()
+        self._refuted_levels = vec[i64]()
         #: Backtracking does not go below this level.
         self._floor: i64 = 0
-        self._analysis = Analysis(store)
-        self._learning = False
-        self._assumptions = Facts()
-        self._clause_limit: i64 = _FIRST_CLAUSE_LIMIT
-        self.value_order = ValueOrder()
+        self._is_listing = False
+        self._has_best = False
+        self._kept = vec[Var]()
+        self._next_first: i64 = 0
+        self._runs_since_gain: i64 = 0
+
+        #: True or False to have it always or never learn; None to have it judge.
+        self.learning: bool | None = None
+        #: Variables to decide before any other, in this order.
+        self.first = vec[Var]()
+        self.value_order = ValueOrder(store)
+        #: Called at the root between runs. It may narrow domains and add clauses.
+        self.on_restart: Callable[[], object] | None = None
         self.nodes: i64 = 0
         self.dead_ends: i64 = 0
         self.solutions: i64 = 0
 
     def solve(self, assumptions: Facts) -> bool:
-        """Find a solution in which some facts hold. What it learns serves later calls too.
-
-        It restarts after a growing amount of work, and in every other run a dead end yields a
-        clause and a backjump.
-        """
-        store, clauses = self._store, clauses_of(self._store)
-        cutoff: i64 = _FIRST_CUTOFF
-        self._assumptions, self._learning, self._floor = assumptions, False, assumptions.count
-        self._branching.helpers_last = False
+        """Find a solution in which some facts hold. What it learns serves later calls too."""
+        store, schedule = self._store, self._schedule
+        self._assumptions, self._floor, self._is_listing = assumptions, assumptions.count, False
         while True:
-            store.backtrack(0)
+            self._backtrack(0)
+            if self.on_restart is not None:
+                self.on_restart()
             if not store.propagate():
                 return False
-            if clauses.learned_count > self._clause_limit:
-                self._clause_limit += self._clause_limit // 20
-                clauses.forget_half()
-            self._learning, cutoff = not self._learning, cutoff + cutoff // 5
-            outcome = self._run(store.work + cutoff)
+            self._prepare_run()
+            work, dead_ends, cutoff = store.work, self.dead_ends, schedule.cutoff(self._kind)
+            outcome = self._run(dead_ends + cutoff, NEVER)
+            schedule.charge(self._kind, store.work - work)
+            if self._kind == NEIGHBOURHOOD:
+                self._neighbourhoods.note_run(outcome == UNFINISHED)
+                self._runs_since_gain = i64(0) if outcome == SOLUTION else self._runs_since_gain + 1
             if outcome != UNFINISHED:
                 return outcome == SOLUTION
+            if self._kind == PLAIN:
+                self._keep_nogoods()
+
+    def debug(self) -> str:
+        learner = self._learning()
+        return f"g{learner.glue:.0f}/l{learner.length:.0f}/d{learner.depth:.0f}"
+
+    def keep_as_best(self) -> None:
+        """Have later searches look near the solution that is in the store."""
+        self.value_order.aim_at_solution(self._store)
+        self._has_best = True
+
+    def blamed_assumptions(self) -> list[int]:
+        """After `solve` has failed with `learning` on: the numbers of the assumptions to blame."""
+        store, assumptions = self._store, self._assumptions
+        if store.refuted:
+            return []
+        if store.level == 0:  # the caller has backtracked since
+            self.solve(assumptions)
+        failed = store.level - 1
+        x, kind = store.variables[assumptions.vars[failed]], assumptions.kinds[failed]
+        against = opposite_value(kind, assumptions.values[failed])
+        levels = self._learning().analysis.decisions_behind(x, kind ^ 1, against)
+        return sorted([level - 1 for level in levels] + [int(failed)])
 
     def assume(self, assumptions: Facts) -> bool:
         """Leave the store propagated under some facts, and no decision. False if that fails."""
         store = self._store
-        store.backtrack(0)
+        self._backtrack(0)
         for i in range(assumptions.count):
-            if not (store.propagate() and self._assume_next(assumptions, i)):
+            if not (store.propagate() and self._decide_listed(assumptions, i)):
                 return False
         return store.propagate()
 
     def next_solution(self) -> bool:
-        """Go on to the next of all the solutions, by chronological backtracking."""
+        """Go on to the next of all the solutions, by chronological backtracking from the root."""
         store = self._store
+        if not self._is_listing:
+            self._backtrack(0)
+            self._go_plain(0)
+            self._is_listing = True
+            return store.propagate() and self._run(NEVER, NEVER) == SOLUTION
         # Helpers are decided last, and one set of values for them is enough.
-        while store.level > 0 and store.trail.changes[store.start_of(store.level)].var.is_helper:
-            store.backtrack(store.level - 1)
-        if not (self._refute_decisions() if self.solutions else store.propagate()):
-            return False
-        return self._run(NEVER) == SOLUTION
+        while store.level > 0 and store.variables[self._decisions.vars[store.level - 1]].is_helper:
+            self._backtrack(store.level - 1)
+        return self._refute_decisions() and self._run(NEVER, NEVER) == SOLUTION
 
     def dive(self, work_limit: i64) -> i64:
         """Look for a solution below the present level, without learning or restarts."""
-        self._floor = self._store.level
+        self._go_plain(self._store.level)
         if not self._store.propagate():
             return EXHAUSTED
-        return i64(UNFINISHED) if self._store.work >= work_limit else self._run(work_limit)
+        return i64(UNFINISHED) if self._store.work >= work_limit else self._run(NEVER, work_limit)
 
     def count_remaining(self) -> int:
         before = self.solutions
@@ -103,84 +150,198 @@ class Search:
             pass
         return self.solutions - before
 
-    def _run(self, work_limit: i64) -> i64:
+    def _go_plain(self, floor: i64) -> None:
+        self._kind, self._floor, self._assumptions, self._kept = PLAIN, floor, Facts(), vec[Var]()
+        self._weighting.helpers_last, self._weighting.by_narrowing = True, False
+        self._refuted.count = self._next_first = 0
+
+    def _learning(self) -> Learner:
+        learner = self._learner
+        if learner is None:
+            learner = self._learner = Learner(self._store)
+        return learner
+
+    def _prepare_run(self) -> None:
+        schedule = self._schedule
+        self._set_shares()
+        kind = self._kind = schedule.next_kind()
+        by_narrowing = kind == PLAIN and schedule.runs(PLAIN) % 2 == 1
+        self._weighting.by_narrowing = self._weighting.helpers_last = by_narrowing
+        self._kept = vec[Var]()
+        if kind == NEIGHBOURHOOD:
+            self._kept = self._neighbourhoods.kept(self.value_order.targets)
+        if kind != PLAIN:
+            self._learning().tidy()
+
+    def _set_shares(self) -> None:
+        shares = self._schedule.shares
+        mode = os.environ.get("MODE")
+        if self.learning is not None:
+            mode = "0" if self.learning else "1"
+        if mode is not None:
+            for kind in range(3):
+                shares[kind] = 1.0 if str(kind) in mode else 0.0
+        near_best = self._has_best and self.learning is not False
+        shares[NEIGHBOURHOOD] = 4.0 / float(8 + self._runs_since_gain * 2) if near_best else 0.0
+
+    def _run(self, dead_end_limit: i64, work_limit: i64) -> i64:
         store = self._store
         while True:
+            since = store.trail.length
             if store.level < self._assumptions.count:
-                x = store.variables[self._assumptions.vars[store.level]]
-                if not self._assume_next(self._assumptions, store.level):
+                if not self._decide_listed(self._assumptions, store.level):
                     return EXHAUSTED
-            else:
-                chosen = self._branching.choose()
-                if chosen is None:
-                    self.solutions += 1
-                    return SOLUTION
-                x = chosen
-                self._decide(x)
-            if self._propagate(x):
+            elif not self._branch():
+                self.solutions += 1
+                return SOLUTION
+            if self._propagate(store.variables[self._decisions.vars[store.level - 1]], since):
                 continue
-            if not (self._learn(x) if self._learning else self._refute_decisions()):
+            if not (self._refute_decisions() if self._kind == PLAIN else self._learn()):
                 return EXHAUSTED
-            if store.work >= work_limit:
+            if self.dead_ends >= dead_end_limit or store.work >= work_limit:
                 return UNFINISHED
 
-    def _assume_next(self, facts: Facts, i: i64) -> bool:
-        store = self._store
-        store.push()
-        return store.assert_fact(store.variables[facts.vars[i]], facts.kinds[i], facts.values[i])
+    def _branch(self) -> bool:
+        """Open a level with a decision. False if nothing is left to decide."""
+        x = self._first_open()
+        if x is None and (self._kind == LEARNING or self._kind == NEIGHBOURHOOD):
+            learner = self._learner
+            if learner is not None and self._decide_active(learner):
+                return True
+        if x is None:
+            x = self._weighting.choose()
+        if x is None:
+            return False
+        value = self.value_order.choose(x)
+        middle = x.lo + ((x.hi - x.lo) >> 1)
+        if (
+            x.size <= _MOST_TRIED_IN_TURN
+            or x.lo < value < x.hi
+            or value == self.value_order.targets[x.index]
+        ):
+            self._decide(x, EQUAL, value)
+        elif value <= middle:
+            self._decide(x, AT_MOST, middle)
+        else:
+            self._decide(x, AT_LEAST, middle + 1)
+        return True
 
-    def _decide(self, x: Var) -> None:
+    def _first_open(self) -> Var | None:
+        """The next variable that the user or the neighbourhood wants decided early."""
+        while self._next_first < len(self._kept) + len(self.first):
+            at = self._next_first
+            x = self._kept[at] if at < len(self._kept) else self.first[at - len(self._kept)]
+            if x.size > 1 and (
+                at >= len(self._kept) or x.contains(self.value_order.targets[x.index])
+            ):
+                return x
+            self._next_first += 1
+        return None
+
+    def _decide_active(self, learner: Learner) -> bool:
+        atom = learner.activity.choose(self._store.level)
+        if atom < 0:
+            return False
+        literals = learner.clauses.literals
+        x = self._store.variables[literals.atoms.vars[atom]]
+        kind, value = literals.atoms.kinds[atom], literals.atoms.values[atom]
+        target, holds = self.value_order.targets[x.index], literals.was_true[atom] != 0
+        if target != ABSENT:
+            holds = target >= value if kind == AT_LEAST else target == value
+        if kind == EQUAL and not holds:
+            # Ruling out one value gains little, so the variable gets its likeliest one instead.
+            self._decide(
+                x, EQUAL, target if x.contains(target) else literals.recent_value(x, value)
+            )
+        elif holds:
+            self._decide(x, kind, value)
+        else:
+            self._decide(x, kind ^ 1, opposite_value(kind, value))
+        return True
+
+    def _decide_listed(self, facts: Facts, i: i64) -> bool:
+        return self._open_level(
+            self._store.variables[facts.vars[i]], facts.kinds[i], facts.values[i]
+        )
+
+    def _decide(self, x: Var, kind: i64, value: i64) -> None:
         self.nodes += 1
         if self.nodes % _NODES_BETWEEN_REPORTS == 0:
             self._store.budget.report("searching", self.nodes, 0)
-        self._store.push()
-        value = self.value_order.choose(x)
-        if x.size <= _MOST_TRIED_IN_TURN:
-            self._store.assign(x, value)
-        else:
-            middle = x.lo + ((x.hi - x.lo) >> 1)
-            lower = value <= middle
-            self._store.assert_fact(x, AT_MOST if lower else AT_LEAST, middle + (0 if lower else 1))
+        self._open_level(x, kind, value)
 
-    def _propagate(self, decided: Var) -> bool:
+    def _open_level(self, x: Var, kind: i64, value: i64) -> bool:
+        store, decisions = self._store, self._decisions
+        decisions.count = min(decisions.count, store.level)
+        while decisions.count <= store.level:  # levels that a caller opened are filled in too
+            decisions.add(x.index, kind, value)
+        store.push()
+        store.spend(2)
+        return store.assert_fact(x, kind, value)
+
+    def _backtrack(self, level: i64) -> None:
+        self._store.backtrack(level)
+        self._next_first = 0
+        if self._learner is not None:
+            self._learner.activity.backtrack(level)
+        while self._refuted.count and self._refuted_levels[self._refuted.count - 1] > level:
+            self._refuted.count -= 1
+
+    def _propagate(self, decided: Var, since: i64) -> bool:
         if self._store.propagate():
             return True
         self.dead_ends += 1
-        self._branching.note_failure(decided)
+        self._weighting.note_failure(decided, since)
         return False
 
     def _refute_decisions(self) -> bool:
         """Take back the latest decisions until the opposite of one survives propagation."""
-        store = self._store
+        store, decisions = self._store, self._decisions
         while store.level > self._floor:
-            decision = store.trail.changes[store.start_of(store.level)]
-            x, kind, value = decision.var, decision.kind, decision.value
-            store.backtrack(store.level - 1)
-            store.assert_fact(
-                x, kind ^ 1, value + (i64(-1) if kind == AT_LEAST else 1 if kind == AT_MOST else 0)
+            level = store.level - 1
+            x, kind, value = (
+                store.variables[decisions.vars[level]],
+                decisions.kinds[level],
+                decisions.values[level],
             )
-            if self._propagate(x):
+            self._backtrack(level)
+            if level > 0 and not self._is_listing:
+                if self._refuted.count == len(self._refuted_levels):
+                    self._refuted_levels = append(self._refuted_levels, 0)
+                self._refuted_levels[self._refuted.count] = level
+                self._refuted.add(x.index, kind, value)
+            since = store.trail.length
+            store.assert_fact(x, kind ^ 1, opposite_value(kind, value))
+            if self._propagate(x, since):
                 return True
         store.refuted = store.refuted or store.level == 0
         return False
 
-    def _learn(self, decided: Var) -> bool:
+    def _keep_nogoods(self) -> None:
+        """Restart, and record what the branch has refuted (Lecoutre et al. 2007)."""
+        store, refuted, decisions = self._store, self._refuted, self._decisions
+        count = refuted.count
+        self._backtrack(0)
+        for i in range(count):
+            facts = [_denial(store, decisions, level) for level in range(self._refuted_levels[i])]
+            self._learning().clauses.add([_denial(store, refuted, i), *facts], NO_RULE)
+
+    def _learn(self) -> bool:
         """Learn and backjump until propagation succeeds."""
-        store, analysis = self._store, self._analysis
-        clauses, nogood = clauses_of(store), analysis.nogood
-        while store.level > 0 and analysis.analyse():
-            self._branching.note_nogood(nogood)
-            literals = vec[i64](capacity=nogood.count)
-            for i in range(nogood.count):
-                x = store.variables[nogood.vars[i]]
-                denial = clauses.literals.of(x, nogood.kinds[i], nogood.values[i]) ^ 1
-                literals = append(literals, denial)
-            store.backtrack(analysis.backjump_level)
-            clauses.learn(literals, analysis.glue)
-            if self._propagate(decided):
+        store, learner = self._store, self._learning()
+        while learner.learn():
+            nogood = learner.analysis.nogood
+            self._next_first = 0
+            self._weighting.note_nogood(nogood)
+            if self._propagate(store.variables[nogood.vars[0]], store.trail.length - 1):
                 return True
         store.refuted = True
         return False
+
+
+def _denial(store: Store, facts: Facts, i: i64) -> tuple[Var, int, int]:
+    kind = facts.kinds[i]
+    return store.variables[facts.vars[i]], kind ^ 1, opposite_value(kind, facts.values[i])
 
 
 def values_of(variables: list[Var]) -> list[int]:

@@ -11,6 +11,7 @@ from arcwise.base.budget import Budget
 from arcwise.base.errors import OutOfTimeError
 from arcwise.model.domain import make_domain
 from arcwise.model.model import Model
+from arcwise.solving.options import Options
 from arcwise.solving.result import ByVariable, Result, Status
 from arcwise.solving.solve import solve
 
@@ -63,7 +64,7 @@ def solve_colouring(
             probe.status, probe.bound = Status.OPTIMUM, len(clique)
             return probe
     fewer = _with_colours(model, used - 1, clique)
-    better = solve(fewer, budget, on_solution=on_solution, **settings)
+    better = solve(fewer, budget, Options(on_solution=on_solution, **settings))
     if better:
         return better
     greedy.stats, greedy.method = better.stats, better.method

@@ -8,6 +8,7 @@ from typing import Final
 from arcwise.engine.reason import Facts
 from arcwise.engine.trail import AT_LEAST, AT_MOST
 from arcwise.engine.view import View
+from arcwise.search.search import Search
 from arcwise.solving.result import Result, Status
 from arcwise.solving.session import Session
 
@@ -45,6 +46,8 @@ def optimise(
                 best, streak = cost.lo(), streak + 1
                 result.status, result.objective = Status.SAT, sign * best
                 result.solution = session.solution()
+                if isinstance(session.search, Search):
+                    session.search.keep_as_best()
                 if on_solution is not None:
                     on_solution(result.snapshot())
                 store.backtrack(0)

@@ -62,6 +62,8 @@ class Result:
         self.objective: int | None = None
         #: No solution has a better objective than this.
         self.bound: int | None = None
+        #: If there is no solution under some assumptions: those of them that are to blame.
+        self.core: Any = None
         #: Whether Ctrl-C ended the search.
         self.interrupted = False
         #: "search"; "backtracking" under a named inference; or, if the answer took no

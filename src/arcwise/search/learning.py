@@ -1,0 +1,73 @@
+"""What a dead end teaches: a clause, and which literals to decide next."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from librt.vecs import append, vec
+from mypy_extensions import i64
+
+from arcwise.engine.reason import Facts
+from arcwise.engine.store import Store
+from arcwise.propagators.clauses import clauses_of
+from arcwise.search.activity import Activity
+from arcwise.search.analysis import Analysis
+
+_FIRST_CLAUSE_LIMIT: Final = 2000
+#: A fact that was resolved away is worth a literal only on a domain as small as this.
+_SMALL_DOMAIN: Final = 64
+
+
+@final
+class Learner:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self.clauses = clauses_of(store)
+        self.analysis = Analysis(store)
+        self.activity = Activity(self.clauses.literals)
+        self._clause_limit: i64 = _FIRST_CLAUSE_LIMIT
+        self.conflicts: i64 = 0
+        #: Moving averages, over conflicts, of a clause's levels, its length and the search depth.
+        self.glue = 0.0
+        self.length = 0.0
+        self.depth = 0.0
+
+    def learn(self) -> bool:
+        """Backjump from a failure and assert what it teaches. False if it holds at the root."""
+        store, analysis, literals = self._store, self.analysis, self.clauses.literals
+        if store.level == 0 or not analysis.analyse():
+            return False
+        store.spend(store.trail.steps >> 2)
+        store.trail.steps = 0
+        met = analysis.met
+        for i in range(met.count):
+            x = store.variables[met.vars[i]]
+            if x.capacity <= _SMALL_DOMAIN or analysis.kept(i):
+                self.activity.bump(literals.of(x, met.kinds[i], met.values[i]) >> 1)
+        self.activity.decay()
+        self.conflicts += 1
+        rate = max(1.0 / float(self.conflicts), 0.001)
+        self.glue += rate * (float(analysis.glue) - self.glue)
+        self.length += rate * (float(analysis.nogood.count) - self.length)
+        self.depth += rate * (float(store.level) - self.depth)
+        clause = self.denial(analysis.nogood)
+        store.backtrack(analysis.backjump_level)
+        self.activity.backtrack(store.level)
+        self.clauses.learn(clause, analysis.glue)
+        return True
+
+    def denial(self, facts: Facts) -> vec[i64]:
+        """The literals that say that not all the facts hold."""
+        clause = vec[i64](capacity=facts.count)
+        for i in range(facts.count):
+            x = self._store.variables[facts.vars[i]]
+            clause = append(
+                clause, self.clauses.literals.of(x, facts.kinds[i], facts.values[i]) ^ 1
+            )
+        return clause
+
+    def tidy(self) -> None:
+        """At the root, forget clauses if there are too many."""
+        if self.clauses.learned_count > self._clause_limit:
+            self._clause_limit += 300
+            self.clauses.forget_half()

@@ -1,0 +1,57 @@
+"""When to restart, and what kind of run comes next."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from mypy_extensions import i64
+
+# Kinds of run.
+LEARNING: Final = 0  # clause learning, deciding the most active literals
+PLAIN: Final = 1  # chronological backtracking by weights, keeping only the nogoods of restarts
+GUIDED: Final = 2  # clause learning, deciding by weights
+NEIGHBOURHOOD: Final = 3  # clause learning, with most variables first set as in the best solution
+_KINDS: Final = 4
+
+
+@final
+class Schedule:
+    """Gives each kind of run its share of the work. Work, unlike time, is the same on every run."""
+
+    def __init__(self) -> None:
+        self.shares = [1.0, 1.0, 0.0, 0.0]
+        self._spent = [0.0] * _KINDS
+        self._runs = [0] * _KINDS
+
+    def next_kind(self) -> i64:
+        wanted = [kind for kind in range(_KINDS) if self.shares[kind] > 0.0]
+        return min([(self._spent[kind], kind) for kind in wanted])[1]
+
+    def cutoff(self, kind: i64) -> i64:
+        """The dead ends that the next run of a kind may meet."""
+        self._runs[kind] += 1
+        runs: i64 = self._runs[kind]
+        if kind == PLAIN:
+            return 30 + runs * runs // 2
+        return i64(50) if kind == NEIGHBOURHOOD else 100 * luby(runs)
+
+    def runs(self, kind: i64) -> i64:
+        return self._runs[kind]
+
+    def charge(self, kind: i64, work: i64) -> None:
+        before = self._spent[kind]
+        self._spent[kind] += float(work) / max(self.shares[kind], 0.01)
+        for idle in range(_KINDS):
+            if self.shares[idle] == 0.0:  # it saves nothing up while it has no share
+                self._spent[idle] = before
+
+
+def luby(i: i64) -> i64:
+    """Term `i`, from 1, of 1, 1, 2, 1, 1, 2, 4, ... (Luby, Sinclair and Zuckerman 1993)."""
+    while True:
+        size: i64 = 1
+        while size < i:
+            size = 2 * size + 1
+        if size == i:
+            return (size + 1) >> 1
+        i -= size >> 1

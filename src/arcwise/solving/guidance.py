@@ -1,0 +1,79 @@
+"""Passing on to the search what the user and the objective say about where to look."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from librt.vecs import vec
+
+from arcwise.engine.reason import Facts
+from arcwise.engine.variable import Var
+from arcwise.lowering.linear_form import LinearForm
+from arcwise.model.expression import Variable, as_operands
+from arcwise.model.objective import Objective
+from arcwise.search.search import Search
+from arcwise.solving.options import Options
+from arcwise.solving.session import Session
+
+
+def named_in_order(session: Session, options: Options) -> list[str]:
+    terms = as_operands(options.order or ())
+    return [session.model.variable(session.model.resolve(term)[0]).name for term in terms]
+
+
+def guide(search: Search, session: Session, options: Options, goal: Objective | None) -> None:
+    model, encoding, values = session.model, session.lowered.encoding, search.value_order
+    search.learning = True if options.assume else options.learning  # a core needs reasons
+    search.first = vec[Var]([encoding.vars[name] for name in named_in_order(session, options)])
+    if goal is not None and options.value_order is None:
+        for weight, term in LinearForm(goal.term).weighted():
+            if isinstance(term, Variable) and (weight > 0) == goal.maximize:
+                values.descending[encoding.vars[term.name].index] = 1
+    wanted: dict[Any, Any] = {}
+    if isinstance(options.value_order, Mapping):
+        wanted = dict(options.value_order)
+    elif options.value_order == "max":
+        for var in session.vars:
+            values.descending[var.index] = 1
+    for key, listed in wanted.items():
+        x = model.variable(key)
+        codes = [encoding.coder.encode(value) for value in listed if value in x.domain]
+        values.preferences[encoding.vars[x.name].index] = codes
+    for key, value in (options.hint or {}).items():
+        x = model.variable(key)
+        if value in x.domain:
+            values.targets[encoding.vars[x.name].index] = encoding.coder.encode(value)
+
+
+class Assumptions:
+    """The user's assumptions as facts. Make them before the search, since they may add helpers."""
+
+    def __init__(self, session: Session, options: Options) -> None:
+        model, self._given = session.model, options.assume
+        if isinstance(self._given, Mapping):
+            rules = [model.variable(key) == value for key, value in self._given.items()]
+        else:
+            rules = list(self._given or ())
+        self._facts = [session.lowered.fact(model.constraint(rule)) for rule in rules]
+
+    def and_also(self, more: Facts) -> Facts:
+        facts = Facts()
+        for x, kind, value in self._facts:
+            facts.add(x.index, kind, value)
+        for i in range(more.count):
+            facts.add(more.vars[i], more.kinds[i], more.values[i])
+        return facts
+
+    def core(self, search: object) -> Any:
+        """Those to blame for a failure, in the form in which they were given."""
+        if self._given is None:
+            return None
+        numbers = list(range(len(self._facts)))
+        if isinstance(search, Search) and numbers:
+            numbers = search.blamed_assumptions()
+        if isinstance(self._given, Mapping):
+            items = list(self._given.items())
+            return dict(items[number] for number in numbers)
+        given = list(self._given)
+        return [given[number] for number in numbers]
