@@ -57,6 +57,10 @@ class Reason:
         self.value: i64 = 0
         self.payload: i64 = 0
 
+    def spend(self, steps: i64) -> None:
+        """Count the steps of a costly answer, so that search can judge what learning costs."""
+        self._trail.steps += steps
+
     def lo(self, x: Var) -> i64:
         return self._trail.lo_before(x, self.position)
 

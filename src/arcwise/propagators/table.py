@@ -98,6 +98,9 @@ class CompactTable(Propagator):
         self._sizes: i64 = 0
         self._seen = zeros(table.arity)
         self._mask = zeros(table.width)
+        #: While it explains, the words of `_mask` that are not zero.
+        self._unexplained = zeros(table.width)
+        self._unexplained_count: i64 = 0
         longest: i64 = max([len(x.words) for x in scope])
         self._then, self._given = zeros(longest), zeros(longest)
 
@@ -145,6 +148,11 @@ class CompactTable(Propagator):
     def _explain_dead_rows(self, reason: Reason, skipped: i64) -> None:
         """Give lost values, greedily, until each row of `_mask` has one."""
         table, then, given = self._table, self._then, self._given
+        self._unexplained_count = 0
+        for w in range(table.width):
+            if self._mask[w]:
+                self._unexplained[self._unexplained_count] = w
+                self._unexplained_count += 1
         for needs_fact in range(2):
             for i in range(len(self._vars)):
                 x = self._vars[i]
@@ -152,7 +160,10 @@ class CompactTable(Propagator):
                     x.latest < reason.floor if needs_fact else x.size == x.capacity
                 ):
                     continue
+                if self._unexplained_count == 0:
+                    return
                 reason.words(x, then, given)
+                reason.spend(x.capacity * self._unexplained_count >> 2)
                 for w in range(len(x.words)):
                     lost = given[w] & ~then[w] if needs_fact else ~given[w]
                     then[w] = 0
@@ -168,9 +179,16 @@ class CompactTable(Propagator):
         """Take the rows that name a value out of `_mask`, and say if there were any."""
         masks, mask, start = self._table.masks, self._mask, value * self._table.width
         struck: i64 = 0
-        for w in range(len(mask)):
+        k: i64 = 0
+        while k < self._unexplained_count:
+            w = self._unexplained[k]
             struck |= mask[w] & masks[start + w]
             mask[w] &= ~masks[start + w]
+            if mask[w]:
+                k += 1
+            else:
+                self._unexplained_count -= 1
+                self._unexplained[k] = self._unexplained[self._unexplained_count]
         return struck != 0
 
     def _update(self, store: Store, i: i64, seen_size: i64) -> bool:

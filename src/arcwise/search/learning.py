@@ -56,6 +56,10 @@ class Learner:
         self.clauses.learn(clause, analysis.glue)
         return True
 
+    def worth(self) -> float:
+        """Its share of the work: little, if a clause is far longer than the branch it came from."""
+        return min(0.85, max(0.08, 1.45 - 0.25 * self.length / self.depth))
+
     def denial(self, facts: Facts) -> vec[i64]:
         """The literals that say that not all the facts hold."""
         clause = vec[i64](capacity=facts.count)

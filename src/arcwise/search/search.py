@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from typing import Final, final
 
@@ -23,6 +22,7 @@ from arcwise.search.schedule import LEARNING, NEIGHBOURHOOD, PLAIN, Schedule
 NEVER: Final = 1 << 62
 #: A larger domain is halved instead.
 _MOST_TRIED_IN_TURN: Final = 512
+_CONFLICTS_TO_JUDGE: Final = 90
 _NODES_BETWEEN_REPORTS: Final = 1 << 12
 
 # How a run ends.
@@ -45,7 +45,7 @@ class Search:
         self._weighting = Weighting(store, variables, self._random if seed else None)
         self._neighbourhoods = Neighbourhoods(variables, self._random)
         self._schedule = Schedule()
-        self._learner: Learner | None = None
+        self.learner: Learner | None = None
         self._kind: i64 = PLAIN
         self._assumptions = Facts()
         #: The fact that opened each level, and the refuted ones with the level that each holds at.
@@ -60,8 +60,8 @@ class Search:
         self._next_first: i64 = 0
         self._runs_since_gain: i64 = 0
 
-        #: True or False to have it always or never learn; None to have it judge.
-        self.learning: bool | None = None
+        #: The kinds of run to take turns at. If empty, it judges for itself.
+        self.kinds: list[int] = []
         #: Variables to decide before any other, in this order.
         self.first = vec[Var]()
         self.value_order = ValueOrder(store)
@@ -93,17 +93,13 @@ class Search:
             if self._kind == PLAIN:
                 self._keep_nogoods()
 
-    def debug(self) -> str:
-        learner = self._learning()
-        return f"g{learner.glue:.0f}/l{learner.length:.0f}/d{learner.depth:.0f}"
-
     def keep_as_best(self) -> None:
         """Have later searches look near the solution that is in the store."""
         self.value_order.aim_at_solution(self._store)
         self._has_best = True
 
     def blamed_assumptions(self) -> list[int]:
-        """After `solve` has failed with `learning` on: the numbers of the assumptions to blame."""
+        """After `solve` has failed with no `PLAIN` run: the numbers of the assumptions to blame."""
         store, assumptions = self._store, self._assumptions
         if store.refuted:
             return []
@@ -156,9 +152,9 @@ class Search:
         self._refuted.count = self._next_first = 0
 
     def _learning(self) -> Learner:
-        learner = self._learner
+        learner = self.learner
         if learner is None:
-            learner = self._learner = Learner(self._store)
+            learner = self.learner = Learner(self._store)
         return learner
 
     def _prepare_run(self) -> None:
@@ -174,15 +170,15 @@ class Search:
             self._learning().tidy()
 
     def _set_shares(self) -> None:
-        shares = self._schedule.shares
-        mode = os.environ.get("MODE")
-        if self.learning is not None:
-            mode = "0" if self.learning else "1"
-        if mode is not None:
-            for kind in range(3):
-                shares[kind] = 1.0 if str(kind) in mode else 0.0
-        near_best = self._has_best and self.learning is not False
-        shares[NEIGHBOURHOOD] = 4.0 / float(8 + self._runs_since_gain * 2) if near_best else 0.0
+        shares, learner = self._schedule.shares, self.learner
+        if self.kinds:
+            for kind in range(len(shares)):
+                shares[kind] = 1.0 if kind in self.kinds else 0.0
+        elif learner is not None and learner.conflicts > _CONFLICTS_TO_JUDGE:
+            shares[LEARNING] = learner.worth()
+            shares[PLAIN] = 1.0 - shares[LEARNING]
+        near_best = self._has_best and (not self.kinds or NEIGHBOURHOOD in self.kinds)
+        shares[NEIGHBOURHOOD] = 2.0 / float(4 + self._runs_since_gain) if near_best else 0.0
 
     def _run(self, dead_end_limit: i64, work_limit: i64) -> i64:
         store = self._store
@@ -205,7 +201,7 @@ class Search:
         """Open a level with a decision. False if nothing is left to decide."""
         x = self._first_open()
         if x is None and (self._kind == LEARNING or self._kind == NEIGHBOURHOOD):
-            learner = self._learner
+            learner = self.learner
             if learner is not None and self._decide_active(learner):
                 return True
         if x is None:
@@ -282,8 +278,8 @@ class Search:
     def _backtrack(self, level: i64) -> None:
         self._store.backtrack(level)
         self._next_first = 0
-        if self._learner is not None:
-            self._learner.activity.backtrack(level)
+        if self.learner is not None:
+            self.learner.activity.backtrack(level)
         while self._refuted.count and self._refuted_levels[self._refuted.count - 1] > level:
             self._refuted.count -= 1
 

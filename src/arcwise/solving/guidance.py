@@ -12,6 +12,7 @@ from arcwise.engine.variable import Var
 from arcwise.lowering.linear_form import LinearForm
 from arcwise.model.expression import Variable, as_operands
 from arcwise.model.objective import Objective
+from arcwise.search.schedule import GUIDED, LEARNING, NEIGHBOURHOOD, PLAIN
 from arcwise.search.search import Search
 from arcwise.solving.options import Options
 from arcwise.solving.session import Session
@@ -24,7 +25,12 @@ def named_in_order(session: Session, options: Options) -> list[str]:
 
 def guide(search: Search, session: Session, options: Options, goal: Objective | None) -> None:
     model, encoding, values = session.model, session.lowered.encoding, search.value_order
-    search.learning = True if options.assume else options.learning  # a core needs reasons
+    if options.assume or options.learning:  # a core needs reasons
+        search.kinds = [GUIDED if options.value_order else LEARNING, NEIGHBOURHOOD]
+    elif options.learning is False:
+        search.kinds = [PLAIN]
+    elif options.value_order:
+        search.kinds = [GUIDED, PLAIN]
     search.first = vec[Var]([encoding.vars[name] for name in named_in_order(session, options)])
     if goal is not None and options.value_order is None:
         for weight, term in LinearForm(goal.term).weighted():

@@ -44,8 +44,10 @@ def optimise(
                 wanted.add(cost.var.index, kind, cost.preimage(target + min(0, cost.scale + 1)))
             if find(wanted):
                 best, streak = cost.lo(), streak + 1
-                result.status, result.objective = Status.SAT, sign * best
-                result.solution = session.solution()
+                # In one step, so that Ctrl-C cannot pair a solution with another's objective.
+                vars(result).update(
+                    status=Status.SAT, objective=sign * best, solution=session.solution()
+                )
                 if isinstance(session.search, Search):
                     session.search.keep_as_best()
                 if on_solution is not None:
