@@ -60,7 +60,7 @@ def solve_colouring(
         # Where the clique's colours suffice, they are often easier to place than a few more.
         allowance = _Allowance(budget, _PROBE_POLLS + _POLLS_AN_EDGE * len(model.constraints))
         tight = _with_colours(model, len(clique), clique)
-        if probe := solve(tight, allowance, on_solution=on_solution, **settings):
+        if probe := solve(tight, allowance, Options(on_solution=on_solution, **settings)):
             probe.status, probe.bound = Status.OPTIMUM, len(clique)
             return probe
     fewer = _with_colours(model, used - 1, clique)
