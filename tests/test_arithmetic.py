@@ -242,3 +242,21 @@ def test_bad_elements_are_refused(rule, message):
     net.var("i", range(2))
     with pytest.raises(aw.ModelError, match=message):
         net.add(rule)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "x / y >= 1.5",
+        "not x / y >= 1.5",
+        "x / y >= 1.5 or x > 5",
+        "(x / y >= 1.5) + (x > 5) == 1",
+        "x**5 % y == 1",
+    ],
+)
+def test_a_division_that_needs_python_and_is_too_large_to_tabulate(rule):
+    net = aw.Network()
+    x, y = net.var("x", range(10**4)), net.var("y", range(10**4))
+    net.add([rule, x + y <= 8])
+    pairs = [{"x": a, "y": b} for a in range(9) for b in range(1, 9 - a)]
+    assert net.count() == sum(eval(rule, {}, pair) for pair in pairs)

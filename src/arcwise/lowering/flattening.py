@@ -63,7 +63,7 @@ class Flattener(Poster):
                 self.post(constraint_of(part, rule))
             else:
                 return False
-        if whole.shields_python(term):
+        if whole.is_opaque(term) or whole.shields_python(term):
             return whole.post_tabulated(rule, self) or whole.post_support_search(rule, self)
         conditions, total = made_total(term, reached=self.guard is None)
         for condition in conditions:
@@ -83,7 +83,7 @@ class Flattener(Poster):
             self.clause([self._signed_literal(*part) for part in parts])
             return False
         term, sign = parts[0]
-        if not is_native(term) and not isinstance(term, Holds):
+        if whole.is_opaque(term):
             return whole.post_tabulated(rule, self) or whole.post_support_search(rule, self)
         if isinstance(term, Operation) and term.op in COMPARISONS:
             return self._require_comparison(rule, term, sign)
@@ -143,7 +143,7 @@ class Flattener(Poster):
     def _new_literal(self, term: Expression) -> Fact:
         if isinstance(term, Constant):
             return self.constant(1), EQUAL, int(term.value)
-        if isinstance(term, Holds) and is_native(term.args[0]):
+        if isinstance(term, Holds) and is_native(_without_negation(term.args[0])):
             conditions, total = made_total(term.args[0], reached=False)
             return self.literal(operation("and", *conditions, total))
         if is_native(term) and isinstance(term, Operation):
@@ -350,6 +350,12 @@ def _find_rule(module: str, prefix: str, name: str) -> Callable[..., object] | N
             raise
         return None
     return getattr(rules, prefix + re.sub(r"\B(?=[A-Z])", "_", name).lower(), None)
+
+
+def _without_negation(term: Expression) -> Expression:
+    while isinstance(term, Operation) and term.op == "not":
+        term = term.args[0]
+    return term
 
 
 def _label(term: Expression) -> Hashable:

@@ -55,10 +55,14 @@ def vars_of(rule: Constraint, poster: Poster) -> list[Var]:
     return [engine_vars[x.name] for x in rule.scope]
 
 
+def is_opaque(term: Expression) -> bool:
+    """Whether this is a condition whose operands the engine cannot take."""
+    return term.kind == BOOLEAN and not isinstance(term, Holds) and not is_native(term)
+
+
 def calls_python(term: Expression) -> bool:
     """Whether some part can be judged only by Python, and so might raise."""
-    opaque = term.kind == BOOLEAN and not isinstance(term, Holds) and not is_native(term)
-    return opaque or any(map(calls_python, term.args))
+    return is_opaque(term) or any(map(calls_python, term.args))
 
 
 def shields_python(term: Expression) -> bool:
