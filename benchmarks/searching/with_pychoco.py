@@ -1,0 +1,50 @@
+"""The everyday jobs in pychoco."""
+
+from __future__ import annotations
+
+from itertools import combinations
+from typing import Any
+
+from pychoco import Model
+
+from searching.data import MAP_SIDE, SUDOKU_UNITS, Crossword, Tiles
+
+
+def sudoku(puzzles: list[str]) -> list[list[int]]:
+    grids = []
+    for puzzle in puzzles:
+        model = Model()
+        cells = [model.intvar(1, 9) if each == "." else model.intvar(int(each)) for each in puzzle]
+        for unit in SUDOKU_UNITS:
+            model.all_different([cells[i] for i in unit]).post()
+        grids.append(_solution(model, cells))
+    return grids
+
+
+def tiles(tiles: Tiles) -> list[int]:
+    """Choco has no weights, so its map is varied by random search alone."""
+    model, kinds = Model(), range(len(tiles.weights))
+    cells = model.intvars(MAP_SIDE**2, 0, kinds[-1])
+    for allowed, neighbours in tiles.directions:
+        for a, b in neighbours:
+            model.table([cells[a], cells[b]], allowed).post()
+    model.get_solver().set_random_search(*cells, seed=1)
+    return _solution(model, cells)
+
+
+def crossword(grid: Crossword) -> list[int]:
+    model = Model()
+    cells = model.intvars(grid.cell_count, 0, 25)
+    for length, slots in grid.slots.items():
+        for slot in slots:
+            model.table([cells[i] for i in slot], grid.words[length]).post()
+        for one, other in combinations(slots, 2):
+            pairs = zip(one, other, strict=True)
+            model.or_([model.arithm(cells[a], "!=", cells[b]) for a, b in pairs]).post()
+    model.get_solver().set_dom_over_w_deg_search(*cells)
+    return _solution(model, cells)
+
+
+def _solution(model: Model, cells: list[Any]) -> list[int]:
+    model.get_solver().solve()
+    return [cell.get_value() for cell in cells]
