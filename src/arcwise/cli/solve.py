@@ -27,6 +27,9 @@ from arcwise.solving.result import Result, Status
 @click.option("--all", "list_all", is_flag=True, help="List every solution.")
 @click.option("--count", "count_only", is_flag=True, help="Count the solutions.")
 @click.option("--seed", type=int, default=0, metavar="S", help="Varies the search for a solution.")
+@click.option(
+    "--workers", type=click.IntRange(min=1), default=1, metavar="N", help="Processes; 1 by default."
+)
 @options.colors
 @click.option(
     "--inference",
@@ -45,6 +48,7 @@ def command(
     list_all: bool,
     count_only: bool,
     seed: int,
+    workers: int,
     colors: int | None,
     inference: str | None,
     preprocess: str | None,
@@ -59,11 +63,14 @@ def command(
     """Find a solution or the best one, list all of them, or count them."""
     if list_all and count_only:
         raise click.UsageError("give --all or --count, not both")
-    if (list_all or count_only) and (inference or preprocess or k):
-        raise click.UsageError("--inference, --preprocess and -k are for finding one solution")
+    if (list_all or count_only) and (inference or preprocess or k or workers > 1):
+        raise click.UsageError(
+            "--workers, --inference, --preprocess and -k are for finding one solution"
+        )
     if competition and (list_all or count_only or as_json):
         raise click.UsageError("--competition does not go with --all, --count or --json")
     settings = {"seed": seed, "inference": inference, "preprocess": preprocess, "k": k}
+    settings["workers"] = workers
     job = Job(time_limit, memory_limit)
     if competition:
         from arcwise.cli.competition import compete

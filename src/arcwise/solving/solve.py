@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import ExitStack
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import OutOfTimeError
@@ -28,8 +29,9 @@ def solve(model: Model, budget: Budget, options: Options) -> Result:
             model = outcome.tightened(budget)
             if options.inference is not None and options.order is None:
                 options = options._replace(order=outcome.order)
-        with Session(model, budget, result.stats, exact=options.inference is not None) as session:
-            _solve(session, options, result)
+        exact = options.inference is not None
+        with Session(model, budget, result.stats, exact) as session, ExitStack() as cleanup:
+            _solve(session, options, result, cleanup)
     except OutOfTimeError:
         pass
     except KeyboardInterrupt:
@@ -39,7 +41,7 @@ def solve(model: Model, budget: Budget, options: Options) -> Result:
     return result
 
 
-def _solve(session: Session, options: Options, result: Result) -> None:
+def _solve(session: Session, options: Options, result: Result, cleanup: ExitStack) -> None:
     goal = session.model.goal()
     easy = None if goal or options.guides_search else tractable_class(session.model)
     found = None if easy is None else solve_directly(session, easy)
@@ -55,6 +57,13 @@ def _solve(session: Session, options: Options, result: Result) -> None:
         search = session.search = Search(session.store, session.vars, options.seed)
         guide(search, session, options, goal)
         look: Callable[[Facts], bool] = search.solve
+        if options.workers > 1:
+            from arcwise.parallel.portfolio import Portfolio
+
+            aim = None if goal is None or objective is None else (objective, goal.maximize)
+            given = assumptions.and_also(Facts())
+            portfolio = Portfolio(session.store, search, given, aim, options.workers, options.seed)
+            look = cleanup.enter_context(portfolio).solve
     else:
         from arcwise.solving.inference import backtracking
 

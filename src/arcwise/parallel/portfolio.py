@@ -1,0 +1,141 @@
+"""Searches with different settings that race on one problem, as in ManySAT (Hamadi et al. 2009)."""
+
+from __future__ import annotations
+
+import os
+from contextlib import suppress
+from functools import partial
+from time import monotonic
+from typing import TYPE_CHECKING, Final
+
+from arcwise.base.budget import Budget
+from arcwise.base.errors import OutOfTimeError
+from arcwise.engine.reason import Facts
+from arcwise.engine.store import Store
+from arcwise.engine.view import View
+from arcwise.parallel.sharing import Member, News, Nogood
+from arcwise.search.schedule import GUIDED, LEARNING, NEIGHBOURHOOD, PLAIN
+from arcwise.search.search import Search
+
+if TYPE_CHECKING:
+    from arcwise.parallel.process import Children, Parent
+
+#: The caller searches alone for this long.
+SECONDS_ALONE = 0.2
+#: By worker, from the caller on, and then round again with other seeds.
+_KINDS: Final[list[list[int]]] = [[LEARNING, NEIGHBOURHOOD], [PLAIN], [GUIDED, NEIGHBOURHOOD], []]
+
+
+class Portfolio:
+    """Stands in for the caller's search, which is the first worker and passes on the others' news.
+
+    The others end with the `with` block. They work under `assumptions`, so every call of `solve`
+    must include those. `objective` is a view and whether to maximise it.
+    """
+
+    def __init__(
+        self,
+        store: Store,
+        search: Search,
+        assumptions: Facts,
+        objective: tuple[View, bool] | None,
+        workers: int,
+        seed: int,
+    ) -> None:
+        self._store, self._search, self._assumptions = store, search, assumptions
+        self._workers, self._seed = workers, seed
+        self._cost: View | None = None
+        if objective is not None:
+            view, sign = objective[0], -1 if objective[1] else 1
+            self._cost = View(view.var, sign * view.scale, sign * view.offset)
+        self._member = Member(store, self._cost, self._send, self._receive)
+        self._children: Children | None = None
+        self._start_at = monotonic() + SECONDS_ALONE
+        self._has_solution = False
+        #: The nodes and dead ends of the other workers, as each last reported them.
+        self._efforts: dict[int, tuple[int, int]] = {}
+
+    def __enter__(self) -> Portfolio:
+        if hasattr(os, "fork"):
+            self._search.on_restart = self._on_restart
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._children is not None:
+            self._children.stop()
+        self._search.on_restart = None
+        for nodes, dead_ends in self._efforts.values():
+            self._search.nodes += nodes
+            self._search.dead_ends += dead_ends
+
+    def solve(self, assumptions: Facts) -> bool:
+        found = self._member.solve(self._search, assumptions)
+        self._has_solution |= found
+        if found and self._children is not None and self._cost is not None:
+            self._member.announce_solution()
+        return found
+
+    def _on_restart(self) -> None:
+        if self._children is not None:
+            self._member.exchange()
+        elif monotonic() >= self._start_at:
+            from arcwise.parallel.process import Children
+
+            self._member.skip_known_units()
+            self._children = Children()
+            for number in range(1, self._workers):
+                self._children.start(partial(self._work, number))
+            self._search.kinds = self._kinds(0)
+
+    def _send(self, news: News) -> None:
+        assert self._children is not None
+        self._children.send(news)
+
+    def _receive(self) -> list[News]:
+        assert self._children is not None
+        messages = self._children.receive()
+        self._efforts.update((number, effort) for number, effort, _ in messages)
+        return [news for _, _, news in messages]
+
+    def _kinds(self, number: int) -> list[int]:
+        """Kinds that the user's options call for are kept, and then only the seeds differ."""
+        return self._search.kinds or list(_KINDS[number % len(_KINDS)])
+
+    def _work(self, number: int, parent: Parent) -> None:
+        """The whole life of another worker, in its own process."""
+        store, cost, assumptions = self._store, self._cost, self._assumptions
+        store.budget = _Silent(store.budget)
+        search = Search(store, [x for x in store.variables if not x.is_helper], self._seed + number)
+        if self._has_solution:
+            search.keep_as_best()  # where it is comes with the value order
+        search.value_order, search.first = self._search.value_order, self._search.first
+        search.kinds = self._kinds(number)
+
+        def send(news: News) -> None:
+            parent.send((number, (search.nodes, search.dead_ends), news))
+
+        member = Member(store, cost, send, parent.receive)
+        search.on_restart = member.exchange
+        with suppress(OutOfTimeError):  # the caller has the same deadline
+            while member.solve(search, assumptions):
+                member.announce_solution()
+                if cost is None:
+                    return
+                best = cost.lo()
+                search.keep_as_best()
+                store.backtrack(0)
+                if not cost.set_hi(store, best - 1):
+                    store.refuted = True
+            blamed = search.blamed_assumptions() if assumptions.count else []
+            facts = assumptions.vars, assumptions.kinds, assumptions.values
+            send(Nogood([(facts[0][i], facts[1][i], facts[2][i]) for i in blamed]))
+
+
+class _Silent(Budget):
+    """The same limits. Only the caller shows progress."""
+
+    def __init__(self, whole: Budget) -> None:
+        vars(self).update(vars(whole))
+
+    def report(self, label: str, done: int, total: int) -> None:
+        pass

@@ -1,0 +1,130 @@
+"""What the searches of a portfolio tell each other: solutions, and facts that hold at the root.
+
+A search's root facts hold in every solution that is better than the best it knows. That stays
+true of shared facts, because a solution is sent before anything that follows from it, and is
+taken up before it too.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Final, NamedTuple
+
+from arcwise.base.errors import Error
+from arcwise.engine.propagator import NO_RULE
+from arcwise.engine.reason import Facts
+from arcwise.engine.store import Store
+from arcwise.engine.trail import NOT_EQUAL, opposite_value
+from arcwise.engine.view import View
+from arcwise.propagators.clauses import clauses_of
+from arcwise.search.search import Search, values_of
+
+#: A variable's number, a kind and a value.
+Fact = tuple[int, int, int]
+#: A longer run of removed values is not shared.
+_LONGEST_GAP: Final = 64
+
+
+class Solution(NamedTuple):
+    cost: int
+    #: Of every variable of the engine.
+    values: list[int]
+
+
+class Units(NamedTuple):
+    facts: list[Fact]
+
+
+class Nogood(NamedTuple):
+    """Facts that do not all hold. With none, there is nothing left to find."""
+
+    facts: list[Fact]
+
+
+News = Solution | Units | Nogood
+
+
+class _BetterSolutionArrivedError(Exception):
+    """Leaves the search between two runs."""
+
+
+class Member:
+    """One search's side of the exchange. `cost` is to be made least."""
+
+    def __init__(
+        self,
+        store: Store,
+        cost: View | None,
+        send: Callable[[News], None],
+        receive: Callable[[], Iterable[News]],
+    ) -> None:
+        self._store, self._cost, self._send, self._receive = store, cost, send, receive
+        self._shared = store.trail.length
+        self._offer: Solution | None = None
+        self._waiting: list[Units | Nogood] = []
+
+    def solve(self, search: Search, assumptions: Facts) -> bool:
+        """As `search.solve`, but the solution left in the store may be another member's."""
+        try:
+            return search.solve(assumptions)
+        except _BetterSolutionArrivedError:
+            self._replay_offer()
+            return True
+
+    def announce_solution(self) -> None:
+        cost = 0 if self._cost is None else self._cost.lo()
+        self._send(Solution(cost, values_of(list(self._store.variables))))
+
+    def skip_known_units(self) -> None:
+        """At the root: the others start from here."""
+        self._shared = self._store.trail.length
+
+    def exchange(self) -> None:
+        """For `Search.on_restart`, while `solve` runs."""
+        if self._store.refuted:
+            return
+        if units := self._new_units():
+            self._send(Units(units))
+        most = 0 if self._cost is None else self._cost.hi()
+        for news in self._receive():
+            if not isinstance(news, Solution):
+                self._waiting.append(news)
+            elif news.cost <= most:
+                self._offer, most = news, news.cost - 1
+        if self._offer is not None:
+            raise _BetterSolutionArrivedError
+        for news in self._waiting:
+            self._take_up(news)
+        self._waiting.clear()
+
+    def _new_units(self) -> list[Fact]:
+        trail, units = self._store.trail, list[Fact]()
+        for position in range(self._shared, trail.length):
+            change = trail.changes[position]
+            if change.kind != NOT_EQUAL:
+                units.append((change.var.index, change.kind, change.value))
+            elif change.word >= 0 or change.removed - change.value < _LONGEST_GAP:
+                removed = change.excluded_between(change.old_lo, change.old_hi)
+                units += [(change.var.index, NOT_EQUAL, value) for value in removed]
+        self._shared = trail.length
+        return units
+
+    def _take_up(self, news: Units | Nogood) -> None:
+        store = self._store
+        facts = [(store.variables[number], kind, value) for number, kind, value in news.facts]
+        if isinstance(news, Units):
+            if not all(store.assert_fact(*fact) for fact in facts):
+                store.refuted = True
+        elif store.propagate():
+            clause = [(x, kind ^ 1, opposite_value(kind, value)) for x, kind, value in facts]
+            clauses_of(store).add(clause, NO_RULE)
+
+    def _replay_offer(self) -> None:
+        store, offer, self._offer = self._store, self._offer, None
+        assert offer is not None
+        alive = store.propagate()
+        store.push()
+        if not (
+            alive and all(map(store.assign, store.variables, offer.values)) and store.propagate()
+        ):
+            raise Error("the workers disagree about a solution: does a predicate change its mind?")
