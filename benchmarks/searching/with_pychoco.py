@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import combinations
+from random import Random
 from typing import Any
 
 from pychoco import Model
@@ -22,13 +23,28 @@ def sudoku(puzzles: list[str]) -> list[list[int]]:
 
 
 def tiles(tiles: Tiles) -> list[int]:
-    """Choco has no weights, so its map is varied by random search alone."""
-    model, kinds = Model(), range(len(tiles.weights))
-    cells = model.intvars(MAP_SIDE**2, 0, kinds[-1])
+    """Row by row, each tile drawn by weight. Choco's own random search gets stuck on a map."""
+    model, random = Model(), Random(1)
+    cells = model.intvars(MAP_SIDE**2, 0, len(tiles.weights) - 1)
     for allowed, neighbours in tiles.directions:
         for a, b in neighbours:
             model.table([cells[a], cells[b]], allowed).post()
-    model.get_solver().set_random_search(*cells, seed=1)
+    place = 0
+
+    def next_open(cells: list[Any]) -> Any:
+        nonlocal place
+        for step in range(len(cells)):  # it goes round, for the cells that backtracking reopened
+            at = (place + step) % len(cells)
+            if cells[at].get_lb() != cells[at].get_ub():
+                place = at
+                return cells[at]
+        return None
+
+    def draw(cell: Any) -> int:
+        values = cell.get_domain_values()
+        return random.choices(values, [tiles.weights[value] for value in values])[0]
+
+    model.get_solver().set_custom_search(cells, next_open, draw)
     return _solution(model, cells)
 
 
