@@ -180,21 +180,43 @@ class Network:
         return solve(self._model, Budget(time_limit), options)
 
     def solutions(
-        self, limit: int | None = None, *, time_limit: float | None = None
+        self,
+        limit: int | None = None,
+        over: Iterable[Any] | None = None,
+        *,
+        time_limit: float | None = None,
     ) -> Iterator[Mapping[Any, Any]]:
-        """Every solution, or the first `limit`, found as they are asked for."""
-        from arcwise.solving.listing import solutions
+        """Every solution, or the first `limit`, found as they are asked for.
+
+        With `over`, each combination of values that solutions give those variables comes once.
+        """
+        from arcwise.solving.listing import shown_names, solutions
 
         if limit is not None and (not isinstance(limit, int) or limit < 0):
             raise ModelError(f"limit must be a whole number, 0 or more, not {limit!r}")
-        found = solutions(self._model.copy(), Budget(time_limit))
+        model = self._model.copy()
+        found = solutions(model, Budget(time_limit), shown=shown_names(model, over))
         return islice(found, None if limit is None else min(limit, sys.maxsize))
 
-    def count(self, *, time_limit: float | None = None) -> int:
-        """The exact number of solutions. Raises `LimitError` if the time limit comes first."""
-        from arcwise.solving.listing import count
+    def count(self, over: Iterable[Any] | None = None, *, time_limit: float | None = None) -> int:
+        """How many `solutions` would list. Raises `LimitError` if the time limit comes first."""
+        from arcwise.solving.listing import count, shown_names
 
-        return count(self._model, Budget(time_limit))
+        return count(self._model, Budget(time_limit), shown=shown_names(self._model, over))
+
+    def sample(
+        self,
+        seed: int = 1,
+        weights: Mapping[Any, Any] | None = None,
+        time_limit: float | None = None,
+    ) -> Result:
+        """A solution that varies with the seed. Solutions are not all equally likely.
+
+        `weights` maps values to numbers, or variables to such mappings. Other values weigh 1.
+        """
+        from arcwise.solving.sampling import sample
+
+        return sample(self._model, Budget(time_limit), seed, weights)
 
     def violations(self, assignment: Mapping[Any, Any]) -> list[Constraint]:
         """The constraints that a value for every variable breaks, judged without the engine."""

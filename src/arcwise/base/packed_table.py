@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from array import array
+from collections import deque
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any, Final
+from weakref import WeakValueDictionary, ref
 
 from arcwise.base.errors import ModelError
 from arcwise.base.limits import MAX_INTEGER
@@ -14,6 +16,7 @@ from arcwise.base.limits import MAX_INTEGER
 ANY_CODE: Final = -(1 << 62)
 #: Integers are their own codes. Other values are numbered from here.
 FIRST_SYMBOL: Final = 1 << 61
+_MOST_ROWS_REMEMBERED: Final = 1 << 16
 
 
 class _AnyValue:
@@ -68,7 +71,7 @@ class PackedTable:
     `symbols[k]`, and `ANY_CODE` for any value.
     """
 
-    __slots__ = ("_lookup", "arity", "cells", "symbols")
+    __slots__ = ("__weakref__", "_lookup", "arity", "cells", "symbols")
 
     def __init__(self, arity: int, cells: bytes, symbols: tuple[Hashable, ...] = ()) -> None:
         self.arity = arity
@@ -78,7 +81,17 @@ class PackedTable:
 
     @staticmethod
     def from_rows(arity: int, rows: Iterable[Sequence[Hashable]]) -> PackedTable:
-        rows = rows.tolist() if hasattr(rows, "tolist") else list(rows)
+        """Equal rows give the same object, and rows that came lately are not packed again."""
+        listed = rows.tolist() if hasattr(rows, "tolist") else list(rows)
+        table = _recall(arity, listed)
+        if table is None:
+            table = PackedTable._pack(arity, listed)
+            table = _in_use.setdefault((arity, table.cells, table.symbols), table)
+            _remember(table, listed)
+        return table
+
+    @staticmethod
+    def _pack(arity: int, rows: list[Sequence[Hashable]]) -> PackedTable:
         _require_arity(arity, rows)
         coder = Coder()
         try:
@@ -130,6 +143,29 @@ class PackedTable:
         new = {old: coder.encode(symbol) for old, symbol in enumerate(self.symbols, FIRST_SYMBOL)}
         codes = self.codes()
         return array("q", list(map(new.get, codes, codes))).tobytes()
+
+
+_in_use: Final[WeakValueDictionary[Hashable, PackedTable]] = WeakValueDictionary()
+#: The latest tables, each with a copy of its rows that lives no longer than it does.
+_recent: Final[deque[tuple[ref[PackedTable], list[Any]]]] = deque(maxlen=8)
+
+
+def _recall(arity: int, rows: list[Any]) -> PackedTable | None:
+    """Comparing is far cheaper than packing, and it notices a list that has been changed."""
+    for reference, copy in tuple(_recent):
+        table = reference()
+        try:
+            if table is not None and table.arity == arity and copy == rows:
+                return table
+        except Exception:  # cells such as arrays cannot be compared, and packing says what is wrong
+            return None
+    return None
+
+
+def _remember(table: PackedTable, rows: list[Any]) -> None:
+    if len(rows) <= _MOST_ROWS_REMEMBERED and set(map(type, rows)) <= {tuple, list, str}:
+        copy = [row[:] for row in rows]
+        _recent.appendleft((ref(table, lambda _: copy.clear()), copy))
 
 
 def _require_arity(arity: int, rows: list[Sequence[Hashable]]) -> None:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from enum import Enum
-from typing import Any
+from typing import Any, NoReturn
 
 from arcwise.model.expression import Variable
 
@@ -18,26 +18,35 @@ class Status(Enum):
     UNKNOWN = "UNKNOWN"
 
 
-class ByVariable(Mapping[Any, Any]):
-    """A read-only mapping from names, in which a variable stands for its name."""
+class ByVariable(dict[Any, Any]):
+    """A read-only mapping from names, in which a variable stands for its name.
 
-    __slots__ = ("_positions", "_values")
+    It is a dict so that making one, reading it and copying it all run at the speed of C.
+    """
 
-    def __init__(self, positions: Mapping[str, int], values: Sequence[Any]) -> None:
-        self._positions = positions
-        self._values = values
+    __slots__ = ()
 
-    def __getitem__(self, key: Any) -> Any:
-        return self._values[self._positions[key.name if isinstance(key, Variable) else key]]
+    def __init__(self, names: Iterable[str], values: Iterable[Any]) -> None:
+        super().__init__(zip(names, values, strict=True))
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._positions)
+    def __missing__(self, key: Any) -> Any:
+        if isinstance(key, Variable):
+            return self[key.name]
+        raise KeyError(key)
 
-    def __len__(self) -> int:
-        return len(self._positions)
+    def __contains__(self, key: object) -> bool:
+        return super().__contains__(key.name if isinstance(key, Variable) else key)
 
-    def __repr__(self) -> str:
-        return repr(dict(self))
+    def get(self, key: Any, default: Any = None) -> Any:
+        return super().get(key.name if isinstance(key, Variable) else key, default)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ByVariable, (list(self), list(self.values()))
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("this mapping is read-only; dict() makes a copy that can be changed")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
 
 class SearchStats:

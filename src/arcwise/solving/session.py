@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import perf_counter
 from typing import Protocol
 
@@ -33,7 +35,6 @@ class Session:
         self.store = self.lowered.store
         self.vars = self.lowered.vars
         self.search: Searcher | None = None
-        self._positions = {name: position for position, name in enumerate(model.variables)}
         decoders = map(self.lowered.encoding.decoder, model.variables.values())
         self._decoders = [(position, each) for position, each in enumerate(decoders) if each]
 
@@ -47,13 +48,25 @@ class Session:
         values = values_of(self.vars)
         for position, decoder in self._decoders:
             values[position] = decoder[values[position]]
-        return ByVariable(self._positions, values)
+        return ByVariable(self.model.variables, values)
+
+    @contextmanager
+    def part(self, model: Model) -> Iterator[Session]:
+        """A session for a part of the model. Its seconds are already on this one's clock."""
+        part = Session(model, self.store.budget, self.stats)
+        try:
+            yield part
+        finally:
+            part._add_effort()
 
     def __enter__(self) -> Session:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.stats.seconds += perf_counter() - self._started
+        self._add_effort()
+
+    def _add_effort(self) -> None:
         self.stats.build_seconds += self.lowered.build_seconds
         if self.search is not None:
             self.stats.nodes += self.search.nodes

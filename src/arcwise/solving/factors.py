@@ -1,0 +1,205 @@
+"""The solutions of a network as a product of factors that can be listed each on its own."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain, islice, product
+from math import prod
+from typing import Final
+
+from librt.vecs import vec
+from mypy_extensions import i64
+
+from arcwise.base.packed_table import FIRST_SYMBOL
+from arcwise.engine.reason import Facts
+from arcwise.engine.variable import Var
+from arcwise.model.constraint import Constraint
+from arcwise.model.model import Model
+from arcwise.search.components import components
+from arcwise.search.rows import next_rows
+from arcwise.search.search import Search, values_of
+from arcwise.solving.session import Session
+
+#: The values that one batch of solutions may hold, and the dead ends that end a batch early.
+BATCH_CELLS: Final = 1 << 13
+_PATIENCE: Final = 64
+#: Free variables with few values share a factor of up to this many rows, which lists faster.
+_MOST_FREE_ROWS: Final = 256
+#: With no more combinations than this, a fixed order of the variables cannot go far wrong.
+_SMALL_SPACE_BITS: Final = 23
+_SMALL_SPACE: Final = 1 << _SMALL_SPACE_BITS
+
+
+class Factor(ABC):
+    """The combinations of values that some variables take, whatever all others do."""
+
+    def __init__(self, names: list[str]) -> None:
+        self.names = names
+
+    @abstractmethod
+    def count(self) -> int: ...
+
+    @abstractmethod
+    def batches(self, most: int) -> Iterator[vec[i64]]:
+        """The codes of all the combinations, row by row, in batches of up to `most` rows."""
+
+
+class _Free(Factor):
+    """Variables that take every value that they have left. Only a sole one may have many."""
+
+    def __init__(self) -> None:
+        super().__init__([])
+        self._vars: list[Var] = []
+        self._rows = 1
+
+    def add(self, name: str, var: Var) -> None:
+        self.names.append(name)
+        self._vars.append(var)
+        self._rows *= var.size
+
+    def count(self) -> int:
+        return self._rows
+
+    def batches(self, most: int) -> Iterator[vec[i64]]:
+        codes = _codes(self._vars[0])
+        if len(self._vars) > 1:
+            codes = chain.from_iterable(product(*map(_codes, self._vars)))
+        while batch := list(islice(codes, most * len(self._vars))):
+            yield vec[i64](batch)
+
+
+class _Searched(Factor):
+    """A component on an engine that is ready for it. It can be counted or listed only once."""
+
+    def __init__(self, names: list[str], session: Session, search: Search) -> None:
+        super().__init__(names)
+        self._vars = [session.lowered.encoding.vars[name] for name in names]
+        self._search, self._store = search, session.store
+        if len(names) <= _SMALL_SPACE_BITS and prod(x.size for x in self._vars) <= _SMALL_SPACE:
+            search.first = vec[Var](self._most_tied_first(session))
+
+    def _most_tied_first(self, session: Session) -> list[Var]:
+        """Most nodes are near the leaves, so the variables that wake least propagation go there."""
+        ties = dict.fromkeys(self.names, 0)
+        for rule in session.lowered.rules:
+            for x in rule.scope:
+                if x.name in ties:
+                    ties[x.name] += len(rule.scope) - 1
+        ranked = sorted(self.names, key=lambda name: -ties[name])
+        return [session.lowered.encoding.vars[name] for name in ranked]
+
+    def count(self) -> int:
+        return self._search.count_remaining()
+
+    def batches(self, most: int) -> Iterator[vec[i64]]:
+        """They start small, so that a caller who wants few solutions waits for few."""
+        size = 1
+        while not self._store.refuted:
+            if len(cells := next_rows(self._search, self._vars, size, _PATIENCE)):
+                yield cells
+            size = min(most, 2 * size)
+
+
+class _Apart(Factor):
+    """A component as a model of its own, which gets a new engine each time that it is listed."""
+
+    def __init__(self, names: list[str], whole: Session, rules: list[Constraint]) -> None:
+        super().__init__(names)
+        self._whole, self._coder, self._model = whole, whole.lowered.encoding.coder, Model()
+        for name in _names_in(rules):
+            self._model.declare(name, whole.lowered.encoding.domain(whole.model.variables[name]))
+        for rule in rules:
+            self._model.post(rule)
+
+    def count(self) -> int:
+        with self._whole.part(self._model) as session:
+            return self._searched(session).count()
+
+    def batches(self, most: int) -> Iterator[vec[i64]]:
+        with self._whole.part(self._model) as session:
+            batches = self._searched(session).batches(most)
+            symbols, encode = session.lowered.encoding.coder.symbols, self._coder.encode
+            # Each engine numbers in its own way the values that are not integers.
+            new = {old: encode(symbol) for old, symbol in enumerate(symbols, FIRST_SYMBOL)}
+            for cells in batches:
+                yield vec[i64]([new.get(code, code) for code in cells]) if new else cells
+
+    def _searched(self, session: Session) -> Factor:
+        session.post()
+        search = _search_over(session, session.vars, set(self.names))
+        _find_first(session, search)
+        return _Searched(self.names, session, search)
+
+
+def factors_of(session: Session, shown: Collection[str]) -> list[Factor] | None:
+    """Factors that cover the unfixed ones of some variables, or None if there is no solution.
+
+    Only the first factor may be one that cannot be listed again.
+    """
+    if not session.post():
+        return None
+    store, engine_vars, rules = session.store, session.lowered.encoding.vars, session.lowered.rules
+    linked = session.lowered.linked_vars()
+    search = _search_over(session, linked, shown)
+    witness = _find_first(session, search)
+    if witness is None:
+        return None
+    is_open = {name for name in shown if engine_vars[name].size > 1}
+    searched = set(linked)
+    free = [name for name in shown if name in is_open and engine_vars[name] not in searched]
+    is_open.difference_update(free)
+    parts: list[tuple[list[str], list[Constraint]]] = []
+    for group in components(store, [[engine_vars[x.name] for x in rule.scope] for rule in rules]):
+        members = [rules[number] for number in group]
+        if names := [name for name in _names_in(members) if name in is_open]:
+            parts.append((names, members))
+    parts.sort(key=lambda part: -len(part[0]))
+    factors: list[Factor] = [_Apart(names, session, members) for names, members in parts[1:]]
+    if parts:
+        # The largest component keeps this engine, on which all the others now stand still.
+        names, members = parts[0]
+        moving = {engine_vars[name] for name in _names_in(members)}
+        for var in linked:
+            if var not in moving:
+                store.assign(var, witness[var.index])
+        factors.insert(0, _Searched(names, session, search))
+    return factors + _free_factors({name: engine_vars[name] for name in free})
+
+
+def _names_in(rules: list[Constraint]) -> Collection[str]:
+    return dict.fromkeys(x.name for rule in rules for x in rule.scope)
+
+
+def _free_factors(variables: dict[str, Var]) -> list[Factor]:
+    factors: list[_Free] = []
+    for name, var in variables.items():
+        if not factors or factors[-1].count() * var.size > _MOST_FREE_ROWS:
+            factors.append(_Free())
+        factors[-1].add(name, var)
+    return sorted(factors, key=lambda factor: factor.count())
+
+
+def _codes(var: Var) -> Iterator[int]:
+    if var.listed:
+        return iter(var.values())
+    return chain.from_iterable(range(lo, hi + 1, var.step) for lo, hi in var.runs())
+
+
+def _search_over(session: Session, variables: Sequence[Var], shown: Collection[str]) -> Search:
+    """A search that lists each combination for the shown variables once."""
+    names = dict(zip(session.vars, session.model.variables, strict=True))
+    for var in variables:
+        var.is_helper = names[var] not in shown
+    search = session.search = Search(session.store, [x for x in variables if not x.is_helper], 0)
+    return search
+
+
+def _find_first(session: Session, search: Search) -> list[int] | None:
+    """Some solution, by restarts and learning, which listing lacks. Listing then starts from it."""
+    if not search.solve(Facts()):
+        return None
+    witness = values_of(session.vars)
+    search.value_order.aim_at_solution(session.store)
+    search.assume(Facts())
+    return witness
