@@ -7,9 +7,12 @@ from contextlib import suppress
 from math import inf
 from typing import Any, Final
 
+from librt.vecs import vec
+
 from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError, OutOfTimeError
 from arcwise.engine.reason import Facts
+from arcwise.engine.variable import Var
 from arcwise.model.expression import Expression
 from arcwise.model.model import Model
 from arcwise.search.sampling import Lottery, Odds
@@ -19,7 +22,7 @@ from arcwise.solving.session import Session
 
 #: The work of plain backtracking before restarts and learning take over: in all, and by variable.
 _DIVE_WORK: Final = 20_000
-_DIVE_WORK_EACH: Final = 50
+_DIVE_WORK_EACH: Final = 500
 
 
 class Weights:
@@ -66,10 +69,13 @@ def _draw(session: Session, seed: int, weights: Weights) -> bool:
     search = session.search = Search(store, linked, seed)
     lottery = search.value_order = Lottery(store, seed ^ (NEVER - 1))
     lottery.odds = weights.odds(session)
-    # A dive decides only the user's variables, and always by lot, so it follows the weights best.
-    effort = _DIVE_WORK + _DIVE_WORK_EACH * len(linked)
-    if search.dive(store.work + effort) != SOLUTION and not search.solve(Facts()):
-        return False
+    # A dive draws every value by lot, so it follows the weights best. The declared order tends to
+    # sweep across a grid, which leaves no enclosed holes that cannot be filled.
+    search.first = vec[Var](linked)
+    if search.dive(store.work + _DIVE_WORK + _DIVE_WORK_EACH * len(linked)) != SOLUTION:
+        search.first = vec[Var]()
+        if not search.solve(Facts()):
+            return False
     for var in session.vars:
         if var.size > 1:
             store.assign(var, lottery.choose(var))
