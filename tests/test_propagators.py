@@ -93,6 +93,21 @@ DECLARATIONS = {
         lambda rng, a, b, c, d: ((a == b) ^ c.isin([0.5, "red"])) | (c == d) | (d == "red"),
         lambda rng: rng.sample([0, 1, 0.5, "red", None], 3),
     ),
+    "shifted": Declaration(
+        "SameValues",
+        "domain",
+        2,
+        lambda rng, x, y: x == y + rng.randint(-70, 70),
+        lambda rng: range(rng.randint(-70, 0), rng.randint(1, 70)),
+        trials=6,
+    ),
+    "shifted, few values": Declaration(
+        "SameValues",
+        "domain",
+        2,
+        lambda rng, x, y: x == y + 1,
+        lambda rng: range(rng.randint(-1, 1), 5),
+    ),
     "equal": Declaration(
         "SameHoles", "domain", 2, lambda rng, *xs: weighted_sum(rng, xs) == rng.randint(-2, 2)
     ),

@@ -46,6 +46,12 @@ def through_bit(position: i64) -> i64:
     return i64(-1) if position == 63 else ~from_bit(position + 1)
 
 
+def join_words(low: i64, high: i64, shift: i64) -> i64:
+    """The 64 bits that start at bit `shift`, from 1 to 63, of two words in a row."""
+    top = ((high & through_bit(shift - 1)) ^ bit(shift - 1)) - bit(shift - 1)  # with its sign
+    return ((low >> shift) & through_bit(63 - shift)) | (top << (64 - shift))
+
+
 def without_lowest(word: i64) -> i64:
     return i64(0) if word == TOP_BIT else word & (word - 1)
 

@@ -67,6 +67,10 @@ class Propagator:
         """Whether `propagate` would fail. Asked while the guard is open; changes nothing."""
         return store.fails_on_trial(self)
 
+    def influence(self, i: i64) -> float:
+        """From 0 to 1, how much a variable of its scope matters to it. This guides search."""
+        return 1.0
+
     def inequality(self) -> tuple[list[int], int] | None:
         """If it says that a weighted sum of its scope is at most a constant: those numbers."""
         return None

@@ -13,6 +13,7 @@ from arcwise.base.bits import (
     filled,
     from_bit,
     highest_bit,
+    join_words,
     lowest_bit,
     through_bit,
     without_lowest,
@@ -125,6 +126,17 @@ class Var:
 
     def word(self, w: i64) -> i64:
         return self.words[w] if self.first >> 6 <= w <= self.last >> 6 else i64(0)
+
+    def is_dense(self) -> bool:
+        """Whether it is listed, with a bit for each integer between its first bounds."""
+        return self.listed and len(self.table) == 0
+
+    def window(self, start: i64) -> i64:
+        """For a dense variable, whether each of the 64 values from `start` is present."""
+        if start > self.hi or start + 63 < self.lo:
+            return 0
+        w, shift = (start - self.base) >> 6, (start - self.base) & 63
+        return self.word(w) if shift == 0 else join_words(self.word(w), self.word(w + 1), shift)
 
     def next_index(self, index: i64) -> i64:
         """The least present index that is `index` or more, or -1."""

@@ -81,6 +81,12 @@ class Comparison:
 
         scope, weights, rest = self.sum.vars, self.sum.weights, -self.sum.constant
         fact = self.as_fact(poster)
+        is_shift = self.op == "eq" and len(scope) == 2 and sum(weights) == 0
+        if is_shift and not bounds_only and all(x.is_dense() for x in scope):
+            from arcwise.propagators.equal import SameValues
+
+            poster.add(SameValues(scope[0], scope[1], weights[0] * rest))
+            return
         if fact is not None and (scope or fact[2]):
             poster.clause([fact])
         elif fact is not None:

@@ -79,6 +79,12 @@ class Element(Propagator):
         item, result = self._items[i], self._result
         if item.hi() < result.lo() or item.lo() > result.hi():
             return False
+        if _is_plain(item) and _is_plain(result):
+            x, shift = result.var, result.offset - item.offset
+            for w in range(x.first >> 6, (x.last >> 6) + 1):
+                if x.words[w] & item.var.window(x.base + (w << 6) + shift):
+                    return True
+            return False
         few, other = (item, result) if item.var.size < result.var.size else (result, item)
         if few.var.size > FEW_VALUES:
             return True
@@ -182,6 +188,10 @@ class Element(Propagator):
         for slot in range(few.var.capacity):
             value = few.value_at(slot)
             not_equal(reason, other if had(reason, few, value) else few, value)
+
+
+def _is_plain(view: View) -> bool:
+    return view.scale == 1 and view.var.capacity <= FEW_VALUES and view.var.is_dense()
 
 
 def _pass_on(reason: Reason, subject: View, source: View) -> None:

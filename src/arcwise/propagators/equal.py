@@ -1,13 +1,16 @@
-"""The part of an equality between two views that bounds filtering leaves."""
+"""Equalities of two variables, at domain consistency."""
 
 from __future__ import annotations
 
 from typing import final
 
-from arcwise.engine.propagator import LINEAR_TIME, Propagator
+from mypy_extensions import i64
+
+from arcwise.engine.propagator import CONSTANT_TIME, LINEAR_TIME, Propagator
 from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
 from arcwise.engine.trail import NOT_EQUAL
+from arcwise.engine.variable import Var
 from arcwise.engine.view import View
 
 
@@ -61,5 +64,65 @@ def _copy_holes(store: Store, source: View, target: View) -> bool:
         if runs[i][0] - runs[i - 1][1] > 1 and not store.remove_between(
             y, min(start, end), max(start, end)
         ):
+            return False
+    return True
+
+
+@final
+class SameValues(Propagator):
+    """`x == y + offset` on dense variables, a word at a time. Domain consistent; O(d / 64)."""
+
+    def __init__(self, x: Var, y: Var, offset: i64) -> None:
+        super().__init__([x, y], CONSTANT_TIME, True)
+        self._x = x
+        self._y = y
+        self._offset = offset
+
+    def propagate(self, store: Store) -> bool:
+        x, y = self._x, self._y
+        return _follow(store, x, y, self._offset) and _follow(store, y, x, -self._offset)
+
+    def is_refuted(self, store: Store) -> bool:
+        x = self._x
+        for w in range(x.first >> 6, (x.last >> 6) + 1):
+            if x.words[w] & self._y.window(x.base + (w << 6) - self._offset):
+                return False
+        return True
+
+    def explain(self, reason: Reason) -> None:
+        if reason.var == self._x.index:
+            reason.facts.add(self._y.index, reason.kind, reason.value - self._offset)
+        else:
+            reason.facts.add(self._x.index, reason.kind, reason.value + self._offset)
+
+    def explain_refutation(self, reason: Reason) -> None:
+        x, y, offset = self._x, self._y, self._offset
+        if reason.was_fixed(y) or reason.lo(x) > reason.hi(y) + offset:
+            x, y, offset = y, x, -offset
+        if reason.was_fixed(x):
+            reason.equal(x, x.lo)
+            reason.not_equal(y, x.lo - offset)
+            return
+        lo, hi = reason.lo(x), reason.hi(x)
+        start, end = max(lo, reason.lo(y) + offset), min(hi, reason.hi(y) + offset)
+        reason.at_least(x if start == lo else y, start if start == lo else start - offset)
+        reason.at_most(x if end == hi else y, end if end == hi else end - offset)
+        reason.spend(max(0, end - start))
+        for value in range(start, end + 1):
+            if reason.had(x, value):
+                reason.not_equal(y, value - offset)
+            else:
+                reason.not_equal(x, value)
+
+
+def _follow(store: Store, x: Var, y: Var, offset: i64) -> bool:
+    """Keep in `x` the values of `y + offset`."""
+    if y.size == 1:
+        return store.assign(x, y.lo + offset)
+    if not (store.set_lo(x, y.lo + offset) and store.set_hi(x, y.hi + offset)):
+        return False
+    for w in range(x.first >> 6, (x.last >> 6) + 1):
+        lost = x.word(w) & ~y.window(x.base + (w << 6) - offset)
+        if lost and not store.remove_bits(x, w, lost):
             return False
     return True

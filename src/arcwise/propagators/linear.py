@@ -25,10 +25,20 @@ _FIRINGS_BEFORE_A_LOOK: Final = 32
 
 class _Linear(Propagator):
     def __init__(self, coefficients: list[int], scope: list[Var], constant: i64) -> None:
+        # The terms that range most come first: filtering can stop early, and search favours them.
+        ranked = sorted(
+            [(-abs(coefficients[i]) * int(x.hi - x.lo), i) for i, x in enumerate(scope)]
+        )
+        scope = [scope[i] for _, i in ranked]
         super().__init__(scope, CONSTANT_TIME if len(scope) <= 3 else LINEAR_TIME, True)
-        self._coefficients = vec[i64]([i64(each) for each in coefficients])
+        self._coefficients = vec[i64]([i64(coefficients[i]) for _, i in ranked])
+        self._ranges = vec[i64]([i64(-negated) for negated, _ in ranked])
         self._vars = vec[Var](scope)
         self._constant = constant
+
+    def influence(self, i: i64) -> float:
+        usual = self._ranges[min(1, len(self._ranges) - 1)]  # the first is often the total
+        return min(1.0, float(self._ranges[i] + 1) / float(usual + 1))
 
 
 @final
@@ -37,11 +47,6 @@ class SumAtMost(_Linear):
 
     def __init__(self, coefficients: list[int], scope: list[Var], constant: i64) -> None:
         super().__init__(coefficients, scope, constant)
-        #: No term ranges over more than this, so a slack as large prunes nothing.
-        self._widest: i64 = 0
-        for i in range(len(self._vars)):
-            x = self._vars[i]
-            self._widest = max(self._widest, abs(self._coefficients[i]) * (x.hi - x.lo))
         #: How often it has narrowed something in one call of `Store.propagate`, and in which.
         self._firings: i64 = 0
         self._propagation: i64 = -1
@@ -69,10 +74,10 @@ class SumAtMost(_Linear):
         self._cycle = None
         if slack < 0:
             return False
-        if slack >= self._widest:
-            return True
         length = store.trail.length
         for i in range(len(self._vars)):
+            if self._ranges[i] <= slack:
+                break
             weight, x = self._coefficients[i], self._vars[i]
             if weight > 0:
                 if weight * (x.hi - x.lo) > slack:
@@ -112,7 +117,9 @@ class SumAtMost(_Linear):
             weight, x = self._coefficients[i], self._vars[i]
             if i != skipped:
                 spare += weight * (reason.lo(x) if weight > 0 else reason.hi(x))
-        for i in range(len(self._vars)):
+        i = len(self._vars)
+        while i > 0:
+            i -= 1
             weight, x = self._coefficients[i], self._vars[i]
             if i == skipped or x.latest < reason.floor:
                 continue
@@ -135,6 +142,12 @@ class SumDiffers(_Linear):
     def attach(self, store: Store) -> None:
         for x in self._vars:
             store.watch(x, FIXED, self)
+
+    def is_refuted(self, store: Store) -> bool:
+        for x in self._vars:
+            if x.size > 1:
+                return False
+        return not self.propagate(store)
 
     def propagate(self, store: Store) -> bool:
         rest = self._constant

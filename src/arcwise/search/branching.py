@@ -25,6 +25,10 @@ class ValueOrder:
 
     def __init__(self, store: Store) -> None:
         self.targets = filled(len(store.variables), ABSENT)
+        #: Not zero for a term of the objective, which aims at its best value and not at a target.
+        self.greedy = filled(len(store.variables), 0)
+        #: The values of the best solution so far.
+        self.best = filled(len(store.variables), ABSENT)
         #: By a variable's number, the values that come next, in order.
         self.preferences: dict[int, list[int]] = {}
         #: Not zero for a variable whose greatest value comes next.
@@ -43,7 +47,8 @@ class ValueOrder:
     def aim_at_solution(self, store: Store) -> None:
         for i in range(len(self.targets)):
             x = store.variables[i]
-            self.targets[i] = x.lo if x.size == 1 else i64(ABSENT)
+            self.best[i] = x.lo if x.size == 1 else i64(ABSENT)
+            self.targets[i] = i64(ABSENT) if self.greedy[i] else self.best[i]
 
 
 @final
@@ -65,8 +70,8 @@ class Weighting:
         self._increment = 1.0
         self._last_conflict: Var | None = None
         for propagator in store.propagators:
-            for x in propagator.scope:
-                self._failures[x.index] += 1.0
+            for place in range(len(propagator.scope)):
+                self._failures[propagator.scope[place].index] += propagator.influence(place)
         clauses = store.reader
         if isinstance(clauses, Clauses):
             clauses.count_occurrences(self._failures)
@@ -114,13 +119,15 @@ class Weighting:
         if self._last_conflict is None:
             self._last_conflict = decided
         if store.cause >= 0:
-            scope = store.propagators[store.cause].scope
+            culprit = store.propagators[store.cause]
+            scope = culprit.scope
             open_count: i64 = 0
             for x in scope:
                 open_count += 1 if x.size > 1 else 0
             share = increment / float(max(open_count, 1))
-            for x in scope:
-                self._failures[x.index] += share / float(x.size)
+            for place in range(len(scope)):
+                x = scope[place]
+                self._failures[x.index] += share * culprit.influence(place) / float(x.size)
         share = increment / float(max(store.trail.length - since, 1))
         for position in range(since, store.trail.length):
             self._narrowings[store.trail.changes[position].var.index] += share

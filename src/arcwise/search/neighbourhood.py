@@ -23,10 +23,12 @@ class Neighbourhoods:
         self._free_shares = [0.2, 0.2, 0.2]
         self._turn = 0
 
-    def kept(self, values: vec[i64]) -> vec[Var]:
+    def kept(self, values: vec[i64], skipped: vec[i64]) -> vec[Var]:
         """The variables to keep, in random order; `values` are those of the best solution."""
         self._turn = (self._turn + 1) % 3
         order = [x for x in self._variables if x.size > 1]
+        # Terms of the objective are left to follow from the rest, if there is a rest.
+        order = [x for x in order if not skipped[x.index]] or order
         if self._turn == 0:
             self._shuffle(order)
         elif self._turn == 2:

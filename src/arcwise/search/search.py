@@ -58,6 +58,7 @@ class Search:
         self._has_best = False
         self._kept = vec[Var]()
         self._next_first: i64 = 0
+        self._next_kept: i64 = 0
         self._runs_since_gain: i64 = 0
 
         #: The kinds of run to take turns at. If empty, it judges for itself.
@@ -73,14 +74,20 @@ class Search:
 
     def solve(self, assumptions: Facts) -> bool:
         """Find a solution in which some facts hold. What it learns serves later calls too."""
-        store, schedule = self._store, self._schedule
+        return self.attempt(assumptions, NEVER) == SOLUTION
+
+    def attempt(self, assumptions: Facts, patience: i64) -> i64:
+        """The same, but it gives up at the first restart after that many dead ends."""
+        store, schedule, give_up_at = self._store, self._schedule, self.dead_ends + patience
         self._assumptions, self._floor, self._is_listing = assumptions, assumptions.count, False
         while True:
             self._backtrack(0)
             if self.on_restart is not None:
                 self.on_restart()
             if not store.propagate():
-                return False
+                return EXHAUSTED
+            if self.dead_ends >= give_up_at:
+                return UNFINISHED
             self._prepare_run()
             work, dead_ends, cutoff = store.work, self.dead_ends, schedule.cutoff(self._kind)
             outcome = self._run(dead_ends + cutoff, NEVER)
@@ -89,7 +96,7 @@ class Search:
                 self._neighbourhoods.note_run(outcome == UNFINISHED)
                 self._runs_since_gain = i64(0) if outcome == SOLUTION else self._runs_since_gain + 1
             if outcome != UNFINISHED:
-                return outcome == SOLUTION
+                return outcome
             if self._kind == PLAIN:
                 self._keep_nogoods()
 
@@ -149,7 +156,7 @@ class Search:
     def _go_plain(self, floor: i64) -> None:
         self._kind, self._floor, self._assumptions, self._kept = PLAIN, floor, Facts(), vec[Var]()
         self._weighting.helpers_last, self._weighting.by_narrowing = True, False
-        self._refuted.count = self._next_first = 0
+        self._refuted.count = self._next_first = self._next_kept = 0
 
     def _learning(self) -> Learner:
         learner = self.learner
@@ -165,7 +172,7 @@ class Search:
         self._weighting.by_narrowing = self._weighting.helpers_last = by_narrowing
         self._kept = vec[Var]()
         if kind == NEIGHBOURHOOD:
-            self._kept = self._neighbourhoods.kept(self.value_order.targets)
+            self._kept = self._neighbourhoods.kept(self.value_order.best, self.value_order.greedy)
         if kind != PLAIN:
             self._learning().tidy()
 
@@ -199,6 +206,12 @@ class Search:
 
     def _branch(self) -> bool:
         """Open a level with a decision. False if nothing is left to decide."""
+        while self._next_kept < len(self._kept):
+            kept = self._kept[self._next_kept]
+            self._next_kept += 1
+            if kept.size > 1 and kept.contains(self.value_order.best[kept.index]):
+                self._decide(kept, EQUAL, self.value_order.best[kept.index])
+                return True
         x = self._first_open()
         if x is None and (self._kind == LEARNING or self._kind == NEIGHBOURHOOD):
             learner = self.learner
@@ -223,14 +236,9 @@ class Search:
         return True
 
     def _first_open(self) -> Var | None:
-        """The next variable that the user or the neighbourhood wants decided early."""
-        while self._next_first < len(self._kept) + len(self.first):
-            at = self._next_first
-            x = self._kept[at] if at < len(self._kept) else self.first[at - len(self._kept)]
-            if x.size > 1 and (
-                at >= len(self._kept) or x.contains(self.value_order.targets[x.index])
-            ):
-                return x
+        while self._next_first < len(self.first):
+            if self.first[self._next_first].size > 1:
+                return self.first[self._next_first]
             self._next_first += 1
         return None
 
@@ -242,6 +250,8 @@ class Search:
         x = self._store.variables[literals.atoms.vars[atom]]
         kind, value = literals.atoms.kinds[atom], literals.atoms.values[atom]
         target, holds = self.value_order.targets[x.index], literals.was_true[atom] != 0
+        if self.value_order.greedy[x.index] and (self._kind == NEIGHBOURHOOD or x.size > 2):
+            target = self.value_order.choose(x)
         if target != ABSENT:
             holds = target >= value if kind == AT_LEAST else target == value
         if kind == EQUAL and not holds:
@@ -277,7 +287,7 @@ class Search:
 
     def _backtrack(self, level: i64) -> None:
         self._store.backtrack(level)
-        self._next_first = 0
+        self._next_first = self._next_kept = 0
         if self.learner is not None:
             self.learner.activity.backtrack(level)
         while self._refuted.count and self._refuted_levels[self._refuted.count - 1] > level:
@@ -327,7 +337,7 @@ class Search:
         store, learner = self._store, self._learning()
         while learner.learn():
             nogood = learner.analysis.nogood
-            self._next_first = 0
+            self._next_first = self._next_kept = 0
             self._weighting.note_nogood(nogood)
             if self._propagate(store.variables[nogood.vars[0]], store.trail.length - 1):
                 return True

@@ -34,8 +34,9 @@ def guide(search: Search, session: Session, options: Options, goal: Objective | 
     search.first = vec[Var]([encoding.vars[name] for name in named_in_order(session, options)])
     if goal is not None and options.value_order is None:
         for weight, term in LinearForm(goal.term).weighted():
-            if isinstance(term, Variable) and (weight > 0) == goal.maximize:
-                values.descending[encoding.vars[term.name].index] = 1
+            if isinstance(term, Variable):
+                number = encoding.vars[term.name].index
+                values.greedy[number], values.descending[number] = 1, (weight > 0) == goal.maximize
     wanted: dict[Any, Any] = {}
     if isinstance(options.value_order, Mapping):
         wanted = dict(options.value_order)

@@ -13,14 +13,14 @@ from arcwise.solving.result import Result, Status
 from arcwise.solving.session import Session
 
 #: Improvements in a row after which the steps start to grow.
-_PLAIN_STEPS: Final = 8
+_PLAIN_STEPS: Final = 2
 
 
 def optimise(
     session: Session,
     objective: View,
     maximize: bool,
-    find: Callable[[Facts], bool],
+    find: Callable[[Facts], bool | None],
     result: Result,
     on_solution: Callable[[Result], object] | None,
 ) -> None:
@@ -28,6 +28,7 @@ def optimise(
 
     Each search asks for a better solution than the last. While they keep succeeding, it asks for
     twice the step, so a wide objective takes a number of searches logarithmic in its range.
+    `find` may give up on such a leap, with None.
     """
     store, sign = session.store, -1 if maximize else 1
     cost = View(objective.var, sign * objective.scale, sign * objective.offset)
@@ -42,7 +43,8 @@ def optimise(
             if target < cost.hi():
                 kind = AT_MOST if cost.scale > 0 else AT_LEAST
                 wanted.add(cost.var.index, kind, cost.preimage(target + min(0, cost.scale + 1)))
-            if find(wanted):
+            found = find(wanted)
+            if found:
                 best, streak = cost.lo(), streak + 1
                 # In one step, so that Ctrl-C cannot pair a solution with another's objective.
                 vars(result).update(
@@ -56,7 +58,8 @@ def optimise(
                 alive = cost.set_hi(store, best - 1)
             else:
                 store.backtrack(0)
-                alive, streak = wanted.count > 0 and cost.set_lo(store, target + 1), streak // 2
+                alive = found is None or (wanted.count > 0 and cost.set_lo(store, target + 1))
+                streak = streak // 2 - 1
             if not alive:
                 break
         result.status = Status.UNSAT if best is None else Status.OPTIMUM

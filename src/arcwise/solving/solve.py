@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from typing import Final
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import OutOfTimeError
 from arcwise.engine.reason import Facts
 from arcwise.model.model import Model
-from arcwise.search.search import Search
+from arcwise.search.search import SOLUTION, UNFINISHED, Search
 from arcwise.solving.guidance import Assumptions, guide, named_in_order
 from arcwise.solving.options import Options
 from arcwise.solving.result import Result, Status
 from arcwise.solving.session import Session
 from arcwise.solving.tractable import solve_directly, tractable_class
+
+#: The dead ends that a search for a much better solution may meet.
+_LEAP_PATIENCE: Final = 100
 
 
 def solve(model: Model, budget: Budget, options: Options) -> Result:
@@ -70,11 +74,14 @@ def _solve(session: Session, options: Options, result: Result, cleanup: ExitStac
         order = dict.fromkeys([*named_in_order(session, options), *session.model.variables])
         look, result.method = backtracking(session, options.inference, list(order)), "backtracking"
 
-    def find(wanted: Facts) -> bool:
+    def find(wanted: Facts) -> bool | None:
+        if wanted.count and isinstance(session.search, Search):
+            outcome = session.search.attempt(assumptions.and_also(wanted), _LEAP_PATIENCE)
+            return None if outcome == UNFINISHED else outcome == SOLUTION
         return look(assumptions.and_also(wanted))
 
     if goal is None or objective is None:
-        _settle(session, options, result, find(Facts()))
+        _settle(session, options, result, bool(find(Facts())))
     else:
         from arcwise.solving.optimise import optimise
 
