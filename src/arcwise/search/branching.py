@@ -27,6 +27,7 @@ class ValueOrder:
         self.targets = filled(len(store.variables), ABSENT)
         #: Not zero for a term of the objective, which aims at its best value and not at a target.
         self.greedy = filled(len(store.variables), 0)
+        self.reversed = False
         #: The values of the best solution so far.
         self.best = filled(len(store.variables), ABSENT)
         #: By a variable's number, the values that come next, in order.
@@ -42,7 +43,7 @@ class ValueOrder:
             for value in self.preferences.get(x.index, []):
                 if x.contains(value):
                     return value
-        return x.hi if self.descending[x.index] else x.lo
+        return x.hi if (self.descending[x.index] != 0) != self.reversed else x.lo
 
     def aim_at_solution(self, store: Store) -> None:
         for i in range(len(self.targets)):

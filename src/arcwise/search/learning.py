@@ -57,8 +57,9 @@ class Learner:
         return True
 
     def worth(self) -> float:
-        """Its share of the work: little, if a clause is far longer than the branch it came from."""
-        return min(0.85, max(0.08, 1.45 - 0.25 * self.length / self.depth))
+        """Its share of the work: little, if clauses span many levels or outgrow their branch."""
+        by_glue = max(0.15, 1.6 - 0.1 * self.glue)
+        return min(0.85, by_glue, max(0.06, 1.45 - 0.25 * self.length / self.depth))
 
     def denial(self, facts: Facts) -> vec[i64]:
         """The literals that say that not all the facts hold."""

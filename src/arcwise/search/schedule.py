@@ -10,7 +10,7 @@ from mypy_extensions import i64
 LEARNING: Final = 0  # clause learning, deciding the most active literals
 PLAIN: Final = 1  # chronological backtracking by weights, keeping only the nogoods of restarts
 GUIDED: Final = 2  # clause learning, deciding by weights
-NEIGHBOURHOOD: Final = 3  # clause learning, with most variables first set as in the best solution
+NEIGHBOURHOOD: Final = 3  # with most variables first set as in the best solution
 _KINDS: Final = 4
 
 
@@ -32,7 +32,7 @@ class Schedule:
         self._runs[kind] += 1
         runs: i64 = self._runs[kind]
         if kind == PLAIN:
-            return 30 + runs * runs // 2
+            return 20 + runs * runs // 2 + (runs * runs * runs * runs >> 11)
         return i64(50) if kind == NEIGHBOURHOOD else 100 * luby(runs)
 
     def runs(self, kind: i64) -> i64:

@@ -17,7 +17,7 @@ from arcwise.engine.variable import ABSENT, Var
 from arcwise.search.branching import ValueOrder, Weighting
 from arcwise.search.learning import Learner
 from arcwise.search.neighbourhood import Neighbourhoods
-from arcwise.search.schedule import LEARNING, NEIGHBOURHOOD, PLAIN, Schedule
+from arcwise.search.schedule import GUIDED, LEARNING, NEIGHBOURHOOD, PLAIN, Schedule
 
 NEVER: Final = 1 << 62
 #: A larger domain is halved instead.
@@ -47,6 +47,7 @@ class Search:
         self._schedule = Schedule()
         self.learner: Learner | None = None
         self._kind: i64 = PLAIN
+        self._learns = False
         self._assumptions = Facts()
         #: The fact that opened each level, and the refuted ones with the level that each holds at.
         self._decisions = Facts()
@@ -63,6 +64,8 @@ class Search:
 
         #: The kinds of run to take turns at. If empty, it judges for itself.
         self.kinds: list[int] = []
+        #: Whether some runs may try values from the other end.
+        self.varies_values = False
         #: Variables to decide before any other, in this order.
         self.first = vec[Var]()
         self.value_order = ValueOrder(store)
@@ -91,7 +94,8 @@ class Search:
             self._prepare_run()
             work, dead_ends, cutoff = store.work, self.dead_ends, schedule.cutoff(self._kind)
             outcome = self._run(dead_ends + cutoff, NEVER)
-            schedule.charge(self._kind, store.work - work)
+            # Learning takes about twice as long for each unit of work that it counts.
+            schedule.charge(self._kind, (store.work - work) * (2 if self._learns else 1))
             if self._kind == NEIGHBOURHOOD:
                 self._neighbourhoods.note_run(outcome == UNFINISHED)
                 self._runs_since_gain = i64(0) if outcome == SOLUTION else self._runs_since_gain + 1
@@ -156,6 +160,7 @@ class Search:
     def _go_plain(self, floor: i64) -> None:
         self._kind, self._floor, self._assumptions, self._kept = PLAIN, floor, Facts(), vec[Var]()
         self._weighting.helpers_last, self._weighting.by_narrowing = True, False
+        self.value_order.reversed = self._learns = False
         self._refuted.count = self._next_first = self._next_kept = 0
 
     def _learning(self) -> Learner:
@@ -170,10 +175,15 @@ class Search:
         kind = self._kind = schedule.next_kind()
         by_narrowing = kind == PLAIN and schedule.runs(PLAIN) % 2 == 1
         self._weighting.by_narrowing = self._weighting.helpers_last = by_narrowing
+        self.value_order.reversed = (
+            self.varies_values and kind == PLAIN and schedule.runs(PLAIN) % 4 >= 2
+        )
         self._kept = vec[Var]()
         if kind == NEIGHBOURHOOD:
             self._kept = self._neighbourhoods.kept(self.value_order.best, self.value_order.greedy)
-        if kind != PLAIN:
+        learning_pays = bool(self.kinds) or schedule.shares[LEARNING] >= 0.5
+        self._learns = learning_pays if kind == NEIGHBOURHOOD else kind != PLAIN
+        if self._learns:
             self._learning().tidy()
 
     def _set_shares(self) -> None:
@@ -199,7 +209,7 @@ class Search:
                 return SOLUTION
             if self._propagate(store.variables[self._decisions.vars[store.level - 1]], since):
                 continue
-            if not (self._refute_decisions() if self._kind == PLAIN else self._learn()):
+            if not (self._learn() if self._learns else self._refute_decisions()):
                 return EXHAUSTED
             if self.dead_ends >= dead_end_limit or store.work >= work_limit:
                 return UNFINISHED
@@ -213,7 +223,7 @@ class Search:
                 self._decide(kept, EQUAL, self.value_order.best[kept.index])
                 return True
         x = self._first_open()
-        if x is None and (self._kind == LEARNING or self._kind == NEIGHBOURHOOD):
+        if x is None and self._learns and self._kind != GUIDED:
             learner = self.learner
             if learner is not None and self._decide_active(learner):
                 return True

@@ -31,6 +31,7 @@ def guide(search: Search, session: Session, options: Options, goal: Objective | 
         search.kinds = [PLAIN]
     elif options.value_order:
         search.kinds = [GUIDED, PLAIN]
+    search.varies_values = goal is None and not (options.order or options.value_order)
     search.first = vec[Var]([encoding.vars[name] for name in named_in_order(session, options)])
     if goal is not None and options.value_order is None:
         for weight, term in LinearForm(goal.term).weighted():

@@ -28,7 +28,7 @@ _MOST_EDGES: Final = 5_000
 
 def lower_n_values(term: NValues, result: View, flat: Flattener) -> bool:
     items = [flat.var(item) for item in term.items]
-    if sum(x.size for x in items) > max(_MOST_LITERALS, len(items) ** 2):
+    if sum(x.size for x in items) > min(max(_MOST_LITERALS, len(items) ** 2), 8 * len(items) ** 2):
         total = Sum([(1, flat.view(operation("add", *term.first_occurrences()))), (-1, result)])
     else:
         total = Sum([*((1, used) for used in _values_used(term, items, flat)), (-1, result)])

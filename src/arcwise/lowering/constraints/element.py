@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from itertools import product
 
+from arcwise.engine.trail import EQUAL, NOT_EQUAL
 from arcwise.engine.view import View
 from arcwise.lowering.flattening import Flattener
 from arcwise.model.element import Element
@@ -24,8 +25,20 @@ def lower_element(term: Element, result: View, flat: Flattener) -> bool:
 
 def post_choice(items: list[View], index: View, result: View, flat: Flattener) -> bool:
     """Post `result == items[index]`, and say whether that is domain consistent."""
+    if result.var.capacity == 1 and index.var.listed:
+        _post_as_clauses(items, index, result.lo(), flat)
+        return True
     flat.add(element.Element(items, index, result))
     return result.var.size <= element.FEW_VALUES and all(item.var.listed for item in items)
+
+
+def _post_as_clauses(items: list[View], index: View, value: int, flat: Flattener) -> None:
+    """With a constant result, each position implies one fact."""
+    for code in index.var.values():
+        position = index.scale * code + index.offset
+        item = items[position] if 0 <= position < len(items) else None
+        has_it = [(item.var, EQUAL, item.preimage(value))] if item and item.is_image(value) else []
+        flat.clause([(index.var, NOT_EQUAL, code), *has_it])
 
 
 def _post_as_table(term: Element, result: View, flat: Flattener) -> None:

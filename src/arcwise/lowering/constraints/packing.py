@@ -1,4 +1,4 @@
-"""Lowering bin packing. A knapsack is its two sums."""
+"""Lowering bin packing and knapsacks."""
 
 from __future__ import annotations
 
@@ -10,8 +10,10 @@ from arcwise.lowering import whole
 from arcwise.lowering.constraints.scheduling import separate_vars
 from arcwise.lowering.flattening import Flattener
 from arcwise.lowering.sums import Comparison, Sum
+from arcwise.model.bounds import is_native
 from arcwise.model.constraint import constraint_of
-from arcwise.model.packing import BinPacking
+from arcwise.model.expression import operation
+from arcwise.model.packing import BinPacking, Knapsack
 from arcwise.model.scheduling import cumulative
 from arcwise.propagators.packing import BinLoads
 
@@ -39,4 +41,21 @@ def lower_bin_packing(term: BinPacking, flat: Flattener) -> bool:
     Comparison(Sum([(1, View(load)) for load in loads], -total), "eq").post(flat)
     order = sorted(range(n), key=lambda item: -term.sizes[item])
     flat.add(BinLoads([bins[i] for i in order], [term.sizes[i] for i in order], loads, first))
+    return False
+
+
+def lower_knapsack(term: Knapsack, flat: Flattener) -> bool:
+    """The two sums, and their combination at the price of the critical item (Dantzig 1957)."""
+    flat.require(term.decomposition())
+    room, items = flat.view(term.capacity).hi(), flat.views(term.items)
+    gains = zip(term.profits, term.weights, items, strict=True)
+    useful = [(profit, weight, item) for profit, weight, item in gains if profit > 0 and weight > 0]
+    for price, unit, item in sorted(useful, key=lambda each: -each[0] / each[1]):
+        room -= unit * item.hi()
+        if room < 0:
+            rates = zip(term.weights, term.profits, term.items, strict=True)
+            costs = operation("add", *((price * w - unit * p) * x for w, p, x in rates))
+            combined = costs <= price * term.capacity - unit * term.least_profit
+            flat.require(*([combined] if is_native(combined) else []))
+            break
     return False
