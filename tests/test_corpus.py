@@ -42,3 +42,22 @@ def test_a_written_closure_has_the_same_solutions(row, tmp_path):
     assert {frozenset(each.items()) for each in again.solutions()} == {
         frozenset(each.items()) for each in net.solutions()
     }
+
+
+@pytest.mark.parametrize("row", corpus_rows("dimacs/expected.tsv", lambda row: row["status"]))
+def test_formulas_and_their_backbones(row):
+    net = aw.read(row["path"])
+    result = net.solve()
+    assert result.status.name == row["status"]
+    assert not result or not net.violations(result.solution)
+    if row["backbone"]:
+        assert net.enforce("minimal-domains").stats.removed_values == int(row["backbone"])
+
+
+@pytest.mark.parametrize(
+    "row",
+    corpus_rows("xcsp3/expected.tsv", lambda row: row["file"].startswith(("binary/R", "binary/q"))),
+)
+def test_learning_changes_no_status(row):
+    net = aw.read(row["path"])
+    assert {net.solve(learning=each).status.name for each in (True, False)} == {row["status"]}

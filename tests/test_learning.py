@@ -36,7 +36,7 @@ def test_learning_loses_no_solution():
         found = [tuple(each.values()) for each in net.solutions(limit=300)]
         if len(found) < 300:
             net.add(aw.table(net.variables, found[1:], allowed=False))
-        result = net.solve(seed=rng.randint(0, 9))
+        result = net.solve(seed=rng.randint(0, 9), learning=True)
         assert bool(result) == bool(found)
         assert not result or not net.violations(result.solution)
         dead_ends.append(result.stats.dead_ends)

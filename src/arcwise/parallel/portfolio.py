@@ -68,9 +68,9 @@ class Portfolio:
             self._search.nodes += nodes
             self._search.dead_ends += dead_ends
 
-    def solve(self, assumptions: Facts) -> bool:
-        found = self._member.solve(self._search, assumptions)
-        self._has_solution |= found
+    def attempt(self, assumptions: Facts, patience: int) -> bool | None:
+        found = self._member.solve(self._search, assumptions, patience)
+        self._has_solution |= bool(found)
         if found and self._children is not None and self._cost is not None:
             self._member.announce_solution()
         return found

@@ -17,7 +17,7 @@ from arcwise.engine.store import Store
 from arcwise.engine.trail import NOT_EQUAL, opposite_value
 from arcwise.engine.view import View
 from arcwise.propagators.clauses import clauses_of
-from arcwise.search.search import Search, values_of
+from arcwise.search.search import NEVER, Search, values_of
 
 #: A variable's number, a kind and a value.
 Fact = tuple[int, int, int]
@@ -63,10 +63,10 @@ class Member:
         self._offer: Solution | None = None
         self._waiting: list[Units | Nogood] = []
 
-    def solve(self, search: Search, assumptions: Facts) -> bool:
-        """As `search.solve`, but the solution left in the store may be another member's."""
+    def solve(self, search: Search, assumptions: Facts, patience: int = NEVER) -> bool | None:
+        """As `search.attempt`, but the solution left in the store may be another member's."""
         try:
-            return search.solve(assumptions)
+            return search.attempt(assumptions, patience)
         except _BetterSolutionArrivedError:
             self._replay_offer()
             return True

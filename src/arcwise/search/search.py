@@ -77,10 +77,10 @@ class Search:
 
     def solve(self, assumptions: Facts) -> bool:
         """Find a solution in which some facts hold. What it learns serves later calls too."""
-        return self.attempt(assumptions, NEVER) == SOLUTION
+        return bool(self.attempt(assumptions, NEVER))
 
-    def attempt(self, assumptions: Facts, patience: i64) -> i64:
-        """The same, but it gives up at the first restart after that many dead ends."""
+    def attempt(self, assumptions: Facts, patience: i64) -> bool | None:
+        """The same, but it gives up, with None, at the first restart after that many dead ends."""
         store, schedule, give_up_at = self._store, self._schedule, self.dead_ends + patience
         self._assumptions, self._floor, self._is_listing = assumptions, assumptions.count, False
         while True:
@@ -88,9 +88,9 @@ class Search:
             if self.on_restart is not None:
                 self.on_restart()
             if not store.propagate():
-                return EXHAUSTED
+                return False
             if self.dead_ends >= give_up_at:
-                return UNFINISHED
+                return None
             self._prepare_run()
             work, dead_ends, cutoff = store.work, self.dead_ends, schedule.cutoff(self._kind)
             outcome = self._run(dead_ends + cutoff, NEVER)
@@ -100,7 +100,7 @@ class Search:
                 self._neighbourhoods.note_run(outcome == UNFINISHED)
                 self._runs_since_gain = i64(0) if outcome == SOLUTION else self._runs_since_gain + 1
             if outcome != UNFINISHED:
-                return outcome
+                return outcome == SOLUTION
             if self._kind == PLAIN:
                 self._keep_nogoods()
 

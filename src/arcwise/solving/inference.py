@@ -16,14 +16,16 @@ from arcwise.search.backtracking import (
 from arcwise.solving.session import Session
 
 
-def backtracking(session: Session, inference: str, order: Sequence[str]) -> Callable[[Facts], bool]:
+def backtracking(
+    session: Session, inference: str, order: Sequence[str]
+) -> Callable[[Facts, int], bool]:
     """A function that looks for a solution with some facts, and leaves it in the store."""
     store, lowered, rules = session.store, session.lowered, session.model.constraints
     engine_vars = lowered.encoding.vars
     variables = [engine_vars[name] for name in order]
     looks_ahead = inference not in ("none", "forward-checking")
     if not session.post([rule for rule in rules if looks_ahead or len(rule.scope) < 2]):
-        return lambda _: False
+        return lambda _facts, _patience: False
 
     chosen = Inference(store)
     if inference == "singleton":
@@ -37,7 +39,7 @@ def backtracking(session: Session, inference: str, order: Sequence[str]) -> Call
                 scope = [engine_vars[x.name] for x in rule.scope]
                 checking.add(lowered.tabulator.check(rule), scope)
     search = session.search = Backtracking(chosen, variables)
-    return search.find
+    return lambda facts, _patience: search.find(facts)
 
 
 class _PathInference:

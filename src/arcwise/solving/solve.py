@@ -10,7 +10,7 @@ from arcwise.base.budget import Budget
 from arcwise.base.errors import OutOfTimeError
 from arcwise.engine.reason import Facts
 from arcwise.model.model import Model
-from arcwise.search.search import SOLUTION, UNFINISHED, Search
+from arcwise.search.search import NEVER, Search
 from arcwise.solving.guidance import Assumptions, guide, named_in_order
 from arcwise.solving.options import Options
 from arcwise.solving.result import Result, Status
@@ -60,14 +60,14 @@ def _solve(session: Session, options: Options, result: Result, cleanup: ExitStac
     if options.inference is None:
         search = session.search = Search(session.store, session.vars, options.seed)
         guide(search, session, options, goal)
-        look: Callable[[Facts], bool] = search.solve
+        look: Callable[[Facts, int], bool | None] = search.attempt
         if options.workers > 1:
             from arcwise.parallel.portfolio import Portfolio
 
             aim = None if goal is None or objective is None else (objective, goal.maximize)
             given = assumptions.and_also(Facts())
             portfolio = Portfolio(session.store, search, given, aim, options.workers, options.seed)
-            look = cleanup.enter_context(portfolio).solve
+            look = cleanup.enter_context(portfolio).attempt
     else:
         from arcwise.solving.inference import backtracking
 
@@ -75,10 +75,7 @@ def _solve(session: Session, options: Options, result: Result, cleanup: ExitStac
         look, result.method = backtracking(session, options.inference, list(order)), "backtracking"
 
     def find(wanted: Facts) -> bool | None:
-        if wanted.count and isinstance(session.search, Search):
-            outcome = session.search.attempt(assumptions.and_also(wanted), _LEAP_PATIENCE)
-            return None if outcome == UNFINISHED else outcome == SOLUTION
-        return look(assumptions.and_also(wanted))
+        return look(assumptions.and_also(wanted), _LEAP_PATIENCE if wanted.count else NEVER)
 
     if goal is None or objective is None:
         _settle(session, options, result, bool(find(Facts())))

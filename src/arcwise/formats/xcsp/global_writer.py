@@ -7,6 +7,8 @@ any other form this raises `NoFormulaError`, and the caller spells the constrain
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
+from itertools import pairwise
+from math import prod
 from typing import Final
 
 from arcwise.base.packed_table import as_integer
@@ -17,6 +19,7 @@ from arcwise.model.all_different import AllDifferent, DistinctRows
 from arcwise.model.automata import Mdd, Regular, Transition
 from arcwise.model.bounds import bounds
 from arcwise.model.comparing import AllEqual, Channel, Lex, Ordered, Precedence
+from arcwise.model.constraint import constraint_of
 from arcwise.model.counting import Count, GlobalCardinality, NValues
 from arcwise.model.domain import INTEGER, OTHER, Domain
 from arcwise.model.element import Element
@@ -71,11 +74,14 @@ class GlobalWriter:
                 return "allDifferent", self._lists(term.rows)
             case Lex() if term.height > 1:
                 self._integers(term.args, distinct=False)
+                _require(all(_are_apart(*rows) for rows in pairwise(term.rows)))
                 return "lex", f"{self._lists(term.rows)} {_parts(operator=_ORDERS[term.op])}"
             case Ordered():
                 items, lengths = self._integers(term.items), self._alike(term.lengths)
                 return "ordered", _parts(list=items, lengths=lengths, operator=_ORDERS[term.op])
-            case Precedence() if term.values[1:]:
+            case Precedence() if term.values[1:] and not (
+                term.covered and term.decomposition() is not None
+            ):
                 covered = ' covered="true"' if term.covered else ""
                 values = markup("values", self._values(term.args, term.values), covered)
                 return "precedence", f"{_parts(list=self._variables(term.args))} {values}"
@@ -208,6 +214,9 @@ class GlobalWriter:
         names = {state: f"q{number}" for number, state in enumerate(reached)}
         finals = [names[state] for state in dict.fromkeys(term.finals) if state in names]
         _require(bool(finals) and term.start in names)
+        # Other solvers refuse a choice of moves, so a short rule of that kind becomes a table.
+        deterministic = len({move[:2] for move in moves}) == len(moves)
+        _require(deterministic or prod(len(x.domain) for x in constraint_of(term).scope) > 10**6)
         whole = isinstance(term, Mdd) and len(moves) == len(term.transitions)
         layered = _by_layer(term) if whole else None
         transitions = "".join(
@@ -323,6 +332,11 @@ def _tuples(words: str, width: int) -> str:
 def _require(condition: bool) -> None:
     if not condition:
         raise NoFormulaError
+
+
+def _are_apart(upper: _Terms, lower: _Terms) -> bool:
+    """Other solvers refuse to compare a variable with itself."""
+    return all(a is not b for a, b in zip(upper, lower, strict=True))
 
 
 def _require_within(terms: _Terms, end: int | None = None) -> None:

@@ -15,6 +15,7 @@ from arcwise.formats.xcsp.elements import Document
 from arcwise.formats.xcsp.spelling import Spelling
 from arcwise.formats.xcsp.values import read_integer
 from arcwise.formats.xcsp.variables import select_cells
+from arcwise.model.constraint import constraint_of
 from arcwise.model.domain import BOOLEAN, OTHER
 from arcwise.model.expression import Variable
 from arcwise.model.model import Model
@@ -35,7 +36,9 @@ def read_instantiation(source: Source, text: str, model: Model) -> dict[str, Any
     cells = list(_listed(parts["list"].text(), variables, model))
     words = _words(parts["values"].text(), cells)
     meanings = list(spelling.codes)
-    constrained = {x.name for rule in model.constraints for x in rule.scope}
+    goal = model.goal()
+    rules = [*model.constraints, *([constraint_of(goal.term)] if goal else [])]
+    constrained = {x.name for rule in rules for x in rule.scope}
     # XCSP3 lets a solution leave out a variable that is in no constraint.
     values = {
         name: next(iter(x.domain))
