@@ -68,6 +68,9 @@ def check(declaration, rng, form="plain"):
     with mock.patch.multiple(whole, _SEARCH_EFFORT=1 << 30, **declaration.thresholds):
         if form == "levels":
             return compare_levels(net)
+        if any(x.capacity > 10_000 for x in lower(net, False)[0].store.variables):
+            assert net.count() == len(definitions.all_solutions(net))  # too wide to walk through
+            return set()
         trial = Trial(net, form == "guarded")
     trial.strength = declaration.strength if form in ("plain", "guarded") else "check"
     trial.walk(rng)

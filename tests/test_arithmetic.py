@@ -87,7 +87,7 @@ DECLARATIONS = {
         "Element", "check", lambda rng, x, i, j: aw.element(["a", x], i) == aw.element([1, "a"], j)
     ),
     "element of conditions": declare(
-        "Element", "check", lambda rng, x, y, i: aw.element([x > 0, True, x < y], i)
+        "Clauses", "check", lambda rng, x, y, i: aw.element([x > 0, True, x < y], i)
     ),
     "matrix": declare(
         "Element",

@@ -128,7 +128,7 @@ def test_wide_ranges_are_never_listed():
 
 def test_a_matrix_that_cannot_fit_is_refused_with_its_estimate():
     net = aw.Network()
-    net.add(net.var("x", range(10**9)) != net.var("y", range(10**9)))
+    net.add(net.var("x", range(10**9)) != abs(net.var("y", range(10**9))))
     with pytest.raises(aw.LimitError, match=r"would take about [\d.]+ PiB"):
         net.enforce("path")
     with pytest.raises(aw.LimitError, match="memory limit is 100 bytes"):

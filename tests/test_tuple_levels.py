@@ -348,7 +348,7 @@ def test_adaptive_names_the_width_that_it_cannot_afford():
 
 def test_a_rule_with_astronomically_many_tuples_is_refused():
     net = aw.Network()
-    net.add(sum(net.vars("x", 400, range(10))) <= 2000, name="total")
+    net.add(aw.predicate(lambda *values: True, net.vars("x", 400, range(10))), name="total")
     with pytest.raises(aw.LimitError, match=r"the tuples of rule `total` .* would take about"):
         net.enforce("relational-arc")
 

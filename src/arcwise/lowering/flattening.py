@@ -18,7 +18,7 @@ from arcwise.lowering.poster import Poster, is_one, negated, opposite
 from arcwise.lowering.sums import Comparison, Sum
 from arcwise.lowering.unary import Fact, as_fact
 from arcwise.model.bounds import bounds, is_native, operator_bounds, possible_values
-from arcwise.model.clause import disjuncts
+from arcwise.model.clause import Clause, disjuncts
 from arcwise.model.constraint import Constraint, constraint_of
 from arcwise.model.domain import BOOLEAN, OTHER
 from arcwise.model.expression import (
@@ -46,11 +46,15 @@ class Flattener(Poster):
         super().__init__(encoding, exact)
         self._views: dict[Hashable, View] = {}
         self._literals: dict[Hashable, Fact] = {}
+        self._plain_literals: dict[Expression, Fact] = {}
         #: By the identity of a term, which is kept alive so that no other takes that over.
         self._seen: dict[int, tuple[Expression, Any]] = {}
 
     def post(self, rule: Constraint) -> bool:
         """Post a rule, and say whether its filtering is known to be domain consistent."""
+        if isinstance(rule.expression, Clause) and len(rule.scope) > 1:
+            self._post_plain_clause(rule.expression)
+            return True
         if self.exact:
             self._views, self._literals, self._seen = {}, {}, {}
         if whole.post_whole(rule, self):
@@ -69,6 +73,16 @@ class Flattener(Poster):
         for condition in conditions:
             self.require(condition)
         return self._require_parts(constraint_of(total, rule)) and not conditions
+
+    def _post_plain_clause(self, term: Clause) -> None:
+        """The short way for the clauses of a formula, of which there may be millions."""
+        known = self._plain_literals
+        for arg in term.args:
+            if arg not in known:
+                known[arg] = (
+                    self.literal(arg) if not arg.args else negated(self.literal(arg.args[0]))
+                )
+        self.clause([known[arg] for arg in term.args])
 
     def require(self, *conditions: Expression) -> None:
         """Post that conditions hold, under the present guard."""
@@ -92,7 +106,7 @@ class Flattener(Poster):
         elif isinstance(term, Membership | Holds | Operation | Variable | Constant):
             self.clause([self._signed_literal(term, sign)])
         elif isinstance(term, Function) and sign and (lower := rule_for(term)) is not None:
-            return bool(lower(term, self)) and _are_distinct_variables(term.args)
+            return bool(lower(term, self)) and self.exact and _are_distinct_variables(term.args)
         elif isinstance(term, Function) and (spelled_out := term.decomposition()) is not None:
             self.require(spelled_out if sign else ~spelled_out)
         else:

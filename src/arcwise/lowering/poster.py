@@ -16,6 +16,7 @@ from arcwise.lowering.tabulator import Tabulator
 from arcwise.lowering.unary import Fact, Intervals
 from arcwise.model.domain import make_domain
 from arcwise.model.expression import Variable
+from arcwise.propagators.clauses import clauses_of
 from arcwise.propagators.member import Member
 
 
@@ -53,10 +54,8 @@ class Poster:
                 self.store.post_guarded(each, self.rule_number, guard.var, guard.preimage(1))
 
     def clause(self, facts: Iterable[Fact]) -> None:
-        from arcwise.propagators.clauses import clauses_of
-
-        unguarded = [] if self.guard is None else [negated(is_one(self.guard))]
-        clauses_of(self.store).add([*facts, *unguarded], self.rule_number)
+        listed = [*facts] if self.guard is None else [*facts, negated(is_one(self.guard))]
+        clauses_of(self.store).add(listed, self.rule_number)
 
     def member(self, x: Var, intervals: Intervals) -> None:
         if self.guard is None or x.listed or not intervals:

@@ -59,11 +59,13 @@ def possible_values(term: Expression) -> Iterable[Any]:
 
 def has_codes(term: Expression) -> bool:
     """Whether the engine can hold a term: as an integer, or as one of some listed values."""
+    if not term.args and not isinstance(term, Function):
+        return True
     if term.kind != OTHER:
         return fits_engine(term)
     if isinstance(term, Function) or (isinstance(term, Operation) and term.op == "if"):
         return all(map(has_codes, term.args))
-    return not term.args
+    return False
 
 
 def is_native(condition: Expression) -> bool:
@@ -86,7 +88,7 @@ def fits_engine(term: Expression) -> bool:
 
     A Boolean part counts as 0 or 1, whatever is inside it.
     """
-    return _checked_bounds(term) is not None
+    return term.kind != OTHER if isinstance(term, Variable) else _checked_bounds(term) is not None
 
 
 def _checked_bounds(term: Expression) -> Interval | None:

@@ -1,8 +1,11 @@
-"""The classes of network that can be solved without backtracking. Each test is linear."""
+"""What the shape of a network says about how to solve it. Each test is linear."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from arcwise.model.clause import clause_literals
+from arcwise.model.comparing import Lex, Precedence
 from arcwise.model.constraint import Constraint
 from arcwise.model.model import Model
 
@@ -46,6 +49,13 @@ def is_horn(model: Model) -> bool:
         if len({x.name for x, sign in literals if sign}) > 1 and not _is_tautology(rule):
             return False
     return True
+
+
+def breaks_symmetry(rules: Iterable[Constraint]) -> bool:
+    """Whether some rule orders rows or values. Those prune little unless search goes in order."""
+    terms = (rule.expression for rule in rules)
+    parts = (part for term in terms for part in (term, *term.args[:2]))
+    return any(isinstance(part, Lex | Precedence) for part in parts)
 
 
 def _is_tautology(rule: Constraint) -> bool:

@@ -51,7 +51,10 @@ def made_total(term: Expression, reached: bool = True) -> tuple[list[Expression]
 def is_partial(term: Expression) -> bool:
     if isinstance(term, Holds):
         return False
-    return bool(term.args) and (bool(_preconditions(term)) or any(map(is_partial, term.args)))
+    for arg in term.args:
+        if arg.args and is_partial(arg):
+            return True
+    return bool(term.args) and bool(_preconditions(term))
 
 
 def _skips(op: str, earlier: Sequence[Expression]) -> list[Expression]:

@@ -14,7 +14,7 @@ from arcwise.engine.reason import Facts
 from arcwise.engine.store import Store
 from arcwise.engine.view import View
 from arcwise.parallel.sharing import Member, News, Nogood
-from arcwise.search.schedule import GUIDED, LEARNING, NEIGHBOURHOOD, PLAIN
+from arcwise.search.schedule import GUIDED, LEARNING, NEIGHBOURHOOD, ORDERED, PLAIN
 from arcwise.search.search import Search
 
 if TYPE_CHECKING:
@@ -99,7 +99,9 @@ class Portfolio:
 
     def _kinds(self, number: int) -> list[int]:
         """Kinds that the user's options call for are kept, and then only the seeds differ."""
-        return self._search.kinds or list(_KINDS[number % len(_KINDS)])
+        kinds = _KINDS[number % len(_KINDS)]
+        ordered = [ORDERED] if PLAIN in kinds and len(self._search.in_order) else []
+        return self._search.kinds or kinds + ordered
 
     def _work(self, number: int, parent: Parent) -> None:
         """The whole life of another worker, in its own process."""
@@ -109,6 +111,7 @@ class Portfolio:
         if self._has_solution:
             search.keep_as_best()  # where it is comes with the value order
         search.value_order, search.first = self._search.value_order, self._search.first
+        search.in_order, search.varies_values = self._search.in_order, self._search.varies_values
         search.kinds = self._kinds(number)
 
         def send(news: News) -> None:

@@ -11,7 +11,10 @@ LEARNING: Final = 0  # clause learning, deciding the most active literals
 PLAIN: Final = 1  # chronological backtracking by weights, keeping only the nogoods of restarts
 GUIDED: Final = 2  # clause learning, deciding by weights
 NEIGHBOURHOOD: Final = 3  # with most variables first set as in the best solution
-_KINDS: Final = 4
+ORDERED: Final = 4  # as plain, but deciding in the order of declaration
+_KINDS: Final = 5
+#: Most everyday jobs end within so few dead ends, and need neither restarts nor learning.
+_FIRST_CUTOFF: Final = 200
 
 
 @final
@@ -19,8 +22,8 @@ class Schedule:
     """Gives each kind of run its share of the work. Work, unlike time, is the same on every run."""
 
     def __init__(self) -> None:
-        self.shares = [1.0, 1.0, 0.0, 0.0]
-        self._spent = [0.0] * _KINDS
+        self.shares = [1.0, 1.0, 0.0, 0.0, 0.0]
+        self._spent = [0.0 if kind == PLAIN else 1.0 for kind in range(_KINDS)]
         self._runs = [0] * _KINDS
 
     def next_kind(self) -> i64:
@@ -31,7 +34,9 @@ class Schedule:
         """The dead ends that the next run of a kind may meet."""
         self._runs[kind] += 1
         runs: i64 = self._runs[kind]
-        if kind == PLAIN:
+        if kind == PLAIN and runs == 1:
+            return _FIRST_CUTOFF
+        if kind == PLAIN or kind == ORDERED:
             return 20 + runs * runs // 2 + (runs * runs * runs * runs >> 11)
         return i64(50) if kind == NEIGHBOURHOOD else 100 * luby(runs)
 

@@ -17,7 +17,7 @@ from arcwise.engine.variable import ABSENT, Var
 from arcwise.search.branching import ValueOrder, Weighting
 from arcwise.search.learning import Learner
 from arcwise.search.neighbourhood import Neighbourhoods
-from arcwise.search.schedule import GUIDED, LEARNING, NEIGHBOURHOOD, PLAIN, Schedule
+from arcwise.search.schedule import GUIDED, LEARNING, NEIGHBOURHOOD, ORDERED, PLAIN, Schedule
 
 NEVER: Final = 1 << 62
 #: A larger domain is halved instead.
@@ -68,6 +68,8 @@ class Search:
         self.varies_values = False
         #: Variables to decide before any other, in this order.
         self.first = vec[Var]()
+        #: If not empty, some runs decide these next, in this order.
+        self.in_order = vec[Var]()
         self.value_order = ValueOrder(store)
         #: Called at the root between runs. It may narrow domains and add clauses.
         self.on_restart: Callable[[], object] | None = None
@@ -101,7 +103,7 @@ class Search:
                 self._runs_since_gain = i64(0) if outcome == SOLUTION else self._runs_since_gain + 1
             if outcome != UNFINISHED:
                 return outcome == SOLUTION
-            if self._kind == PLAIN:
+            if self._kind == PLAIN or self._kind == ORDERED:
                 self._keep_nogoods()
 
     def keep_as_best(self) -> None:
@@ -182,7 +184,9 @@ class Search:
         if kind == NEIGHBOURHOOD:
             self._kept = self._neighbourhoods.kept(self.value_order.best, self.value_order.greedy)
         learning_pays = bool(self.kinds) or schedule.shares[LEARNING] >= 0.5
-        self._learns = learning_pays if kind == NEIGHBOURHOOD else kind != PLAIN
+        self._learns = (
+            learning_pays if kind == NEIGHBOURHOOD else kind == LEARNING or kind == GUIDED
+        )
         if self._learns:
             self._learning().tidy()
 
@@ -194,6 +198,8 @@ class Search:
         elif learner is not None and learner.conflicts > _CONFLICTS_TO_JUDGE:
             shares[LEARNING] = learner.worth()
             shares[PLAIN] = 1.0 - shares[LEARNING]
+        if not self.kinds and len(self.in_order):
+            shares[ORDERED] = 1.5
         near_best = self._has_best and (not self.kinds or NEIGHBOURHOOD in self.kinds)
         shares[NEIGHBOURHOOD] = 2.0 / float(4 + self._runs_since_gain) if near_best else 0.0
 
@@ -246,9 +252,12 @@ class Search:
         return True
 
     def _first_open(self) -> Var | None:
-        while self._next_first < len(self.first):
-            if self.first[self._next_first].size > 1:
-                return self.first[self._next_first]
+        count = len(self.first)
+        while self._next_first < count + (len(self.in_order) if self._kind == ORDERED else i64(0)):
+            at = self._next_first
+            x = self.first[at] if at < count else self.in_order[at - count]
+            if x.size > 1:
+                return x
             self._next_first += 1
         return None
 

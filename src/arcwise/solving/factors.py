@@ -16,6 +16,7 @@ from arcwise.engine.reason import Facts
 from arcwise.engine.variable import Var
 from arcwise.model.constraint import Constraint
 from arcwise.model.model import Model
+from arcwise.model.structure import breaks_symmetry
 from arcwise.search.components import components
 from arcwise.search.rows import next_rows
 from arcwise.search.search import Search, values_of
@@ -78,6 +79,8 @@ class _Searched(Factor):
         self._search, self._store = search, session.store
         if len(names) <= _SMALL_SPACE_BITS and prod(x.size for x in self._vars) <= _SMALL_SPACE:
             search.first = vec[Var](self._most_tied_first(session))
+        elif breaks_symmetry(session.lowered.rules):
+            search.first = vec[Var](self._vars)
 
     def _most_tied_first(self, session: Session) -> list[Var]:
         """Most nodes are near the leaves, so the variables that wake least propagation go there."""

@@ -10,8 +10,10 @@ from librt.vecs import vec
 from arcwise.engine.reason import Facts
 from arcwise.engine.variable import Var
 from arcwise.lowering.linear_form import LinearForm
+from arcwise.model.clause import Clause
 from arcwise.model.expression import Variable, as_operands
 from arcwise.model.objective import Objective
+from arcwise.model.structure import breaks_symmetry
 from arcwise.search.schedule import GUIDED, LEARNING, NEIGHBOURHOOD, PLAIN
 from arcwise.search.search import Search
 from arcwise.solving.options import Options
@@ -31,6 +33,10 @@ def guide(search: Search, session: Session, options: Options, goal: Objective | 
         search.kinds = [PLAIN]
     elif options.value_order:
         search.kinds = [GUIDED, PLAIN]
+    elif goal is None and all(isinstance(rule.expression, Clause) for rule in model.constraints):
+        search.kinds = [LEARNING]
+    if breaks_symmetry(model.constraints):
+        search.in_order = vec[Var](session.vars)
     search.varies_values = goal is None and not (options.order or options.value_order)
     search.first = vec[Var]([encoding.vars[name] for name in named_in_order(session, options)])
     if goal is not None and options.value_order is None:
