@@ -69,10 +69,26 @@ def test_learning_changes_no_optimum(rng):
 
 
 @pytest.mark.parametrize(
-    "options", [{"hint": [1]}, {"hint": {"y": 1}}, {"order": ["y"]}, {"value_order": "up"}]
+    "options",
+    [
+        {"hint": [1]},
+        {"hint": {"y": 1}},
+        {"order": ["y"]},
+        {"value_order": "up"},
+        {"value_order": {"x": 3}},
+        {"on_solution": 3},
+    ],
 )
 def test_bad_guidance_is_refused(options):
     net = aw.Network()
     net.var("x", range(3))
     with pytest.raises(aw.ModelError):
         net.solve(**options)
+
+
+def test_a_limit_inside_a_callback_is_not_taken_for_its_own():
+    net, other = aw.Network(), aw.Network()
+    other.add(other.var("y", range(3)) > 0)
+    net.maximize(net.var("x", range(9)))
+    with pytest.raises(aw.LimitError):
+        net.solve(on_solution=lambda _: other.count(time_limit=0))

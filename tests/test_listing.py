@@ -195,3 +195,17 @@ def test_a_sampled_map_is_varied():
     found = net.sample(time_limit=30).solution
     assert not net.violations(found)
     assert len(set(found.values())) >= 30
+
+
+def test_a_variable_whose_rules_are_sure_to_hold_is_free():
+    net = aw.Network()
+    x, y, z = net.var("x", range(2)), net.var("y", range(10**9)), net.var("z", range(10, 10**9))
+    net.add([(x == 0) | (y > 5), x == 0, x < z])
+    assert net.count() == 10**9 * (10**9 - 10)
+
+
+def test_a_weight_on_the_least_value_of_a_wide_domain_counts_in_full():
+    net = aw.Network()
+    net.add(net.var("x", range(10**6)) != net.var("y", range(10**6)))
+    draws = [net.sample(seed=s, weights={"x": {0: 10**6}}).solution["x"] for s in range(200)]
+    assert 75 < draws.count(0) < 125

@@ -36,6 +36,13 @@ class Budget:
         if monotonic() >= self._deadline:
             raise OutOfTimeError("the time limit was reached")
 
+    def is_spent(self) -> bool:
+        try:
+            self.check()
+        except OutOfTimeError:
+            return True
+        return False
+
     def reserve(self, size: int, what: str) -> None:
         """Refuse, with the estimate, a structure of `size` bytes that would not fit."""
         limit = available_memory() if self._memory_limit is None else self._memory_limit

@@ -65,7 +65,7 @@ def _print_version(ctx: click.Context, _option: click.Parameter, wanted: bool) -
 def _commands() -> None:
     """Find out what is still possible in a constraint network.
 
-    A FILE is an XCSP3, TOML or DIMACS model, plain or compressed; - is standard input.
+    A FILE is an XCSP, TOML or DIMACS model, plain or compressed; - is standard input.
 
     The exit status is 0 for an answer (unsatisfiable is one), 1 when check finds a violation,
     2 for bad input or usage, 3 when a limit left no answer, and 130 after Ctrl-C.

@@ -21,6 +21,7 @@ from arcwise.propagators.tabulation import rows_from_check
 from arcwise.solving.listing import solutions
 
 _MANY_TUPLES: Final = 1 << 17
+_WIDEST_SEARCHED: Final = 16
 _MOST_SEARCHED: Final = 1 << 19
 
 
@@ -66,7 +67,7 @@ class RuleReader:
         """The allowed rows of a wide rule, if they are few among very many tuples."""
         encoding = self._run.lowered.encoding
         tuples = prod(encoding.vars[x.name].size for x in rule.scope)
-        if len(rule.scope) < 3 or tuples < _MANY_TUPLES:
+        if not 3 <= len(rule.scope) <= _WIDEST_SEARCHED or tuples < _MANY_TUPLES:
             return None
         alone, cells = Model(), array("q")
         for x in rule.scope:

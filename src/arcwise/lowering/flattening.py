@@ -77,12 +77,13 @@ class Flattener(Poster):
     def _post_plain_clause(self, term: Clause) -> None:
         """The short way for the clauses of a formula, of which there may be millions."""
         known = self._plain_literals
-        for arg in term.args:
-            if arg not in known:
-                known[arg] = (
-                    self.literal(arg) if not arg.args else negated(self.literal(arg.args[0]))
-                )
-        self.clause([known[arg] for arg in term.args])
+        self.clause([known.get(arg) or self._new_plain_literal(arg) for arg in term.args])
+
+    def _new_plain_literal(self, term: Expression) -> Fact:
+        x = term.args[0] if term.args else term
+        assert isinstance(x, Variable)
+        fact = self._plain_literals[term] = self.encoding.vars[x.name], EQUAL, int(x is term)
+        return fact
 
     def require(self, *conditions: Expression) -> None:
         """Post that conditions hold, under the present guard."""

@@ -15,8 +15,12 @@ from arcwise.engine.variable import Var
 from arcwise.engine.view import View
 from arcwise.lowering.encoding import Encoding
 from arcwise.lowering.flattening import Flattener
-from arcwise.lowering.unary import Fact
+from arcwise.lowering.linear_form import linear_comparison
+from arcwise.lowering.sums import Sum
+from arcwise.lowering.unary import Fact, as_fact, is_true
 from arcwise.lowering.whole import post_opaque, shields_python
+from arcwise.model.bounds import is_native
+from arcwise.model.clause import disjuncts
 from arcwise.model.constraint import Constraint
 from arcwise.model.expression import Expression, Holds
 from arcwise.model.model import Model
@@ -111,6 +115,17 @@ class Lowered:
         linked = {x.name for rule in self.rules if len(rule.scope) > 1 for x in rule.scope}
         named = zip(self.model.variables, self.vars, strict=True)
         return [var for name, var in named if name in linked or var.watched or self._in_clause(var)]
+
+    def is_entailed(self, rule: Constraint) -> bool:
+        """Whether a clause or an inequality over plain variables is true whatever they become."""
+        facts = [as_fact(part, sign, self.encoding) for part, sign in disjuncts(rule.expression)]
+        if None not in facts:
+            return any(is_true(*fact) for fact in facts if fact)
+        linear = linear_comparison(rule.expression) if is_native(rule.expression) else None
+        if linear is None or linear[1] != "le" or not linear[0].is_over_variables():
+            return False
+        terms = [(weight, self._flat.view(x)) for weight, x in linear[0].weighted()]
+        return Sum(terms, linear[0].constant).bounds()[1] <= 0
 
     def _in_clause(self, var: Var) -> bool:
         from arcwise.propagators.clauses import clauses_of

@@ -49,6 +49,10 @@ def as_fact(term: Expression, sign: bool, encoding: Encoding) -> Fact | None:
     return encoding.vars[x.name], kind, encoding.coder.encode(value.value) + shift
 
 
+def is_true(x: Var, kind: int, value: int) -> bool:
+    return (x.lo >= value, x.hi <= value, x.lo == x.hi == value, not x.contains(value))[kind]
+
+
 def allowed_intervals(term: Expression, coder: Coder) -> Intervals | None:
     """Increasing, disjoint intervals; or None if the condition is not of a simple form."""
     if isinstance(term, Variable):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import BOOLEAN, Domain
@@ -17,14 +17,13 @@ from arcwise.model.expression import (
 
 
 class Clause(Operation):
-    """An `or` that is quick to build. `signs` says which value of each variable satisfies it."""
+    """An `or` that is quick to build, of Boolean variables and their negations."""
 
     __slots__ = ()
 
-    def __init__(self, variables: Sequence[Variable], signs: Sequence[bool]) -> None:
-        self.op, self.kind = "or", BOOLEAN
-        self.args = tuple([x if sign else ~x for x, sign in zip(variables, signs, strict=True)])
-        self.depth, self.terms = 2, 2 * len(variables) + 1
+    def __init__(self, literals: tuple[Expression, ...]) -> None:
+        self.op, self.kind, self.args = "or", BOOLEAN, literals
+        self.depth, self.terms = 2, 2 * len(literals) + 1
 
 
 def clause(literals: Iterable[object]) -> Expression:
@@ -58,7 +57,7 @@ def simplify_clauses(
             continue
         if len(left) < len(literals):
             scope = tuple(left.values())
-            shorter = Clause(scope, [sign for _, sign in left])
+            shorter = Clause(tuple(x if sign else ~x for (_, sign), x in left.items()))
             rule = Constraint(shorter, scope, rule.label, rule.origin)
         yield rule
 

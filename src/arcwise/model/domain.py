@@ -148,6 +148,8 @@ def make_domain(values: Iterable[Any]) -> Domain:
         listed = list(islice(values, MAX_LISTED_VALUES + 1))
         if len(listed) > MAX_LISTED_VALUES:
             raise LimitError(f"more than {MAX_LISTED_VALUES:,} values are listed; use a range")
+        if len(listed) == 1 and type(listed[0]) is int:
+            return _single_value(listed[0])
         domain = ListedDomain(map(plain_value, listed))
     except TypeError as error:
         raise ModelError(f"a domain is an iterable of hashable values ({error})") from None
@@ -178,6 +180,11 @@ def merge_intervals(intervals: Iterable[tuple[int, int]]) -> RangeDomain:
 def plain_value(value: Any) -> Any:
     """A NumPy scalar as the Python value that it stands for, since NumPy's integers wrap."""
     return value.item() if type(value).__module__ == "numpy" else value
+
+
+@lru_cache(maxsize=256)
+def _single_value(value: int) -> Domain:
+    return ListedDomain([value])
 
 
 @lru_cache(maxsize=256)

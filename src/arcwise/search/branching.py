@@ -28,6 +28,8 @@ class ValueOrder:
         #: Not zero for a term of the objective, which aims at its best value and not at a target.
         self.greedy = filled(len(store.variables), 0)
         self.reversed = False
+        #: Whether a large domain may be halved when the choice is one of its bounds.
+        self.may_halve = True
         #: The values of the best solution so far.
         self.best = filled(len(store.variables), ABSENT)
         #: By a variable's number, the values that come next, in order.

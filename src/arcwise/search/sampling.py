@@ -32,6 +32,7 @@ class Lottery(ValueOrder):
 
     def __init__(self, store: Store, seed: i64) -> None:
         super().__init__(store)
+        self.may_halve = False
         self._random = Random(seed)
         #: By a variable's number.
         self.odds: dict[int, Odds] = {}

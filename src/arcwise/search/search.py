@@ -241,6 +241,7 @@ class Search:
         middle = x.lo + ((x.hi - x.lo) >> 1)
         if (
             x.size <= _MOST_TRIED_IN_TURN
+            or not self.value_order.may_halve
             or x.lo < value < x.hi
             or value == self.value_order.targets[x.index]
         ):

@@ -143,7 +143,10 @@ def factors_of(session: Session, shown: Collection[str]) -> list[Factor] | None:
     if not session.post():
         return None
     store, engine_vars, rules = session.store, session.lowered.encoding.vars, session.lowered.rules
-    linked = session.lowered.linked_vars()
+    # A rule that is already sure to hold ties nothing together.
+    rules = [rule for rule in rules if len(rule.scope) < 2 or not session.lowered.is_entailed(rule)]
+    tied = {engine_vars[name] for name in _names_in(rules)}
+    linked = [var for var in session.lowered.linked_vars() if var in tied]
     search = _search_over(session, linked, shown)
     witness = _find_first(session, search)
     if witness is None:

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from librt.vecs import vec
 
+from arcwise.base.errors import ModelError
 from arcwise.engine.reason import Facts
 from arcwise.engine.variable import Var
 from arcwise.lowering.linear_form import LinearForm
-from arcwise.model.clause import Clause
 from arcwise.model.expression import Variable, as_operands
 from arcwise.model.objective import Objective
-from arcwise.model.structure import breaks_symmetry
+from arcwise.model.structure import breaks_symmetry, is_formula
 from arcwise.search.schedule import GUIDED, LEARNING, NEIGHBOURHOOD, PLAIN
 from arcwise.search.search import Search
 from arcwise.solving.options import Options
@@ -33,7 +33,7 @@ def guide(search: Search, session: Session, options: Options, goal: Objective | 
         search.kinds = [PLAIN]
     elif options.value_order:
         search.kinds = [GUIDED, PLAIN]
-    elif goal is None and all(isinstance(rule.expression, Clause) for rule in model.constraints):
+    elif goal is None and is_formula(model):
         search.kinds = [LEARNING]
     if breaks_symmetry(model.constraints):
         search.in_order = vec[Var](session.vars)
@@ -52,6 +52,8 @@ def guide(search: Search, session: Session, options: Options, goal: Objective | 
             values.descending[var.index] = 1
     for key, listed in wanted.items():
         x = model.variable(key)
+        if isinstance(listed, str) or not isinstance(listed, Iterable):
+            raise ModelError(f"the value_order of {x.name!r} is a list of values, not {listed!r}")
         codes = [encoding.coder.encode(value) for value in listed if value in x.domain]
         values.preferences[encoding.vars[x.name].index] = codes
     for key, value in (options.hint or {}).items():

@@ -39,6 +39,8 @@ class Options(NamedTuple):
             raise ModelError("k is for preprocess='k'")
         if self.hint is not None and not isinstance(self.hint, Mapping):
             raise ModelError(f"a hint maps variables to values; {self.hint!r} does not")
+        if self.on_solution is not None and not callable(self.on_solution):
+            raise ModelError(f"on_solution is a function, not {self.on_solution!r}")
         if self.learning not in (None, True, False):
             raise ModelError(f"learning is True, False or None, not {self.learning!r}")
         by_variable = isinstance(self.value_order, Mapping)

@@ -7,9 +7,11 @@ from contextlib import ExitStack
 from typing import Final
 
 from arcwise.base.budget import Budget
+from arcwise.base.collector import PausedCollector
 from arcwise.base.errors import OutOfTimeError
 from arcwise.engine.reason import Facts
 from arcwise.model.model import Model
+from arcwise.model.structure import is_formula
 from arcwise.search.search import NEVER, Search
 from arcwise.solving.guidance import Assumptions, guide, named_in_order
 from arcwise.solving.options import Options
@@ -35,9 +37,12 @@ def solve(model: Model, budget: Budget, options: Options) -> Result:
                 options = options._replace(order=outcome.order)
         exact = options.inference is not None
         with Session(model, budget, result.stats, exact) as session, ExitStack() as cleanup:
+            if is_formula(model) and options.on_solution is None:  # no code of the user's will run
+                cleanup.enter_context(PausedCollector())
             _solve(session, options, result, cleanup)
     except OutOfTimeError:
-        pass
+        if not budget.is_spent():  # a callback's own limit was reached
+            raise
     except KeyboardInterrupt:
         if not result:
             raise

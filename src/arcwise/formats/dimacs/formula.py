@@ -37,16 +37,16 @@ def read_formula(
         if not done % _STEPS_BETWEEN_CHECKS:
             budget.check()
         model.declare(name, BOOLEANS)
+    # Both are indexed by a literal, a negative one from the end.
     variables = list(model.variables.values())
+    variable_of = [*variables[:1], *variables, *variables[::-1]].__getitem__
+    term_of = [*variables[:1], *variables, *(~x for x in variables[::-1])].__getitem__
     for done, (line, literals) in enumerate(clauses):
         if not done % _STEPS_BETWEEN_CHECKS:
             budget.check()
             budget.report("reading clauses", done, len(clauses))
-        numbers = list(map(abs, literals))
-        members = scope = tuple([variables[number - 1] for number in numbers])
-        if len(set(numbers)) < len(numbers):
-            scope = tuple([variables[number - 1] for number in dict.fromkeys(numbers)])
-        clause = Clause(members, tuple([literal > 0 for literal in literals]))
+        scope = tuple(dict.fromkeys(map(variable_of, literals)))
+        clause = Clause(tuple(map(term_of, literals)))
         model.add(Constraint(clause, scope, None, (source.name, line)))
     return model
 
@@ -56,7 +56,12 @@ def _clauses(source: Source, lines: Iterable[bytes], size: int) -> Iterator[tupl
     literals: list[int] = []
     start = 0
     for line in lines:
-        for literal in integers(line.split()):
+        numbers = list(integers(line.split()))
+        whole = not literals and numbers[1:] and not numbers[-1] and numbers.count(0) == 1
+        if whole and -size <= min(numbers) and max(numbers) <= size:  # the usual line
+            yield source.line or 0, numbers[:-1]
+            continue
+        for literal in numbers:
             if not literals:
                 start = source.line or 0
             if not literal:

@@ -80,7 +80,7 @@ class GlobalWriter:
                 items, lengths = self._integers(term.items), self._alike(term.lengths)
                 return "ordered", _parts(list=items, lengths=lengths, operator=_ORDERS[term.op])
             case Precedence() if term.values[1:] and not (
-                term.covered and term.decomposition() is not None
+                term.covered and len(term.values) >= len(term.args)
             ):
                 covered = ' covered="true"' if term.covered else ""
                 values = markup("values", self._values(term.args, term.values), covered)
