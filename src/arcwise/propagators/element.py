@@ -7,7 +7,7 @@ from typing import Final, final
 from librt.vecs import vec
 from mypy_extensions import i64
 
-from arcwise.base.bits import zeros
+from arcwise.base.bits import bit, lowest_bit, without_lowest, zeros
 from arcwise.engine.propagator import CONSTANT_TIME, LINEAR_TIME, Propagator
 from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
@@ -50,6 +50,8 @@ class Element(Propagator):
         #: For each item, the value that it last shared with the result; and, hashed, the reverse.
         self._shared = zeros(len(items))
         self._holders = zeros(min(FEW_VALUES, result.var.capacity))
+        fits = _is_plain(index) and max(index.var.capacity, result.var.capacity) <= 64
+        self._in_words = fits and _is_plain(result) and all([_is_plain(item) for item in items])
 
     def propagate(self, store: Store) -> bool:
         index, result, x = self._index, self._result, self._index.var
@@ -58,6 +60,10 @@ class Element(Propagator):
             return False
         if index.hi() > last and not index.set_hi(store, last, _INDEX_TO_RANGE):
             return False
+        if self._in_words:
+            return self._filter_in_words(store) and (
+                x.size > 1 or self._filter_item(store, index.lo())
+            )
         lo, hi = result.hi(), result.lo()
         slot = x.first
         while slot >= 0:
@@ -74,6 +80,27 @@ class Element(Propagator):
         if result.var.size <= FEW_VALUES and not self._filter_result(store):
             return False
         return x.size > 1 or self._filter_item(store, index.lo())
+
+    def _filter_in_words(self, store: Store) -> bool:
+        """The index and the result at once, where each is one word of consecutive values."""
+        x, z = self._index.var, self._result.var
+        first, start = x.base + self._index.offset, z.base + self._result.offset
+        positions, wanted = x.words[0], z.words[0]
+        offered: i64 = 0
+        apart: i64 = 0
+        while positions:
+            slot = lowest_bit(positions)
+            positions = without_lowest(positions)
+            item = self._items[first + slot]
+            values = item.var.window(start - item.offset)
+            if values & wanted:
+                offered |= values
+            else:
+                apart |= bit(slot)
+        if apart and not store.remove_bits(x, 0, apart, _INDEX):
+            return False
+        lost = z.words[0] & ~offered
+        return lost == 0 or store.remove_bits(z, 0, lost, _RESULT)
 
     def _meets_result(self, i: i64) -> bool:
         item, result = self._items[i], self._result
@@ -127,6 +154,8 @@ class Element(Propagator):
         if not (item.set_lo(store, result.lo(), i) and item.set_hi(store, result.hi(), i)):
             return False
         if item.var.size > FEW_VALUES and not (item.var.listed and result.var.size <= FEW_VALUES):
+            return True
+        if item.var.size == 1 and result.var.size == 1:
             return True
         slot = item.var.first
         while slot >= 0:
