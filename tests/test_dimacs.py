@@ -1,6 +1,7 @@
 import gzip
 import json
 import lzma
+import pickle
 from itertools import product
 
 import pytest
@@ -219,3 +220,10 @@ def test_graphs_of_the_corpus(row):
     if len(net.variables) <= 25:
         assert net.solve()
         assert aw.read(row["path"], colors=colors - 1).solve().status is aw.Status.UNSAT
+
+
+def test_a_formula_is_solved_after_pickling_and_enforcing(tmp_path):
+    (tmp_path / "f.cnf").write_text("p cnf 4 4\n1 0\n-1 -2 3 4 0\n2 -3 -4 0\n2 3 4 0\n")
+    net = aw.read(tmp_path / "f.cnf")
+    twins = net, pickle.loads(pickle.dumps(net)), net.enforce().network, net.enforce("node").network
+    assert [twin.count() for twin in twins] == [5] * 4

@@ -241,3 +241,9 @@ def test_empty_networks_and_domains():
 def test_misuse_is_a_model_error(net, misuse):
     with pytest.raises(aw.ModelError):
         misuse(net)
+
+
+def test_every_public_name_is_there():
+    assert dir(aw) == sorted(aw.__all__)
+    assert all(getattr(aw, name) is not None for name in aw.__all__)
+    assert not hasattr(aw, "alldifferent")

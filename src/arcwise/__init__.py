@@ -3,25 +3,53 @@
 The names exported here are the public interface. Every submodule is internal.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from arcwise.api.closure import Closure
 from arcwise.api.network import Network, read
 from arcwise.base.errors import Error, FormatError, LimitError, ModelError, UnsupportedError
 from arcwise.base.packed_table import ANY
 from arcwise.model.all_different import all_different, distinct_rows
-from arcwise.model.arithmetic import if_then_else, maximum, minimum
-from arcwise.model.automata import mdd, regular
 from arcwise.model.clause import clause
-from arcwise.model.comparing import all_equal, channel, lex, ordered, precedence
 from arcwise.model.constraint import Constraint
-from arcwise.model.counting import count, global_cardinality, n_values
-from arcwise.model.element import element
 from arcwise.model.expression import Expression, Variable
-from arcwise.model.packing import bin_packing, knapsack
 from arcwise.model.predicate import predicate
-from arcwise.model.routing import circuit, cycle
-from arcwise.model.scheduling import cumulative, no_overlap
 from arcwise.model.table import table
 from arcwise.solving.result import Result, Status
+
+if TYPE_CHECKING:
+    from arcwise.model.arithmetic import if_then_else, maximum, minimum
+    from arcwise.model.automata import mdd, regular
+    from arcwise.model.comparing import all_equal, channel, lex, ordered, precedence
+    from arcwise.model.counting import count, global_cardinality, n_values
+    from arcwise.model.element import element
+    from arcwise.model.packing import bin_packing, knapsack
+    from arcwise.model.routing import circuit, cycle
+    from arcwise.model.scheduling import cumulative, no_overlap
+else:
+    # Most programs use few of these, so each module loads when one of its names is first wanted.
+    _LAZY = {
+        "arithmetic": "if_then_else maximum minimum",
+        "automata": "mdd regular",
+        "comparing": "all_equal channel lex ordered precedence",
+        "counting": "count global_cardinality n_values",
+        "element": "element",
+        "packing": "bin_packing knapsack",
+        "routing": "circuit cycle",
+        "scheduling": "cumulative no_overlap",
+    }
+
+    def __getattr__(name):
+        for module, names in _LAZY.items():
+            if name in names.split():
+                found = globals()[name] = getattr(import_module(f"arcwise.model.{module}"), name)
+                return found
+        raise AttributeError(f"module 'arcwise' has no attribute {name!r}")
+
+    def __dir__():
+        return __all__
+
 
 __version__ = "0.1.0"
 

@@ -18,7 +18,7 @@ from arcwise.lowering.poster import Poster, is_one, negated, opposite
 from arcwise.lowering.sums import Comparison, Sum
 from arcwise.lowering.unary import Fact, as_fact
 from arcwise.model.bounds import bounds, is_native, operator_bounds, possible_values
-from arcwise.model.clause import Clause, disjuncts
+from arcwise.model.clause import disjuncts
 from arcwise.model.constraint import Constraint, constraint_of
 from arcwise.model.domain import BOOLEAN, OTHER
 from arcwise.model.expression import (
@@ -46,20 +46,19 @@ class Flattener(Poster):
         super().__init__(encoding, exact)
         self._views: dict[Hashable, View] = {}
         self._literals: dict[Hashable, Fact] = {}
-        self._plain_literals: dict[Expression, Fact] = {}
         #: By the identity of a term, which is kept alive so that no other takes that over.
         self._seen: dict[int, tuple[Expression, Any]] = {}
 
     def post(self, rule: Constraint) -> bool:
         """Post a rule, and say whether its filtering is known to be domain consistent."""
-        if isinstance(rule.expression, Clause) and len(rule.scope) > 1:
-            self._post_plain_clause(rule.expression)
-            return True
         if self.exact:
             self._views, self._literals, self._seen = {}, {}, {}
+        term = rule.expression
+        is_global = isinstance(term, Function) and term.depth == 1 and len(rule.scope) > 2
+        if is_global and not is_partial(term):  # over plain variables, so there is nothing to check
+            return self._require_parts(rule)
         if whole.post_whole(rule, self):
             return True
-        term = rule.expression
         if isinstance(term, Operation) and term.op == "and":
             for position, part in enumerate(term.args):
                 if position and whole.calls_python(part):
@@ -73,17 +72,6 @@ class Flattener(Poster):
         for condition in conditions:
             self.require(condition)
         return self._require_parts(constraint_of(total, rule)) and not conditions
-
-    def _post_plain_clause(self, term: Clause) -> None:
-        """The short way for the clauses of a formula, of which there may be millions."""
-        known = self._plain_literals
-        self.clause([known.get(arg) or self._new_plain_literal(arg) for arg in term.args])
-
-    def _new_plain_literal(self, term: Expression) -> Fact:
-        x = term.args[0] if term.args else term
-        assert isinstance(x, Variable)
-        fact = self._plain_literals[term] = self.encoding.vars[x.name], EQUAL, int(x is term)
-        return fact
 
     def require(self, *conditions: Expression) -> None:
         """Post that conditions hold, under the present guard."""

@@ -11,6 +11,7 @@ from arcwise.base.budget import Budget
 from arcwise.base.collector import PausedCollector
 from arcwise.engine.propagator import NO_RULE
 from arcwise.engine.store import Store
+from arcwise.engine.trail import EQUAL
 from arcwise.engine.variable import Var
 from arcwise.engine.view import View
 from arcwise.lowering.encoding import Encoding
@@ -22,9 +23,12 @@ from arcwise.lowering.whole import post_opaque, shields_python
 from arcwise.model.bounds import is_native
 from arcwise.model.clause import disjuncts
 from arcwise.model.constraint import Constraint
+from arcwise.model.domain import BOOLEAN
 from arcwise.model.expression import Expression, Holds
 from arcwise.model.model import Model
+from arcwise.model.structure import is_formula
 from arcwise.model.totality import is_partial, made_total
+from arcwise.propagators.clauses import clauses_of
 
 if TYPE_CHECKING:
     from arcwise.lowering.completing import Completer
@@ -62,7 +66,19 @@ class Lowered:
             self._post_each(unary, self._post_one)
             if unary:
                 self.store.propagate()
-            self._post_each([rule for rule in rules if len(rule.scope) > 1], self._post_one)
+            wider = [rule for rule in rules if len(rule.scope) > 1]
+            plain = guard is None and wider and is_formula(wider)
+            self._post_each(wider, self._clause_poster() if plain else self._post_one)
+
+    def _clause_poster(self) -> Callable[[Constraint], None]:
+        """The short way for the clauses of a formula, of which there may be millions."""
+        add, engine_vars = clauses_of(self.store).add, self.encoding.vars
+        facts: dict[Expression, Fact] = {}
+        for name, x in self.model.variables.items():
+            if x.kind == BOOLEAN:
+                facts[x], facts[~x] = (engine_vars[name], EQUAL, 1), (engine_vars[name], EQUAL, 0)
+        fact_of = facts.__getitem__
+        return lambda rule: add(list(map(fact_of, rule.expression.args)), len(self.rules) - 1)
 
     def post_for_bounds(self, rules: list[Constraint]) -> None:
         """Post rules so that they are filtered to bounds consistency, and no further."""
@@ -128,8 +144,6 @@ class Lowered:
         return Sum(terms, linear[0].constant).bounds()[1] <= 0
 
     def _in_clause(self, var: Var) -> bool:
-        from arcwise.propagators.clauses import clauses_of
-
         return self.store.reader is not None and clauses_of(self.store).literals.mentions(var)
 
     def weaker(self, ever: bool = False) -> list[Constraint]:

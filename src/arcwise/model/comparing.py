@@ -80,6 +80,8 @@ class Lex(OverRows):
 
     __slots__ = ("op",)
 
+    breaks_symmetry = True
+
     def __init__(self, rows: Iterable[Iterable[object]], op: str) -> None:
         super().__init__(rows, "lex")
         self.op = op
@@ -126,6 +128,8 @@ class Precedence(Function):
     """If no `values` are given, they are settled as soon as every name is resolved."""
 
     __slots__ = ("_values", "covered")
+
+    breaks_symmetry = True
 
     takes_any_values = True
 

@@ -138,10 +138,10 @@ BOOLEANS: Final = ListedDomain((False, True))
 
 def make_domain(values: Iterable[Any]) -> Domain:
     """The domain for what a user gave: a range stays lazy, anything else is listed."""
-    if isinstance(values, Domain):
-        return values
     if isinstance(values, range):
         return _range_domain(values.start, values.stop, values.step)
+    if isinstance(values, Domain):
+        return values
     if hasattr(values, "tolist"):
         values = values.tolist()
     try:

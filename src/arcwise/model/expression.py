@@ -274,6 +274,8 @@ class Function(Expression):
     needs_python: ClassVar[bool] = False
     #: Whether its decomposition is a sum, which can be merged into the sum around it.
     is_sum: ClassVar[bool] = False
+    #: Whether it is of the kind that picks one of some symmetric solutions.
+    breaks_symmetry: ClassVar[bool] = False
 
     def bounds(self, parts: Sequence[tuple[int, int]]) -> tuple[int, int]:
         """For one of kind `INTEGER`, bounds on its result, given those of its operands."""

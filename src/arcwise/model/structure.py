@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from arcwise.model.clause import Clause, clause_literals
-from arcwise.model.comparing import Lex, Precedence
 from arcwise.model.constraint import Constraint
+from arcwise.model.expression import Function
 from arcwise.model.model import Model
 
 
@@ -51,16 +51,16 @@ def is_horn(model: Model) -> bool:
     return True
 
 
-def is_formula(model: Model) -> bool:
-    """Whether it is a CNF formula as a reader builds it."""
-    return all(isinstance(rule.expression, Clause) for rule in model.constraints)
+def is_formula(rules: Iterable[Constraint]) -> bool:
+    """Whether they are a CNF formula as a reader builds it."""
+    return all(isinstance(rule.expression, Clause) for rule in rules)
 
 
 def breaks_symmetry(rules: Iterable[Constraint]) -> bool:
     """Whether some rule orders rows or values. Those prune little unless search goes in order."""
     terms = (rule.expression for rule in rules if not isinstance(rule.expression, Clause))
     parts = (part for term in terms for part in (term, *term.args[:2]))
-    return any(isinstance(part, Lex | Precedence) for part in parts)
+    return any(isinstance(part, Function) and part.breaks_symmetry for part in parts)
 
 
 def _is_tautology(rule: Constraint) -> bool:

@@ -33,7 +33,7 @@ def guide(search: Search, session: Session, options: Options, goal: Objective | 
         search.kinds = [PLAIN]
     elif options.value_order:
         search.kinds = [GUIDED, PLAIN]
-    elif goal is None and is_formula(model):
+    elif goal is None and is_formula(model.constraints):
         search.kinds = [LEARNING]
     if breaks_symmetry(model.constraints):
         search.in_order = vec[Var](session.vars)

@@ -37,7 +37,9 @@ def solve(model: Model, budget: Budget, options: Options) -> Result:
                 options = options._replace(order=outcome.order)
         exact = options.inference is not None
         with Session(model, budget, result.stats, exact) as session, ExitStack() as cleanup:
-            if is_formula(model) and options.on_solution is None:  # no code of the user's will run
+            if (
+                is_formula(model.constraints) and options.on_solution is None
+            ):  # no code of the user's will run
                 cleanup.enter_context(PausedCollector())
             _solve(session, options, result, cleanup)
     except OutOfTimeError:

@@ -56,7 +56,7 @@ def _clauses(source: Source, lines: Iterable[bytes], size: int) -> Iterator[tupl
     literals: list[int] = []
     start = 0
     for line in lines:
-        numbers = list(integers(line.split()))
+        numbers = integers(line.split())
         whole = not literals and numbers[1:] and not numbers[-1] and numbers.count(0) == 1
         if whole and -size <= min(numbers) and max(numbers) <= size:  # the usual line
             yield source.line or 0, numbers[:-1]

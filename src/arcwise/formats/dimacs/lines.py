@@ -49,15 +49,21 @@ def read_header(source: Source, words: list[bytes]) -> Header:
 
 
 def integers(words: list[bytes]) -> list[int]:
-    numbers = []
-    for word in words:
-        try:
-            numbers.append(int(word))
-        except ValueError:
-            if word == b"p":
-                raise ModelError("there is a second header") from None
-            raise ModelError(f"expected a whole number, not {quoted(word)}") from None
-    return numbers
+    try:
+        return list(map(int, words))
+    except ValueError:
+        word = next(word for word in words if not _is_integer(word))
+    if word == b"p":
+        raise ModelError("there is a second header")
+    raise ModelError(f"expected a whole number, not {quoted(word)}")
+
+
+def _is_integer(word: bytes) -> bool:
+    try:
+        int(word)
+    except ValueError:
+        return False
+    return True
 
 
 def require_count(source: Source, header: Header, found: int, noun: str) -> None:
