@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from arcwise.engine.propagator import NO_RULE, Propagator
-from arcwise.engine.trail import AT_LEAST, AT_MOST, EQUAL
+from arcwise.engine.trail import AT_LEAST, AT_MOST, EQUAL, opposite_value
 from arcwise.engine.variable import Var
 from arcwise.engine.view import View
 from arcwise.lowering.encoding import Encoding
@@ -103,7 +103,7 @@ class Poster:
 
 def negated(fact: Fact) -> Fact:
     x, kind, value = fact
-    return x, kind ^ 1, value - (kind == AT_LEAST) + (kind == AT_MOST)
+    return x, kind ^ 1, opposite_value(kind, value)
 
 
 def is_one(view: View) -> Fact:
