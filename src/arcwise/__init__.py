@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from arcwise.api.closure import Closure
+from arcwise.api.configurator import Configurator
+from arcwise.api.explanation import Explanation
 from arcwise.api.network import Network, read
 from arcwise.base.errors import Error, FormatError, LimitError, ModelError, UnsupportedError
 from arcwise.base.packed_table import ANY
@@ -56,8 +58,10 @@ __version__ = "0.1.0"
 __all__ = [
     "ANY",
     "Closure",
+    "Configurator",
     "Constraint",
     "Error",
+    "Explanation",
     "Expression",
     "FormatError",
     "LimitError",

@@ -96,6 +96,11 @@ class Closure:
     def __reduce__(self) -> NoReturn:
         raise ModelError("a closure cannot be pickled, but its `network` and `domains` can")
 
+    def _repr_html_(self) -> str:
+        from arcwise.report.notebook import closure_html
+
+        return closure_html(self._outcome)
+
     def __repr__(self) -> str:
         outcome = self._outcome
         state = f"{outcome.value_count:,} values" if self.consistent else "refuted"

@@ -10,6 +10,8 @@ from os import PathLike
 from typing import Any, overload
 
 from arcwise.api.closure import Closure
+from arcwise.api.configurator import Configurator
+from arcwise.api.explanation import Explanation
 from arcwise.base.budget import Budget
 from arcwise.base.collector import PausedCollector
 from arcwise.base.errors import LimitError, ModelError
@@ -222,6 +224,32 @@ class Network:
         """The constraints that a value for every variable breaks, judged without the engine."""
         return self._model.violations(assignment)
 
+    def conflict(
+        self, *, keep: Iterable[Constraint | str] = (), time_limit: float | None = None
+    ) -> Explanation:
+        """A minimal set of rules that cannot all hold, and why. It is false if there is none.
+
+        Rules that share a name are blamed as one. Those in `keep`, or named there, are never
+        blamed. After the time limit the conflict is a true one, but may not be `minimal`.
+        """
+        from arcwise.explain.conflict import conflict
+
+        return Explanation(conflict(self._model, Budget(time_limit), keep))
+
+    def repair(
+        self, *, keep: Iterable[Constraint | str] = (), time_limit: float | None = None
+    ) -> list[Constraint]:
+        """A smallest list of rules, none of `keep`, without which there is a solution."""
+        from arcwise.explain.repair import repair
+
+        return repair(self._model, Budget(time_limit), keep)
+
+    def configurator(
+        self, level: str = "minimal-domains", *, time_limit: float | None = None
+    ) -> Configurator:
+        """Make and take back choices, and see what is left. The limit is for each call."""
+        return Configurator(self._model.copy(), level, time_limit)
+
     def write(self, path: str | PathLike[str]) -> None:
         """Save the network, in the format that the name ends in."""
         from arcwise.formats.files import write_model
@@ -236,6 +264,11 @@ class Network:
 
     def __copy__(self) -> Network:
         return network_of(self._model.copy())
+
+    def _repr_html_(self) -> str:
+        from arcwise.report.notebook import network_html
+
+        return network_html(self._model)
 
     def __repr__(self) -> str:
         model = self._model

@@ -14,7 +14,7 @@ from arcwise.base.errors import Error, LimitError, did_you_mean
 from arcwise.cli.output import ExitStatus, print_error
 
 #: Each is the `command` of the module of that name, which is imported only when it is asked for.
-COMMANDS: Final = ("enforce", "solve", "check", "info", "generate", "compare")
+COMMANDS: Final = "enforce solve explain configure trace check info generate compare".split()
 
 
 class _LazyGroup(click.Group):

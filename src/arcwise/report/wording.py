@@ -39,14 +39,16 @@ def timings(seconds: dict[str, float]) -> str:
     return "Time: " + ", ".join(f"{phase} {duration(spent)}" for phase, spent in seconds.items())
 
 
+def rule_text(rule: Constraint) -> str:
+    text = str(rule)
+    return text if len(text) <= _LONGEST_RULE else text[:_LONGEST_RULE] + " ..."
+
+
 def rule_line(rule: Constraint) -> str:
     """A rule with its name, if it was given one, and the place where it was written."""
-    text = str(rule)
-    if len(text) > _LONGEST_RULE:
-        text = text[:_LONGEST_RULE] + " ..."
     label = "" if rule.label is None else f"{rule.label}: "
     place = "" if rule.origin is None else "  ({}:{})".format(*rule.origin)
-    return f"  {label}{text}{place}"
+    return f"  {label}{rule_text(rule)}{place}"
 
 
 def aligned(rows: Sequence[tuple[str, str]]) -> Iterator[str]:

@@ -1,0 +1,5 @@
+"""Choices that can be made and taken back in any order."""
+
+
+class Configurator:
+    pass

@@ -1,0 +1,1 @@
+"""Reasons as steps that a person can follow; conflicts and repairs."""

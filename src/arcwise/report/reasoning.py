@@ -1,0 +1,176 @@
+"""Explanations as plain sentences, and as JSON."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, islice
+from typing import Any, Final
+
+from arcwise.explain.steps import Fact, Reasoning, Step, others
+from arcwise.model.constraint import Constraint
+from arcwise.model.domain import INTEGER, Domain
+from arcwise.model.expression import Variable
+from arcwise.report.json_data import domain_data, rule_data, value_data
+from arcwise.report.wording import counted, rule_text
+
+_MOST_VALUES: Final = 8
+_MOST_FACTS: Final = 12
+
+
+def reasoning_lines(reasoning: Reasoning) -> Iterator[str]:
+    yield headline(reasoning)
+    if reasoning.minimal is not None and reasoning.concluded is not None:
+        yield from (f"  - {rule_words(rule)}" for rule in _one_of_each(reasoning.constraints))
+        yield "Here is why:"
+    for depth, sentence in sentences(reasoning):
+        yield "  " * (depth + 1) + sentence
+
+
+def headline(reasoning: Reasoning) -> str:
+    if reasoning.concluded is None:
+        return "There is no conflict: the network has a solution."
+    if reasoning.minimal is None:
+        goal = reasoning.concluded
+        if not goal.scope:
+            return "There is no solution:"
+        if goal.scope[1:]:
+            return f"{fact_words(goal)}:"
+        return f"{goal.scope[0].name} cannot be {_any_of(*goal.rules_out.values())}:"
+    count = len(_one_of_each(reasoning.constraints))
+    if not count:
+        return "There is no solution, even with only the rules that are not up for blame."
+    claim = "This rule cannot hold" if count == 1 else f"These {count} rules cannot all hold"
+    beside = " beside those that are kept" if reasoning.kept else ""
+    doubt = "" if reasoning.minimal else " (the time limit came first, so fewer may be enough)"
+    return f"{claim}{beside}{doubt}:"
+
+
+def sentences(reasoning: Reasoning) -> Iterator[tuple[int, str]]:
+    """Each sentence, with the number of suppositions that it stands under."""
+    for name, value in reasoning.choices:
+        yield 0, f"You chose {name} = {value_words(value)}."
+    for name, value in reasoning.exclusions:
+        yield 0, f"You excluded {name} = {value_words(value)}."
+    yield from _sentences(reasoning.steps, 0, with_place=reasoning.minimal is None)
+
+
+def _sentences(steps: Iterable[Step], depth: int, with_place: bool) -> Iterator[tuple[int, str]]:
+    for _, run in groupby(steps, _same_sentence):
+        step, *alike = run
+        concluded = _all_of([each.concluded for each in (step, *alike)])
+        if step.steps:
+            yield depth, f"Suppose {_all_of(step.supposed)}."
+            yield from _sentences(step.steps, depth + 1, with_place)
+            yield depth, f"So {concluded}."
+        elif step.constraint is None:
+            yield depth, f"A search over these rules, too long to tell, shows that {concluded}."
+        else:
+            rule = rule_words(step.constraint, with_place)
+            since = f"Since {_all_of(step.given)}, " if step.given else ""
+            outcome = f"means that {concluded}" if step.concluded.scope else "cannot hold"
+            yield depth, f"{since}{rule} {outcome}."
+
+
+def _same_sentence(step: Step) -> object:
+    if step.constraint is None or not step.concluded.scope:
+        return id(step)
+    return id(step.constraint), [str(fact) for fact in step.given]
+
+
+def rule_words(rule: Constraint, with_place: bool = True) -> str:
+    name = f"`{rule_text(rule)}`" if rule.label is None else f'"{rule.label}"'
+    if rule.origin is None or not with_place:
+        return name
+    return f"{name} ({os.path.basename(rule.origin[0])}:{rule.origin[1]})"
+
+
+def fact_words(fact: Fact) -> str:
+    """A fact in its shortest form, such as "x is 3", "x is not 3" or "x is at most 5"."""
+    if not fact.scope:
+        return "there is no solution"
+    if fact.scope[1:]:
+        parts = [f"{name} = {_any_of(values)}" for name, values in fact.rules_out.items()]
+        return f"{_listed(parts, 'and')} do not go together"
+    x = fact.scope[0]
+    return f"{x.name} {_predicate(x, fact.rules_out[x.name])}"
+
+
+def value_words(value: Any) -> str:
+    plain = isinstance(value, str) and value == value.strip() and value[:1].isalpha()
+    return value if plain else repr(value)
+
+
+def _predicate(x: Variable, gone: Domain) -> str:
+    left = others(x, gone)
+    if not left.size:
+        return "has no value left"
+    if x.kind == INTEGER and min(left.size, gone.size) > 1:
+        if gone.hi < left.lo:
+            return f"is at least {left.lo}"
+        if gone.lo > left.hi:
+            return f"is at most {left.hi}"
+    if left.size == 1 or (gone.size > 1 and len(_items(left)) <= len(_items(gone))):
+        return f"is {_any_of(left)}"
+    return f"is not {_any_of(gone)}"
+
+
+def _items(values: Domain) -> list[str]:
+    """The first few values, a long run as one item."""
+    if values.kind != INTEGER:
+        return [value_words(value) for value in islice(values, _MOST_VALUES + 1)]
+    items: list[str] = []
+    for run in islice(values.pieces(), _MOST_VALUES + 1):
+        step = "" if run.step == 1 else f" by {run.step}"
+        items += map(str, run) if len(run) <= 3 else [f"{run[0]}..{run[-1]}{step}"]
+    return items
+
+
+def _any_of(values: Domain) -> str:
+    items = _items(values)
+    if len(items) > _MOST_VALUES:
+        return f"one of {values.size:,} values ({', '.join(items[:_MOST_VALUES])}, ...)"
+    return _listed(items, "or")
+
+
+def _all_of(facts: Sequence[Fact]) -> str:
+    parts = [fact_words(fact) for fact in facts[:_MOST_FACTS]]
+    if len(facts) > _MOST_FACTS:
+        parts.append(counted(len(facts) - _MOST_FACTS, "more such fact"))
+    return _listed(parts, "and")
+
+
+def _listed(parts: Sequence[str], word: str) -> str:
+    return f"{', '.join(parts[:-1])} {word} {parts[-1]}" if parts[1:] else parts[0]
+
+
+def _one_of_each(rules: Iterable[Constraint]) -> list[Constraint]:
+    """Rules that share a name count as one."""
+    return list({rule.label or id(rule): rule for rule in rules}.values())
+
+
+def reasoning_data(reasoning: Reasoning) -> dict[str, Any]:
+    concluded = reasoning.concluded
+    return {
+        "concluded": None if concluded is None else _fact_data(concluded),
+        "constraints": [rule_data(rule) for rule in reasoning.constraints],
+        "minimal": reasoning.minimal,
+        "choices": [[name, value_data(value)] for name, value in reasoning.choices],
+        "exclusions": [[name, value_data(value)] for name, value in reasoning.exclusions],
+        "steps": [_step_data(step) for step in reasoning.steps],
+    }
+
+
+def _step_data(step: Step) -> dict[str, Any]:
+    return {
+        "constraint": None if step.constraint is None else rule_data(step.constraint),
+        "given": [_fact_data(fact) for fact in step.given],
+        "supposed": [_fact_data(fact) for fact in step.supposed],
+        "steps": [_step_data(each) for each in step.steps],
+        "concluded": _fact_data(step.concluded),
+    }
+
+
+def _fact_data(fact: Fact) -> dict[str, Any]:
+    ruled_out = {name: domain_data(values) for name, values in fact.rules_out.items()}
+    return {"text": fact_words(fact), "rules_out": ruled_out}
