@@ -1,0 +1,54 @@
+"""Which rules are up for blame, and which are blamed together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from arcwise.base.errors import ModelError, did_you_mean
+from arcwise.model.constraint import Constraint
+from arcwise.model.model import Model
+
+#: Rules that are blamed as one, by their positions among the model's constraints.
+Unit = tuple[int, ...]
+
+
+def units_of_blame(model: Model, keep: Iterable[Constraint | str]) -> tuple[list[Unit], Unit]:
+    """The rules that are not kept, grouped by their given names; and the kept ones."""
+    kept = _kept_positions(model, keep)
+    groups: dict[object, list[int]] = {}
+    for position, rule in enumerate(model.constraints):
+        if position not in kept:
+            groups.setdefault(position if rule.label is None else rule.label, []).append(position)
+    return [tuple(group) for group in groups.values()], tuple(sorted(kept))
+
+
+def rules_of(model: Model, units: Iterable[Unit]) -> list[Constraint]:
+    """The members of some units, in the model's order."""
+    return [model.constraints[at] for at in sorted(at for unit in units for at in unit)]
+
+
+def _kept_positions(model: Model, keep: object) -> set[int]:
+    wanted = _flattened(keep)
+    by_name = any(isinstance(each, str) for each in wanted)
+    positions: dict[Constraint | str, list[int]] = {}
+    for position, rule in enumerate(model.constraints if wanted else ()):
+        positions.setdefault(rule, []).append(position)
+        if by_name:
+            positions.setdefault(rule.name, []).append(position)
+    for each in wanted:
+        if each in positions:
+            continue
+        if isinstance(each, Constraint):
+            raise ModelError(f"{each.describe()} cannot be kept: it is not in this network")
+        hint = did_you_mean(each, (name for name in positions if isinstance(name, str)))
+        raise ModelError(f"there is no rule named {each!r} to keep{hint}")
+    return {position for each in wanted for position in positions[each]}
+
+
+def _flattened(keep: object) -> list[Constraint | str]:
+    """Lists may nest, since `add` returns a list for an iterable."""
+    if isinstance(keep, Constraint | str):
+        return [keep]
+    if not isinstance(keep, Iterable):
+        raise ModelError(f"keep takes constraints, as `add` returns them, or names; not {keep!r}")
+    return [each for part in keep for each in _flattened(part)]
