@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from arcwise.base.errors import ModelError, did_you_mean
+from arcwise.base.budget import Budget
+from arcwise.base.errors import ModelError, OutOfTimeError, did_you_mean
 from arcwise.model.constraint import Constraint
 from arcwise.model.model import Model
+from arcwise.solving.options import Options
+from arcwise.solving.result import Status
+from arcwise.solving.solve import solve
 
 #: Rules that are blamed as one, by their positions among the model's constraints.
 Unit = tuple[int, ...]
@@ -25,6 +29,23 @@ def units_of_blame(model: Model, keep: Iterable[Constraint | str]) -> tuple[list
 def rules_of(model: Model, units: Iterable[Unit]) -> list[Constraint]:
     """The members of some units, in the model's order."""
     return [model.constraints[at] for at in sorted(at for unit in units for at in unit)]
+
+
+def part_of(model: Model, units: Iterable[Unit]) -> Model:
+    """Some units and their variables alone, with no objective. An empty domain stays too."""
+    part = Model()
+    part.constraints = rules_of(model, units)
+    used = {x.name for rule in part.constraints for x in rule.scope}
+    part.variables = {n: x for n, x in model.variables.items() if n in used or not x.domain.size}
+    return part
+
+
+def is_satisfiable(model: Model, budget: Budget, units: Iterable[Unit]) -> bool:
+    """By the ordinary search, which is the quickest way to know, but blames nothing."""
+    result = solve(part_of(model, units), budget, Options())
+    if result.status is Status.UNKNOWN:
+        raise OutOfTimeError("the time limit came before it was known whether there is a solution")
+    return bool(result)
 
 
 def _kept_positions(model: Model, keep: object) -> set[int]:

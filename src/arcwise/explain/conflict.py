@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 from arcwise.base.budget import Budget
-from arcwise.base.errors import OutOfTimeError
-from arcwise.explain.blame import Unit, rules_of, units_of_blame
+from arcwise.base.errors import ModelError, OutOfTimeError
+from arcwise.explain.blame import Unit, is_satisfiable, rules_of, units_of_blame
 from arcwise.explain.guarded import Guarded
+from arcwise.explain.rotation import Rotation
 from arcwise.explain.steps import Reasoning
 from arcwise.explain.why import why
 from arcwise.model.constraint import Constraint
@@ -15,28 +17,69 @@ from arcwise.model.model import Model
 
 
 def conflict(model: Model, budget: Budget, keep: Iterable[Constraint | str] = ()) -> Reasoning:
-    units, kept = units_of_blame(model, keep)
-    core = Guarded(model, budget, units, [kept]).core(units)
-    if core is None:
+    """The units to blame are found first, then their members, then the kept rules they need."""
+    blamed, kept_unit = units_of_blame(model, keep)
+    kept, minimal = [kept_unit], False
+    if is_satisfiable(model, budget, blamed + kept):
         return Reasoning()
-    minimal = True
-    try:
-        core = _shrunk(model, budget, core, [kept])
-        core = _shrunk(model, budget, [(at,) for unit in core for at in unit], [kept])
-        kept = tuple(at for (at,) in _shrunk(model, budget, [(at,) for at in kept], core))
-    except OutOfTimeError:
-        minimal = False
-    return why(model, rules_of(model, [*core, kept]), budget)._replace(
-        constraints=tuple(rules_of(model, core)),
-        kept=tuple(rules_of(model, [kept])),
+    with suppress(OutOfTimeError):
+        for smaller in _ever_smaller(model, budget, blamed, kept):
+            blamed = smaller
+        single = [unit for unit in blamed if len(unit) == 1]
+        members = _one_by_one(unit for unit in blamed if len(unit) > 1)
+        for smaller in _ever_smaller(model, budget, members, single + kept):
+            blamed = single + smaller
+        with suppress(ModelError):  # a predicate fails without the kept rules that shield it
+            for smaller in _ever_smaller(model, budget, _one_by_one(kept), blamed):
+                kept = smaller
+        minimal = True
+    return why(model, rules_of(model, blamed + kept), budget)._replace(
+        constraints=tuple(rules_of(model, blamed)),
+        kept=tuple(rules_of(model, kept)),
         minimal=minimal,
     )
 
 
-def _shrunk(model: Model, budget: Budget, core: list[Unit], fixed: list[Unit]) -> list[Unit]:
-    engine = Guarded(model, budget, core, fixed)
-    for unit in list(core):
-        if unit in core:
-            smaller = engine.core([other for other in core if other != unit])
-            core = core if smaller is None else smaller
-    return core
+def _one_by_one(units: Iterable[Unit]) -> list[Unit]:
+    return [(position,) for unit in units for position in unit]
+
+
+def _ever_smaller(
+    model: Model, budget: Budget, undecided: list[Unit], fixed: list[Unit]
+) -> Iterator[list[Unit]]:
+    """Subsets of some units that have no solution with the `fixed` ones. The last is minimal.
+
+    Deletion with core refinement (Marques-Silva and Lynce 2011): leave a unit out, and either it
+    is needed, or all that the new core omits can go. About one search for each unit at worst.
+    """
+    needed: list[Unit] = []
+    while undecided:
+        # A new engine holds only what is left, which pays once that is far less.
+        engine = Guarded(model, budget, undecided, fixed + needed)
+        rotation = Rotation(model, budget, undecided + fixed + needed)
+        rebuild_at, stride = (len(undecided) + len(needed)) // 4, 0
+        while undecided and len(undecided) + len(needed) > rebuild_at:
+            budget.report("finding a conflict", len(needed), len(needed) + len(undecided))
+            left_out, rest = undecided[:stride], undecided[stride:]
+            core = _core(engine, rest, left_out)
+            if core is not None:
+                spare = [unit for unit in undecided if unit not in core]
+                undecided = [unit for unit in rest if unit in core]
+                yield needed + undecided
+                engine.settle(spare, hold=False)
+                rotation.forget(spare)
+                # Where cores tell nothing, leaving out more at once makes up for them.
+                stride = max(1, 2 * stride if undecided == rest else 1)
+            elif len(left_out) > 1:
+                stride = len(left_out) // 2
+            else:
+                found = rotation.necessary(left_out[0], engine.solution(), set(rest))
+                needed += sorted(found)
+                undecided = [unit for unit in rest if unit not in found]
+                engine.settle(sorted(found), hold=True)
+
+
+def _core(engine: Guarded, on: list[Unit], off: list[Unit]) -> set[Unit] | None:
+    guards = engine.guards
+    core = engine.core([guards[unit] for unit in on], [guards[unit] for unit in off])
+    return None if core is None else {engine.units[guard] for guard in core}

@@ -1,39 +1,131 @@
-"""One engine on which units of rules can be switched on and off."""
+"""One engine on which units of rules are switched on and off."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any, Final
 
 from arcwise.base.budget import Budget
+from arcwise.engine.propagator import NO_RULE
 from arcwise.engine.reason import Facts
 from arcwise.engine.trail import EQUAL
-from arcwise.explain.blame import Unit, rules_of
+from arcwise.engine.variable import Var
+from arcwise.explain.blame import Unit, part_of, rules_of
 from arcwise.model.model import Model
+from arcwise.propagators.linear import SumAtMost
 from arcwise.search.schedule import LEARNING
 from arcwise.search.search import Search
+from arcwise.solving.guidance import guide
+from arcwise.solving.options import Options
 from arcwise.solving.session import Session
+
+#: The dead ends in one turn of a search.
+_TURN: Final = 50
+#: The work on one question, for each rule, after which an unguarded search is worth building.
+_HEAD_START: Final = 20_000
+#: The guarded search gets this many times the other's work, since only it finds cores.
+_SHARE: Final = 3
 
 
 class Guarded:
-    """Each unit holds when its guard is assumed (Eén and Sörensson 2003); `fixed` ones always."""
+    """A unit holds if its guard is assumed (Eén and Sörensson 2003); `fixed` ones always hold.
+
+    What the search learns for one question serves all later ones. But guards lengthen its clauses,
+    and some networks are far easier without learning, so on a hard question the ordinary search
+    takes turns with it.
+    """
 
     def __init__(
         self, model: Model, budget: Budget, units: Sequence[Unit], fixed: Sequence[Unit]
     ) -> None:
-        session = Session(model, budget, None)
-        session.post(rules_of(model, fixed))
-        self._guards = {unit: session.store.new_range(0, 1) for unit in units}
-        for unit, guard in self._guards.items():
-            guard.is_helper = True
-            session.lowered.post(rules_of(model, [unit]), guard)
-        self._search = Search(session.store, session.vars, 0)
-        self._search.kinds = [LEARNING]
+        self._model, self._fixed = model, list(fixed)
+        self._session = self._solved = Session(part_of(model, [*units, *fixed]), budget, None)
+        self._store = self._session.store
+        self._session.post(rules_of(model, fixed))
+        self.guards = {unit: self._new_guard() for unit in units}
+        self.units = {guard: unit for unit, guard in self.guards.items()}
+        for unit, guard in self.guards.items():
+            self._session.lowered.post(rules_of(model, [unit]), guard)
+        self._search: Search | None = None
 
-    def core(self, units: Sequence[Unit]) -> list[Unit] | None:
-        """Some of these units that cannot hold together, or None if all of them can."""
-        facts = Facts()
-        for unit in units:
-            facts.add(self._guards[unit].index, EQUAL, 1)
-        if self._search.solve(facts):
+    def core(self, on: Sequence[Var], off: Sequence[Var] = ()) -> list[Var] | None:
+        """Some of the guards that cannot be `on` together, or None if there is a solution.
+
+        The others are free. Naming those that may as well be `off` saves watching their rules.
+        """
+        store, search, facts = self._store, self._searching(), Facts()
+        for value, guards in enumerate((off, on)):
+            for guard in guards:
+                facts.add(guard.index, EQUAL, value)
+        started = store.work + _HEAD_START * len(self._session.model.constraints)
+        rival: _Unguarded | None = None
+        while (found := search.attempt(facts, _TURN)) is None:
+            if store.work > started and all(guard in self.units for guard in on):
+                rival = rival or self._unguarded(on)
+                found = rival.work_until((store.work - started) // _SHARE)
+                if found is not None:
+                    self._solved = rival.session
+                    return None if found else list(on)
+        if found:
+            self._solved = self._session
+            search.value_order.aim_at_solution(store)
             return None
-        return [units[number] for number in self._search.blamed_assumptions()]
+        return [on[at - len(off)] for at in search.blamed_assumptions() if at >= len(off)]
+
+    def solution(self) -> dict[str, Any]:
+        """The values that the latest call of `core` found."""
+        return dict(self._solved.solution())
+
+    def broken(self) -> list[Unit]:
+        """The units that those values break."""
+        violated = set(self._session.model.violations(self.solution()))
+        return [u for u in self.guards if not violated.isdisjoint(rules_of(self._model, [u]))]
+
+    def settle(self, units: Iterable[Unit], hold: bool) -> None:
+        """Switch units on or off for good."""
+        self._store.backtrack(0)
+        for unit in units:
+            if not self._store.assign(self.guards[unit], int(hold)):
+                self._store.refuted = True
+            if hold:
+                self._fixed.append(unit)
+
+    def all_but(self, most: int, guards: list[Var]) -> Var:
+        """A new guard, under which at most so many of some others are off."""
+        self._store.backtrack(0)
+        guard, total = self._new_guard(), SumAtMost([-1] * len(guards), guards, most - len(guards))
+        self._store.post_guarded(total, NO_RULE, guard, 1)
+        self._search = None  # a search knows only the variables that were there before it
+        return guard
+
+    def _new_guard(self) -> Var:
+        guard = self._store.new_range(0, 1)
+        guard.is_helper = True
+        return guard
+
+    def _searching(self) -> Search:
+        if self._search is None:
+            self._search = Search(self._store, self._session.vars, 0)
+            self._search.kinds = [LEARNING]
+        return self._search
+
+    def _unguarded(self, on: Sequence[Var]) -> _Unguarded:
+        part = self._session.model.copy()
+        part.constraints = rules_of(self._model, [*self._fixed, *(self.units[g] for g in on)])
+        return _Unguarded(part, self._store.budget)
+
+
+class _Unguarded:
+    """The ordinary search, a turn at a time."""
+
+    def __init__(self, model: Model, budget: Budget) -> None:
+        self.session = Session(model, budget, None)
+        self.session.post()
+        self._search = Search(self.session.store, self.session.vars, 0)
+        guide(self._search, self.session, Options(), None)
+
+    def work_until(self, work: int) -> bool | None:
+        found = None
+        while found is None and self.session.store.work < work:
+            found = self._search.attempt(Facts(), _TURN)
+        return found

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import combinations
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError
-from arcwise.explain.blame import Unit, rules_of, units_of_blame
+from arcwise.engine.variable import Var
+from arcwise.explain.blame import Unit, is_satisfiable, rules_of, units_of_blame
 from arcwise.explain.guarded import Guarded
 from arcwise.model.constraint import Constraint
 from arcwise.model.model import Model
@@ -15,18 +15,38 @@ from arcwise.model.model import Model
 
 def repair(model: Model, budget: Budget, keep: Iterable[Constraint | str] = ()) -> list[Constraint]:
     units, kept = units_of_blame(model, keep)
-    engine = Guarded(model, budget, units, [kept])
-    cores: list[set[Unit]] = []
-    dropped: tuple[Unit, ...] = ()
-    while (core := engine.core([unit for unit in units if unit not in dropped])) is not None:
-        if not core:
-            raise ModelError("no repair exists: the kept rules have no solution by themselves")
-        cores.append(set(core))
-        blamed = sorted(set().union(*cores))
-        dropped = next(
-            some
-            for size in range(len(dropped), len(cores) + 1)
-            for some in combinations(blamed, size)
-            if all(each.intersection(some) for each in cores)
-        )
-    return rules_of(model, dropped)
+    for name, x in model.variables.items():
+        if not x.domain.size:
+            raise ModelError(f"dropping rules cannot help: variable {name!r} has no values")
+    if is_satisfiable(model, budget, [*units, kept]):
+        return []
+    if not is_satisfiable(model, budget, [kept]):
+        raise ModelError("dropping rules cannot help: the kept ones have no solution by themselves")
+    return rules_of(model, _fewest_off(Guarded(model, budget, units, [kept]), budget))
+
+
+def _fewest_off(engine: Guarded, budget: Budget) -> list[Unit]:
+    """Core-guided search: OLL (Morgado, Dodaro and Marques-Silva 2014).
+
+    Each core proves that one more unit has to go. Its guards are then no longer assumed; a new
+    one says that only one of them is off, and if that is blamed in turn, two. The first solution
+    that meets all assumptions is therefore a best one. New guards wait until no further core is
+    found without them (Berg and Järvisalo 2017), which keeps the cores small.
+    """
+    assumed, proved = list(engine.guards.values()), 0
+    limits: dict[Var, tuple[int, list[Var]]] = {}
+    waiting: list[tuple[int, list[Var]]] = []
+    while True:
+        budget.report("finding a repair", proved, 0)
+        core = engine.core(assumed)
+        if core is not None:
+            proved, blamed = proved + 1, set(core)
+            assumed = [guard for guard in assumed if guard not in blamed]
+            waiting.append((1, core))
+            waiting += [(limits[g][0] + 1, limits[g][1]) for g in core if g in limits]
+            continue
+        new = {engine.all_but(*limit): limit for limit in waiting if limit[0] < len(limit[1])}
+        if not new:
+            return engine.broken()
+        limits |= new
+        assumed, waiting = assumed + list(new), []
