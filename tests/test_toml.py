@@ -79,7 +79,7 @@ def test_a_value_that_toml_cannot_hold_is_refused(tmp_path):
         ("[[constraints]]", FormatError, 3, "is a section"),
         ('[constraints]\nc = [\n"x > 1",\n"z > 1"]', FormatError, 6, "no variable named 'z'"),
         ("[constraints]\nc = 3", FormatError, 4, "rule in quotes"),
-        ('[constraints]\nc = { table = "x.csv" }', UnsupportedError, 4, "CSV"),
+        ('[constraints]\nc = { table = "x.csv" }', FormatError, 4, "no file"),
         ("[constraints]\nc = { rows = [] }", FormatError, 4, "needs `scope`"),
         ('[constraints]\nc = { scope = ["x"], rows = [1] }', FormatError, 4, "needs `rows`"),
         ('[constraints]\nc = { scope = ["x"], rows = [[1, 2]] }', FormatError, 4, "needs 1 value"),

@@ -21,6 +21,7 @@ from arcwise.model.table import table
 from arcwise.solving.result import Result, Status
 
 if TYPE_CHECKING:
+    from arcwise.api.tables import read_table
     from arcwise.model.arithmetic import if_then_else, maximum, minimum
     from arcwise.model.automata import mdd, regular
     from arcwise.model.comparing import all_equal, channel, lex, ordered, precedence
@@ -32,20 +33,21 @@ if TYPE_CHECKING:
 else:
     # Most programs use few of these, so each module loads when one of its names is first wanted.
     _LAZY = {
-        "arithmetic": "if_then_else maximum minimum",
-        "automata": "mdd regular",
-        "comparing": "all_equal channel lex ordered precedence",
-        "counting": "count global_cardinality n_values",
-        "element": "element",
-        "packing": "bin_packing knapsack",
-        "routing": "circuit cycle",
-        "scheduling": "cumulative no_overlap",
+        "api.tables": "read_table",
+        "model.arithmetic": "if_then_else maximum minimum",
+        "model.automata": "mdd regular",
+        "model.comparing": "all_equal channel lex ordered precedence",
+        "model.counting": "count global_cardinality n_values",
+        "model.element": "element",
+        "model.packing": "bin_packing knapsack",
+        "model.routing": "circuit cycle",
+        "model.scheduling": "cumulative no_overlap",
     }
 
     def __getattr__(name):
         for module, names in _LAZY.items():
             if name in names.split():
-                found = globals()[name] = getattr(import_module(f"arcwise.model.{module}"), name)
+                found = globals()[name] = getattr(import_module(f"arcwise.{module}"), name)
                 return found
         raise AttributeError(f"module 'arcwise' has no attribute {name!r}")
 
@@ -95,6 +97,7 @@ __all__ = [
     "precedence",
     "predicate",
     "read",
+    "read_table",
     "regular",
     "table",
 ]

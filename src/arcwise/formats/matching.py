@@ -89,6 +89,8 @@ class ValueMatcher:
         """The values that fit `text` best: none, one, or several if it is ambiguous."""
         if text in self._listed:
             return [self._listed[text]]
+        if self._domain.kind != OTHER and text.isdecimal() and len(text) < 20:
+            return self._own([int(text)])  # a short cut for long columns of distinct numbers
         return list(
             dict.fromkeys(
                 self._spellings.find(text)
@@ -104,7 +106,7 @@ class ValueMatcher:
         return [self._listed[value] if self._listed else int(value) for value in members]
 
     def _numbers(self, text: str) -> list[Any]:
-        found = []
+        found: list[Any] = []
         for number in _readings(text):
             # 0.1 equals no float, but a rounded reading must not become an integer.
             floats = [x for x in self._own([float(number)]) if isinstance(x, float)]

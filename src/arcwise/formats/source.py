@@ -6,7 +6,7 @@ import codecs
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, Final
 
 from arcwise.base import limits
@@ -50,7 +50,10 @@ def open_source(path: str | os.PathLike[str], budget: Budget | None = None) -> I
             raise
         raise FormatError(source.name, None, error.strerror or str(error)) from None
     except ModelError as error:
-        raise FormatError(source.name, source.line, str(error)) from None
+        cause = str(error)
+        if source.guessed and not cause.isascii():
+            cause += f" (the file was read as {source.guessed}; if it is not, save it as UTF-8)"
+        raise FormatError(source.name, source.line, cause) from None
     except (UnsupportedError, LimitError) as error:
         raise type(error)(source.located(str(error))) from None
     except RecursionError:
@@ -69,6 +72,8 @@ class Source:
         self.line: int | None = None
         #: The first bytes of the content, by which a format is recognised.
         self.head = b""
+        #: The encoding that `text` fell back on.
+        self.guessed: str | None = None
         self._decoder: codecs.IncrementalDecoder | None = None
         self._size = 0
 
@@ -97,12 +102,19 @@ class Source:
             yield chunk
             chunk = self._transcode(self._read())
 
-    def text(self) -> str:
-        """The whole content, with line feeds between its lines."""
+    def text(self, fallback: str | None = None) -> str:
+        """The whole content, with line feeds between its lines.
+
+        If it is not UTF-8, it is read in the encoding `fallback`, and `guessed` says so.
+        """
         data = b"".join(self.chunks()).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         try:
             return data.decode()
         except UnicodeDecodeError as error:
+            if fallback is not None:
+                with suppress(UnicodeDecodeError):
+                    text, self.guessed = data.decode(fallback), fallback
+                    return text
             self.line = data.count(b"\n", 0, error.start) + 1
             raise ModelError("this is not UTF-8 text; save the file as UTF-8") from None
 

@@ -7,11 +7,12 @@ import tomllib
 from collections.abc import Collection
 from typing import Any, Final
 
-from arcwise.base.errors import FormatError, ModelError, UnsupportedError, did_you_mean
+from arcwise.base.errors import FormatError, ModelError, did_you_mean
 from arcwise.base.packed_table import ANY
 from arcwise.formats.arrays import cell_names
 from arcwise.formats.source import Source, excerpt
 from arcwise.formats.toml.lines import Lines
+from arcwise.formats.toml.tables import TableFiles
 from arcwise.formats.values import hashable
 from arcwise.model.domain import Domain, make_domain, merge_intervals
 from arcwise.model.expression import Expression
@@ -45,14 +46,15 @@ def read(source: Source) -> Model:
     for name, entry in document["variables"].items():
         visit("variables", name)
         _declare(model, name, entry)
+    files = TableFiles(source, model)
     for label, entry in document.get("constraints", {}).items():
         for position, rule in enumerate(entry if isinstance(entry, list) else [entry]):
             origin = visit("constraints", label, position)
-            model.post(_rule(rule), label or None, origin)
+            model.post(_rule(rule, files), label or None, origin)
     for label, entry in document.get("wishes", {}).items():
         for position, wish in enumerate(entry if isinstance(entry, list) else [entry]):
             origin = visit("wishes", label, position)
-            rule, weight = _wish(wish)
+            rule, weight = _wish(wish, files)
             model.prefer(model.constraint(rule, label or None, origin), weight)
     for sense, term in document.get("objective", {}).items():
         visit("objective", sense)
@@ -124,34 +126,36 @@ def _run(piece: re.Match[str]) -> range:
     return run
 
 
-def _wish(entry: Any) -> tuple[str | bool | Expression, Any]:
+def _wish(entry: Any, files: TableFiles) -> tuple[str | bool | Expression, Any]:
     """A constraint, with a `weight` beside its `rule` or beside the keys of its table."""
     if not isinstance(entry, dict):
-        return _rule(entry), 1
+        return _rule(entry, files), 1
     rest = {key: value for key, value in entry.items() if key != "weight"}
-    if "scope" in rest or "rows" in rest:
-        return _rule(rest), entry.get("weight", 1)
+    if rest.keys() & {"scope", "rows", "table"}:
+        return _rule(rest, files), entry.get("weight", 1)
     _require_known(entry, ("rule", "weight"))
     if "rule" not in entry:
         raise ModelError("a wish needs a `rule`")
-    return _rule(entry["rule"]), entry.get("weight", 1)
+    return _rule(entry["rule"], files), entry.get("weight", 1)
 
 
-def _rule(entry: Any) -> str | bool | Expression:
+def _rule(entry: Any, files: TableFiles) -> str | bool | Expression:
     if isinstance(entry, str | bool):
         return entry
     if not isinstance(entry, dict):
         raise ModelError(f"a constraint is a rule in quotes or a table, not {excerpt(str(entry))}")
+    _require_known(entry, ("table", "scope", "rows", "allowed", "any"))
+    allowed, star = entry.get("allowed", True), entry.get("any", "*")
+    if not isinstance(allowed, bool):
+        raise ModelError("`allowed` is true or false")
+    scope, rows = entry.get("scope"), entry.get("rows")
     if "table" in entry:
-        raise UnsupportedError("tables in CSV files are not supported; give `scope` and `rows`")
-    _require_known(entry, ("scope", "rows", "allowed", "any"))
-    scope, rows, allowed = entry.get("scope"), entry.get("rows"), entry.get("allowed", True)
+        if scope is not None or rows is not None:
+            raise ModelError("a table from a file takes no `scope` or `rows`: the file gives both")
+        return files.read(entry["table"], allowed, star)
     if not isinstance(scope, list) or not all(isinstance(name, str) for name in scope):
         raise ModelError("a table needs `scope`, a list of variable names")
     if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
         raise ModelError("a table needs `rows`, a list of lists of values")
-    if not isinstance(allowed, bool):
-        raise ModelError("`allowed` is true or false")
-    star = entry.get("any", "*")
     cells = [[ANY if cell == star else hashable(cell) for cell in row] for row in rows]
     return table(scope, cells, allowed)

@@ -1,0 +1,38 @@
+"""Tables from spreadsheets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from os import PathLike
+
+from arcwise.api.network import Network
+from arcwise.base.errors import ModelError
+from arcwise.formats.csv_table import TableReader
+from arcwise.model.expression import Expression, Variable
+
+
+def read_table(
+    path: str | PathLike[str],
+    variables: Network | Iterable[Variable],
+    allowed: bool = True,
+    *,
+    any: str = "*",
+) -> Expression:
+    """A `table` from a CSV file, over those of the `variables` that its header names.
+
+    With `allowed=False` the rows are conflicts. A cell that reads `any` matches every value.
+    """
+    if not isinstance(path, str | bytes | PathLike):
+        raise ModelError(f"read_table needs the path of a CSV file first, not {path!r}")
+    if not isinstance(any, str):
+        raise ModelError(f"the marker for any value is text, not {any!r}")
+    known = variables.variables if isinstance(variables, Network) else _flattened(variables)
+    return TableReader(known).read(path, bool(allowed), any)
+
+
+def _flattened(variables: object) -> list[Variable]:
+    if isinstance(variables, Variable):
+        return [variables]
+    if isinstance(variables, str | Expression) or not isinstance(variables, Iterable):
+        raise ModelError(f"read_table needs a network or its variables, not {variables!r}")
+    return [x for part in variables for x in _flattened(part)]
