@@ -6,6 +6,8 @@ from collections.abc import Mapping, Set
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from arcwise.api.explanation import Explanation
+from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError
 from arcwise.model.constraint import Constraint
 from arcwise.model.expression import Variable
@@ -79,6 +81,17 @@ class Closure:
         """The pairs of values that the binary constraints, given and derived, still allow."""
         model = self._outcome.model
         return self._outcome.allowed_pairs(model.variable(x), model.variable(y))
+
+    def why(
+        self, x: Any = None, value: Any = None, *, time_limit: float | None = None
+    ) -> Explanation:
+        """Why a value went: `why(x, 3)`; a pair: `why((x, y), (3, 4))`; or everything: `why()`.
+
+        It is worked out only now. After the time limit it has the rules, without the steps.
+        """
+        from arcwise.explain.closures import why_removed
+
+        return Explanation(why_removed(self._outcome, x, value, Budget(time_limit)))
 
     @cached_property
     def network(self) -> Network:

@@ -30,7 +30,7 @@ class Step(NamedTuple):
     """`constraint` and the `given` facts leave no way for `concluded` to be false.
 
     A supposition has no constraint: its own `steps` lead from `supposed` to a contradiction.
-    A step with neither stands for a search, too long to tell, over the explanation's rules.
+    Where the reasoning is too long to tell, a step names the rules that do it `together`.
     """
 
     constraint: Constraint | None
@@ -38,6 +38,7 @@ class Step(NamedTuple):
     concluded: Fact
     supposed: tuple[Fact, ...] = ()
     steps: tuple[Step, ...] = ()
+    together: tuple[Constraint, ...] = ()
 
 
 class Reasoning(NamedTuple):

@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any, Final
 
 from arcwise.base.budget import Budget
-from arcwise.explain.steps import Fact, Reasoning, Step
+from arcwise.base.errors import ModelError, OutOfTimeError
+from arcwise.explain.judging import Judges
+from arcwise.explain.linking import Link
+from arcwise.explain.proving import DEEPEST, Prover, TooLongError
+from arcwise.explain.spans import EVERYTHING, Removals, include, without
+from arcwise.explain.steps import Fact, Reasoning, Step, each_step
+from arcwise.explain.telling import Teller
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import ListedDomain
 from arcwise.model.expression import Variable
 from arcwise.model.model import Model
 
 Assignment = Sequence[tuple[Variable, Any]]
+
+#: A proof from no more rules than this is tried again without each of them.
+_MOST_RECONSIDERED: Final = 24
 
 
 def why(
@@ -22,16 +32,100 @@ def why(
     impossible: Assignment = (),
     choices: Assignment = (),
     exclusions: Assignment = (),
+    all_needed: bool = False,
 ) -> Reasoning:
     """Why no solution of `rules`, `choices` and `exclusions` has the `impossible` values.
 
-    The caller knows that none has. If time runs out, the answer is one step that says so.
+    The caller knows that none has. If the proof is too long, or time runs out, one step says so.
     """
     goal = Fact([(x, ListedDomain([value])) for x, value in impossible])
+    question = _Question(model, budget, impossible, choices, exclusions)
+    steps = _from_empty_domain(model)
+    if steps is None:
+        try:
+            steps = question.steps(rules, all_needed)
+        except (TooLongError, OutOfTimeError):
+            steps = (Step(None, question.premises(), goal, together=tuple(rules)),)
+    used = {rule for step in each_step(steps) for rule in (step.constraint, *step.together)}
     return Reasoning(
-        (Step(None, (), goal),),
+        steps,
         goal,
-        tuple(rules),
+        tuple(rule for rule in rules if rule in used),
         choices=tuple((x.name, value) for x, value in choices),
         exclusions=tuple((x.name, value) for x, value in exclusions),
     )
+
+
+def _from_empty_domain(model: Model) -> tuple[Step, ...] | None:
+    for x in model.variables.values():
+        if not x.domain.size:
+            return (Step(Constraint(x.isin(x.domain), (x,)), (), Fact()),)
+    return None
+
+
+class _Question:
+    def __init__(
+        self,
+        model: Model,
+        budget: Budget,
+        impossible: Assignment,
+        choices: Assignment,
+        exclusions: Assignment,
+    ) -> None:
+        self._model, self._judges = model, Judges(budget)
+        self._teller = Teller(model.variables, self._judges)
+        code_of = self._judges.codes.of
+        self._goal = {x.name: code_of(value) for x, value in impossible}
+        self._premises: Removals = {}
+        for x, value in choices:
+            include(self._premises, {x.name: without(EVERYTHING, code_of(value))})
+        for x, value in exclusions:
+            include(self._premises, {x.name: code_of(value)})
+
+    def premises(self) -> tuple[Fact, ...]:
+        return self._teller.facts(self._premises)
+
+    def steps(self, rules: Sequence[Constraint], all_needed: bool) -> tuple[Step, ...]:
+        links = self._prove(rules, DEEPEST)
+        if links is None:
+            raise TooLongError
+        if not all_needed:
+            links = self._from_fewer_rules(links, rules)
+        return self._teller.steps(links, self._premises)
+
+    def _from_fewer_rules(self, links: list[Link], rules: Sequence[Constraint]) -> list[Link]:
+        """Propagation takes the first way that it comes to, which may be a detour."""
+        used = _rules_of(links)
+        if (
+            not 1 < len(used) <= _MOST_RECONSIDERED
+            or len(list(_each(links))) > 4 * _MOST_RECONSIDERED
+        ):
+            return links
+        ordered = [rule for rule in rules if rule in used]
+        for dropped in reversed(ordered):
+            if dropped in used:
+                rest = [rule for rule in ordered if rule in used and rule is not dropped]
+                with suppress(TooLongError, ModelError):
+                    shorter = self._prove(rest, _depth(links))
+                    if shorter is not None:
+                        links, used = shorter, _rules_of(shorter)
+        return links
+
+    def _prove(self, rules: Sequence[Constraint], depth: int) -> list[Link] | None:
+        names = {x.name for rule in rules for x in rule.scope} | {*self._goal, *self._premises}
+        variables = [x for name, x in self._model.variables.items() if name in names]
+        return Prover(variables, rules, self._premises, self._judges).prove(self._goal, depth)
+
+
+def _each(links: Iterable[Link]) -> Iterator[Link]:
+    for link in links:
+        yield link
+        yield from _each(link.links)
+
+
+def _rules_of(links: Iterable[Link]) -> set[Constraint]:
+    return {rule for link in _each(links) for rule in link.rules}
+
+
+def _depth(links: Iterable[Link]) -> int:
+    return max((1 + _depth(link.links) for link in links if link.links), default=0)

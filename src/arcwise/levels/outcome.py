@@ -124,11 +124,14 @@ class Outcome:
         return self.model.narrowed(self.domains, rules)
 
     def allowed_pairs(self, x: Variable, y: Variable) -> Domain:
-        if x is y:
-            raise ModelError(f"pairs are between two different variables, not {x.name!r} twice")
         xs, ys = self.domains[x.name], self.domains[y.name]
         require_listable(xs.size * ys.size, f"the pairs of {x.name} and {y.name}")
-        found: Iterable[tuple[Any, Any]] = product(xs, ys)
+        return self.allowed_among(x, y, product(xs, ys))
+
+    def allowed_among(self, x: Variable, y: Variable, found: Iterable[tuple[Any, Any]]) -> Domain:
+        """Those of some pairs of remaining values that are still allowed."""
+        if x is y:
+            raise ModelError(f"pairs are between two different variables, not {x.name!r} twice")
         allowed = self.inferred.between(x, y) if self.consistent and self.inferred else None
         if allowed is not None:
             return ListedDomain(filter(allowed.__contains__, found))

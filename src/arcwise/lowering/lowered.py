@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from time import perf_counter
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from arcwise.base.budget import Budget
 from arcwise.base.collector import PausedCollector
+from arcwise.base.packed_table import Coder
 from arcwise.engine.propagator import NO_RULE
 from arcwise.engine.store import Store
 from arcwise.engine.trail import EQUAL
@@ -28,7 +30,7 @@ from arcwise.model.expression import Expression, Holds
 from arcwise.model.model import Model
 from arcwise.model.structure import is_formula
 from arcwise.model.totality import is_partial, made_total
-from arcwise.propagators.clauses import clauses_of
+from arcwise.propagators.clauses import Clauses, clauses_of
 
 if TYPE_CHECKING:
     from arcwise.lowering.completing import Completer
@@ -41,16 +43,20 @@ class Lowered:
     the propagators are chosen for the speed of search.
     """
 
-    def __init__(self, model: Model, budget: Budget, exact: bool) -> None:
+    def __init__(
+        self, model: Model, budget: Budget, exact: bool, coder: Coder | None = None
+    ) -> None:
         started = perf_counter()
         self.model = model
         self.store = Store(budget)
         with PausedCollector():
-            self.encoding = Encoding(model, self.store)
+            self.encoding = Encoding(model, self.store, coder)
         #: The engine's variable for each of the model's, in order.
         self.vars = list(self.encoding.vars.values())
         #: The rules posted so far. A propagator's `rule` is a position in this list.
         self.rules: list[Constraint] = []
+        #: For each of them, the length of the trail before it was posted.
+        self._posted_at: list[int] = []
         self._flat = Flattener(self.encoding, exact)
         self.tabulator = self._flat.tabulator
         self.build_seconds = perf_counter() - started
@@ -122,9 +128,27 @@ class Lowered:
                         store.budget.report("building", done, len(rules))
                     self._flat.rule_number = len(self.rules)
                     self.rules.append(rule)
+                    self._posted_at.append(store.trail.length)
                     post(rule)
         finally:
             self.build_seconds += perf_counter() - started
+
+    def rule_behind(self, position: int) -> Constraint:
+        """The rule that made a change of the trail, by propagation or as it was posted."""
+        change = self.store.trail.changes[position]
+        if change.cause < 0:
+            return self.rules[bisect_right(self._posted_at, position) - 1]
+        cause = self.store.propagators[change.cause]
+        return self.rules[
+            cause.rule_of(change.payload) if isinstance(cause, Clauses) else cause.rule
+        ]
+
+    def failed_rule(self) -> Constraint:
+        """The rule that has just failed, in propagation or as it was posted."""
+        if self.store.cause < 0:
+            return self.rules[-1]
+        cause = self.store.propagators[self.store.cause]
+        return self.rules[cause.failed_rule() if isinstance(cause, Clauses) else cause.rule]
 
     def linked_vars(self) -> list[Var]:
         """The variables that need a search. Any value of another goes with every solution."""

@@ -100,6 +100,9 @@ class Clauses(TrailReader):
     def rule_of(self, clause: i64) -> i64:
         return self._arena[clause + _RULE]
 
+    def failed_rule(self) -> i64:
+        return self.rule_of(self._failed)
+
     def count_occurrences(self, counts: vec[float]) -> None:
         """Add to each variable's count the clauses that it is in."""
         arena, variables = self._arena, self.literals.atoms.vars

@@ -10,6 +10,7 @@ from arcwise.model.constraint import Constraint
 from arcwise.model.domain import INTEGER, Domain
 
 _LONGEST_LISTED_RUN: Final = 1000
+_LONGEST_LISTED_STEPS: Final = 1_000_000
 
 
 def value_data(value: Any) -> Any:
@@ -31,6 +32,8 @@ def domain_data(domain: Domain) -> list[Any]:
     for run in domain.pieces():
         if run.step == 1 and len(run) > _LONGEST_LISTED_RUN:
             items.append({"from": run[0], "to": run[-1]})
+        elif len(run) > _LONGEST_LISTED_STEPS:
+            items.append({"from": run[0], "to": run[-1], "step": run.step})
         else:
             items.extend(run)
     return items

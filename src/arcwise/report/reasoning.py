@@ -15,7 +15,7 @@ from arcwise.report.json_data import domain_data, rule_data, value_data
 from arcwise.report.wording import counted, rule_text
 
 _MOST_VALUES: Final = 8
-_MOST_FACTS: Final = 12
+_MOST_PARTS: Final = 12
 
 
 def reasoning_lines(reasoning: Reasoning) -> Iterator[str]:
@@ -63,13 +63,15 @@ def _sentences(steps: Iterable[Step], depth: int, with_place: bool) -> Iterator[
             yield depth, f"Suppose {_all_of(step.supposed)}."
             yield from _sentences(step.steps, depth + 1, with_place)
             yield depth, f"So {concluded}."
-        elif step.constraint is None:
-            yield depth, f"A search over these rules, too long to tell, shows that {concluded}."
+            continue
+        since = f"Since {_all_of(step.given)}, " if step.given else ""
+        if step.constraint is None:
+            rules = [rule_words(rule, with_place) for rule in _one_of_each(step.together)]
+            outcome = f"mean that {concluded}" if step.concluded.scope else "cannot all hold"
+            yield depth, f"{since}{_first_of(rules, 'rule')} {outcome}; the steps are left out."
         else:
-            rule = rule_words(step.constraint, with_place)
-            since = f"Since {_all_of(step.given)}, " if step.given else ""
             outcome = f"means that {concluded}" if step.concluded.scope else "cannot hold"
-            yield depth, f"{since}{rule} {outcome}."
+            yield depth, f"{since}{rule_words(step.constraint, with_place)} {outcome}."
 
 
 def _same_sentence(step: Step) -> object:
@@ -134,10 +136,13 @@ def _any_of(values: Domain) -> str:
 
 
 def _all_of(facts: Sequence[Fact]) -> str:
-    parts = [fact_words(fact) for fact in facts[:_MOST_FACTS]]
-    if len(facts) > _MOST_FACTS:
-        parts.append(counted(len(facts) - _MOST_FACTS, "more such fact"))
-    return _listed(parts, "and")
+    return _first_of([fact_words(fact) for fact in facts], "fact")
+
+
+def _first_of(parts: list[str], noun: str) -> str:
+    if len(parts) > _MOST_PARTS + 1:
+        parts = [*parts[:_MOST_PARTS], counted(len(parts) - _MOST_PARTS, f"more {noun}")]
+    return _listed(parts or [f"no {noun}"], "and")
 
 
 def _listed(parts: Sequence[str], word: str) -> str:
@@ -167,6 +172,7 @@ def _step_data(step: Step) -> dict[str, Any]:
         "given": [_fact_data(fact) for fact in step.given],
         "supposed": [_fact_data(fact) for fact in step.supposed],
         "steps": [_step_data(each) for each in step.steps],
+        "together": [rule_data(rule) for rule in step.together],
         "concluded": _fact_data(step.concluded),
     }
 

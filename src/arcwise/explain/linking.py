@@ -1,0 +1,113 @@
+"""Reading from the trail which rule removed some values, and which earlier removals it needed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+
+from arcwise.base.errors import ModelError
+from arcwise.explain.judging import Judges, Piece
+from arcwise.explain.spans import Removals, Spans, common, include, ruled_out_by, union, without
+from arcwise.lowering.lowered import Lowered
+from arcwise.model.constraint import Constraint
+from arcwise.model.expression import Variable
+
+#: A change that removed more values than this is needed whole or not at all.
+_MOST_WEIGHED: Final = 64
+
+
+class Link(NamedTuple):
+    """A step in the engine's terms: with `needs` ruled out, so is `removes`, or else all fails."""
+
+    rules: tuple[Constraint, ...]
+    needs: Removals
+    removes: Removals
+    #: For a supposition, the way from "one of `removes` is taken" to failure.
+    links: tuple[Link, ...] = ()
+
+
+class Linker:
+    def __init__(self, lowered: Lowered, judges: Judges) -> None:
+        self._lowered, self._judges = lowered, judges
+        self._store, self._codes = lowered.store, judges.codes
+        self._variables = lowered.model.variables
+
+    def last_removal(self, name: str, spans: Spans) -> int:
+        """The trail position by which all of some values had gone."""
+        history = self._history(self._variables[name], self._store.trail.length)
+        return max((position for position, gone in history if common(spans, gone)), default=-1)
+
+    def removal(self, position: int, goal: Piece) -> Link:
+        rules = (self._lowered.rule_behind(position),)
+        pieces = self._pieces(rules, position)
+        needed = self._fewest(rules, pieces, goal)
+        return Link(rules, _gathered(pieces if needed is None else needed), dict([goal]))
+
+    def failure(self) -> Link:
+        """The link for the failure that has just happened."""
+        now = self._store.trail.length
+        for rules in self._culprits():
+            pieces = self._pieces(rules, now)
+            needed = self._fewest(rules, pieces, None)
+            if needed is not None:
+                return Link(rules, _gathered(needed), {})
+        return Link(rules, _gathered(pieces), {})
+
+    def _culprits(self) -> Iterator[tuple[Constraint, ...]]:
+        """The rule that failed. An inequality may have failed for a whole cycle, so more follow."""
+        store = self._store
+        rules = {self._lowered.failed_rule(): None}
+        yield tuple(rules)
+        if store.cause < 0 or store.propagators[store.cause].inequality() is None:
+            return
+        tried = 1
+        for position in reversed(range(store.trail.length)):
+            if store.trail.changes[position].cause >= 0:
+                rules[self._lowered.rule_behind(position)] = None
+            if len(rules) == 2 * tried:
+                tried = len(rules)
+                yield tuple(rules)
+        yield tuple(rules)
+
+    def _fewest(
+        self, rules: tuple[Constraint, ...], pieces: list[Piece], goal: Piece | None
+    ) -> list[Piece] | None:
+        try:
+            return self._judges[rules].fewest(pieces, goal)
+        except ModelError:  # a predicate that relies on other rules to keep some values from it
+            return None
+
+    def _pieces(self, rules: tuple[Constraint, ...], before: int) -> list[Piece]:
+        """All that the rules' variables had lost before a trail position, earliest first."""
+        dated: list[tuple[int, str, Spans]] = []
+        for x in {x.name: x for rule in rules for x in rule.scope}.values():
+            for position, gone in self._history(x, before):
+                dated += [(position, x.name, part) for part in self._parts(x, gone)]
+        return [(name, spans) for _, name, spans in sorted(dated)]
+
+    def _parts(self, x: Variable, spans: Spans) -> list[Spans]:
+        values = self._codes.values(x, spans)
+        return list(map(self._codes.of, values)) if values.size <= _MOST_WEIGHED else [spans]
+
+    def _history(self, x: Variable, before: int) -> Iterator[tuple[int, Spans]]:
+        """Each change of a variable, with the values that it was the first to rule out."""
+        changes, positions = self._store.trail.changes, []
+        position = self._lowered.encoding.vars[x.name].latest
+        while position >= 0:
+            positions.append(position)
+            position = changes[position].previous
+        gone: Spans = ()
+        for position in reversed(positions):
+            if position >= before:
+                return
+            self._store.spend(500)
+            claimed = ruled_out_by(changes[position])
+            yield position, self._codes.trimmed(x, without(claimed, gone))
+            gone = union((*gone, *claimed))
+
+
+def _gathered(pieces: list[Piece]) -> Removals:
+    removals: Removals = {}
+    for piece in pieces:
+        include(removals, dict([piece]))
+    return removals

@@ -1,0 +1,177 @@
+"""Finding a proof that a person can follow: propagation first, and suppositions where it stops."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Final, NamedTuple
+
+from arcwise.explain.judging import Judges, has_none_of, lowered_over, rule_out
+from arcwise.explain.linking import Link, Linker
+from arcwise.explain.spans import EVERYTHING, Removals, Spans, discharge, include, without
+from arcwise.model.constraint import Constraint
+from arcwise.model.expression import Variable
+
+DEEPEST: Final = 24
+_MOST_LINKS: Final = 20_000
+#: Links among several suppositions count this many times, since they multiply.
+_NESTED_LINK: Final = 10
+_MOST_WORK: Final = 150_000_000
+#: A variable with more values is halved, and not tried value by value.
+_MOST_PROBED: Final = 64
+
+
+class TooLongError(Exception):
+    """The proof would be of no use to a reader."""
+
+
+class _Lemma(NamedTuple):
+    """Values that were ruled out by a supposition. A probe's link is worked out only if needed."""
+
+    level: int
+    start: int
+    removes: Removals
+    link: Link | None
+
+
+class Prover:
+    """Backtracking with singleton look-ahead (Debruyne and Bessiere 1997) and conflict-directed
+    backjumping (Prosser 1993), on the user's variables alone. Exponential, so its effort is capped.
+
+    It makes no use of how a level found a removal, which is why enforcing need record nothing.
+    """
+
+    def __init__(
+        self,
+        variables: Sequence[Variable],
+        rules: Sequence[Constraint],
+        premises: Removals,
+        judges: Judges,
+    ) -> None:
+        lowered = lowered_over(variables, judges.codes, judges.budget)
+        self._store, self._linker = lowered.store, Linker(lowered, judges)
+        self._vars = dict(lowered.encoding.vars)
+        for name, spans in premises.items():
+            rule_out(self._store, self._vars[name], spans)
+        self._after_premises = self._store.trail.length
+        lowered.post(rules)
+        self._alive = not self._store.refuted and self._store.propagate()
+        self._links_left = _MOST_LINKS
+        self._work_limit = self._store.work + _MOST_WORK
+
+    def prove(self, goal: Removals, depth: int) -> list[Link] | None:
+        """Why the values of the goal do not go together, with at most `depth` nested suppositions.
+
+        An empty goal asks why there is no solution. None if no such proof is found.
+        """
+        for name, spans in goal.items():
+            if has_none_of(self._vars[name], spans):
+                return self._trace_back({name: spans}, self._after_premises, [])
+        if not goal or not self._alive:
+            found = self._refute(self._after_premises, depth, self._alive)
+            return None if found is None else found[0]
+        link = self._suppose(goal, depth) if depth else None
+        if link is None:
+            return None
+        earlier = self._trace_back(dict(link.needs), self._after_premises, [])
+        return [*earlier, *([link] if link.removes else link.links)]
+
+    def _suppose(self, taken: Removals, depth: int) -> Link | None:
+        """The link that rules out some values. It removes none if it fails without them too."""
+        store, level = self._store, self._store.level
+        store.push()
+        rest = {name: without(EVERYTHING, spans) for name, spans in taken.items()}
+        for name, spans in rest.items():
+            rule_out(store, self._vars[name], spans)
+        found = self._refute(store.trail.length, depth - 1, store.propagate())
+        store.backtrack(level)
+        if found is None:
+            return None
+        links, needs = found
+        used = {
+            name: spans for name, spans in taken.items() if discharge(needs, {name: rest[name]})
+        }
+        return Link((), needs, used, tuple(links))
+
+    def _refute(self, start: int, depth: int, alive: bool) -> tuple[list[Link], Removals] | None:
+        """The links from a trail position to failure, and what they need from before it."""
+        store, lemmas = self._store, list[_Lemma]()
+        while alive:
+            taken, link = self._failing_probe() if depth else None, None
+            if taken is None:
+                taken = self._branch() if depth > 1 else None
+                link = None if taken is None else self._suppose(taken, depth)
+                if taken is None or link is None:
+                    return None
+                if not link.removes:
+                    needs = link.needs
+                    return [*self._trace_back(needs, start, lemmas), *link.links], needs
+            lemmas.append(_Lemma(store.level, store.trail.length, taken, link))
+            store.push()
+            for name, spans in taken.items():
+                rule_out(store, self._vars[name], spans)
+            alive = store.propagate()
+        failure = self._linker.failure()
+        needs = dict(failure.needs)
+        return [*self._trace_back(needs, start, lemmas), failure], needs
+
+    def _trace_back(self, needs: Removals, start: int, lemmas: list[_Lemma]) -> list[Link]:
+        """The links for the needs that arose from `start` on, in order. The others are left."""
+        links: list[Link] = []
+        last = {name: self._linker.last_removal(name, spans) for name, spans in needs.items()}
+        while last and (position := last[name := max(last, key=last.__getitem__)]) >= start:
+            self._links_left -= _NESTED_LINK if self._store.level > 1 else 1
+            if self._links_left < 0 or self._store.work > self._work_limit:
+                raise TooLongError
+            while lemmas and lemmas[-1].start > position:
+                lemmas.pop()
+            if lemmas and self._store.trail.changes[position].cause < 0:
+                link = self._link_of(lemmas.pop())
+            else:
+                link = self._linker.removal(position, (name, needs[name]))
+            links.append(link)
+            discharge(needs, link.removes)
+            include(needs, link.needs)
+            del last[name]
+            for each in (name, *link.needs):
+                if each in needs:
+                    last[each] = self._linker.last_removal(each, needs[each])
+        return links[::-1]
+
+    def _link_of(self, lemma: _Lemma) -> Link:
+        self._store.backtrack(lemma.level)
+        link = lemma.link or self._suppose(lemma.removes, DEEPEST)
+        if link is None:
+            raise TooLongError
+        return link._replace(removes=lemma.removes)
+
+    def _failing_probe(self) -> Removals | None:
+        store, level = self._store, self._store.level
+        for name in self._open_names():
+            var = self._vars[name]
+            for spans in self._options(name):
+                store.spend(100)
+                store.push()
+                alive = rule_out(store, var, without(EVERYTHING, spans)) and store.propagate()
+                store.backtrack(level)
+                if not alive:
+                    return {name: spans}
+                if store.work > self._work_limit:
+                    raise TooLongError
+        return None
+
+    def _branch(self) -> Removals | None:
+        return next(({name: next(self._options(name))} for name in self._open_names()), None)
+
+    def _open_names(self) -> list[str]:
+        """Those that changed last come first, since they are the nearest to what was supposed."""
+        self._store.spend(4 * len(self._vars))
+        ranked = [(-var.latest, var.size, name) for name, var in self._vars.items() if var.size > 1]
+        return [name for *_, name in sorted(ranked, key=lambda rank: rank[:2])]
+
+    def _options(self, name: str) -> Iterator[Spans]:
+        var = self._vars[name]
+        if var.size <= _MOST_PROBED:
+            return (((code, code),) for code in list(var.values()))
+        middle = (var.lo + var.hi) // 2
+        lower = ((EVERYTHING[0][0], middle),)
+        return iter([lower, without(EVERYTHING, lower)])

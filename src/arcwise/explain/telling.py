@@ -1,0 +1,110 @@
+"""A proof in the user's own terms, with each fact as round as it can be made."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Final
+
+from arcwise.base.errors import ModelError
+from arcwise.explain.judging import Judges
+from arcwise.explain.linking import Link
+from arcwise.explain.spans import EVERYTHING, Removals, Spans, discharge, include, union, without
+from arcwise.explain.steps import Fact, Step
+from arcwise.model.domain import INTEGER
+from arcwise.model.expression import Variable
+
+_FEW_VALUES: Final = 3
+
+
+class Teller:
+    """A proof needs only "y is not 9", but a reader is better served by "y is at most 5"."""
+
+    def __init__(self, variables: Mapping[str, Variable], judges: Judges) -> None:
+        self._variables, self._judges, self._codes = variables, judges, judges.codes
+        self._places = {name: place for place, name in enumerate(variables)}
+
+    def steps(self, links: Sequence[Link], premises: Removals) -> tuple[Step, ...]:
+        return tuple(map(self._step, self._retold(links, dict(premises))[0]))
+
+    def _retold(self, links: Sequence[Link], known: Removals) -> tuple[list[Link], Removals]:
+        """The links that are still needed once rounded, and what they need from outside."""
+        rounded: list[Link] = []
+        for link in links:
+            if link is links[-1] or not self._is_known(link.removes, known):
+                rounded.append(
+                    self._supposed(link, known) if link.links else self._round(link, known)
+                )
+                if len(link.removes) == 1:
+                    include(known, rounded[-1].removes)
+        return self._pruned(rounded)
+
+    def _pruned(self, links: list[Link]) -> tuple[list[Link], Removals]:
+        kept: list[Link] = []
+        needs: Removals = {}
+        for link in reversed(links):
+            if not kept or discharge(needs, link.removes):
+                kept.append(link)
+                include(needs, link.needs)
+                needs = self._trimmed(needs)
+        return kept[::-1], needs
+
+    def _supposed(self, link: Link, known: Removals) -> Link:
+        rest = {name: without(EVERYTHING, spans) for name, spans in link.removes.items()}
+        inner = dict(known)
+        include(inner, rest)
+        links, needs = self._retold(link.links, inner)
+        discharge(needs, rest)
+        return Link((), self._trimmed(needs), link.removes, tuple(links))
+
+    def _round(self, link: Link, known: Removals) -> Link:
+        needs = {
+            name: self._rounder(name, spans, known[name]) for name, spans in link.needs.items()
+        }
+        removes = dict(link.removes)
+        for name, spans in link.removes.items():
+            try:
+                all_gone = union((*spans, *self._judges[link.rules].removed(needs, name)))
+            except ModelError:
+                continue
+            removes[name] = self._rounder(name, spans, all_gone)
+        return Link(link.rules, self._trimmed(needs), removes)
+
+    def _rounder(self, name: str, spans: Spans, more: Spans) -> Spans:
+        """`more`, if it leaves few values or an interval."""
+        x, left = self._variables[name], without(EVERYTHING, more)
+        values = self._codes.values(x, left)
+        if not values.size:
+            return spans
+        if values.size <= _FEW_VALUES:
+            return more
+        if (
+            x.kind == INTEGER
+            and self._codes.values(x, ((values.lo, values.hi),)).size == values.size
+        ):
+            return more
+        return spans
+
+    def _is_known(self, removes: Removals, known: Removals) -> bool:
+        return not self._trimmed({n: without(s, known.get(n, ())) for n, s in removes.items()})
+
+    def _trimmed(self, removals: Removals) -> Removals:
+        trimmed = ((n, self._codes.trimmed(self._variables[n], s)) for n, s in removals.items())
+        return {name: spans for name, spans in trimmed if spans}
+
+    def _step(self, link: Link) -> Step:
+        given, concluded = self.facts(link.needs), self._fact(link.removes)
+        if link.links:
+            rest = [{name: without(EVERYTHING, spans)} for name, spans in link.removes.items()]
+            supposed = tuple(map(self._fact, rest))
+            return Step(None, given, concluded, supposed, tuple(map(self._step, link.links)))
+        if link.rules[1:]:
+            return Step(None, given, concluded, together=link.rules)
+        return Step(link.rules[0], given, concluded)
+
+    def facts(self, removals: Removals) -> tuple[Fact, ...]:
+        names = sorted(removals, key=self._places.__getitem__)
+        return tuple(self._fact({name: removals[name]}) for name in names)
+
+    def _fact(self, removals: Removals) -> Fact:
+        variables = ((self._variables[name], spans) for name, spans in removals.items())
+        return Fact([(x, self._codes.values(x, spans)) for x, spans in variables])
