@@ -35,6 +35,8 @@ _MOST_VALUES_COMPARED: Final = 50_000
 
 def tidy(text: str) -> str:
     """Without stray spaces, and in one of the ways in which Unicode can write it."""
+    if text.isascii():
+        return " ".join(text.split())
     return normalize("NFC", " ".join(_INVISIBLE.sub("", text).split()))
 
 
