@@ -3,14 +3,22 @@
 import json
 import random
 from itertools import combinations, product
+from math import prod
+from unittest import mock
 
 import pytest
+import test_arithmetic
+import test_counting_constraints
+import test_propagators
+import test_scheduling_constraints
+from harness import NO_TABULATION
 from hypothesis import given, settings
-from random_networks import random_binary_network, random_network, rngs
+from random_networks import random_binary_network, random_condition, random_network, rngs
 from replay import check
 
 import arcwise as aw
 from arcwise.levels.enforce import LEVELS
+from arcwise.lowering import whole
 
 
 def questions(net, closure):
@@ -141,3 +149,20 @@ def test_a_question_with_no_answer_is_refused(question, message):
     net.add(net.var("x", range(3)) < net.var("y", range(3)))
     with pytest.raises(aw.ModelError, match=message):
         net.enforce().why(*question)
+
+
+MODULES = test_arithmetic, test_counting_constraints, test_propagators, test_scheduling_constraints
+DECLARATIONS = [each for module in MODULES for each in module.DECLARATIONS.values()]
+
+
+@settings(max_examples=150)
+@given(rngs)
+def test_every_constraint_is_explained_without_its_helpers(rng):
+    declaration, net = rng.choice(DECLARATIONS), aw.Network()
+    xs = [net.var(f"x{i}", declaration.domain(rng)) for i in range(declaration.arity)]
+    term = declaration.build(rng, *xs)
+    net.add(term if rng.random() < 0.7 else ~term | random_condition(rng, xs, 0))
+    net.add(random_condition(rng, rng.choices(xs, k=2), 0) for _ in range(rng.randint(1, 3)))
+    if prod(len(x.domain) for x in xs) <= 3000:
+        with mock.patch.multiple(whole, **NO_TABULATION):
+            check_some(net, net.enforce("minimal-domains"), rng, most=3)

@@ -32,9 +32,13 @@ def why_removed(outcome: Outcome, variables: Any, values: Any, budget: Budget) -
     return why(model, model.constraints, budget, asked)
 
 
-def is_left(outcome: Outcome, asked: Assignment) -> bool:
+def require_distinct(asked: Assignment) -> None:
     if len(asked) == 2 and asked[0][0] is asked[1][0]:
         raise ModelError(f"a pair is of two different variables, not {asked[0][0].name!r} twice")
+
+
+def is_left(outcome: Outcome, asked: Assignment) -> bool:
+    require_distinct(asked)
     if not outcome.consistent or any(value not in outcome.domains[x.name] for x, value in asked):
         return False
     if len(asked) < 2:

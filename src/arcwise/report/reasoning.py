@@ -27,6 +27,12 @@ def reasoning_lines(reasoning: Reasoning) -> Iterator[str]:
         yield "  " * (depth + 1) + sentence
 
 
+def repair_lines(dropped: Iterable[Constraint]) -> Iterator[str]:
+    rules = _one_of_each(dropped)
+    yield f"There is a solution without {'these rules' if rules[1:] else 'this rule'}:"
+    yield from (f"  - {rule_words(rule)}" for rule in rules)
+
+
 def headline(reasoning: Reasoning) -> str:
     if reasoning.concluded is None:
         return "There is no conflict: the network has a solution."
