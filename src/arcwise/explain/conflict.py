@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError, OutOfTimeError
-from arcwise.explain.blame import Unit, is_satisfiable, rules_of, units_of_blame
-from arcwise.explain.guarded import Guarded
+from arcwise.explain.blame import Unit, rules_of, units_of_blame
+from arcwise.explain.guarded import Guarded, first_look
 from arcwise.explain.rotation import Rotation
 from arcwise.explain.steps import Reasoning
 from arcwise.explain.why import why
@@ -20,10 +20,11 @@ def conflict(model: Model, budget: Budget, keep: Iterable[Constraint | str] = ()
     """The units to blame are found first, then their members, then the kept rules they need."""
     blamed, kept_unit = units_of_blame(model, keep)
     kept, minimal = [kept_unit], False
-    if is_satisfiable(model, budget, blamed + kept):
+    satisfiable, engine = first_look(model, budget, blamed, kept_unit)
+    if satisfiable:
         return Reasoning()
     with suppress(OutOfTimeError):
-        for smaller in _ever_smaller(model, budget, blamed, kept):
+        for smaller in _ever_smaller(model, budget, blamed, kept, engine):
             blamed = smaller
         single = [unit for unit in blamed if len(unit) == 1]
         members = _one_by_one(unit for unit in blamed if len(unit) > 1)
@@ -45,7 +46,11 @@ def _one_by_one(units: Iterable[Unit]) -> list[Unit]:
 
 
 def _ever_smaller(
-    model: Model, budget: Budget, undecided: list[Unit], fixed: list[Unit]
+    model: Model,
+    budget: Budget,
+    undecided: list[Unit],
+    fixed: list[Unit],
+    engine: Guarded | None = None,
 ) -> Iterator[list[Unit]]:
     """Subsets of some units that have no solution with the `fixed` ones. The last is minimal.
 
@@ -54,8 +59,7 @@ def _ever_smaller(
     """
     needed: list[Unit] = []
     while undecided:
-        # A new engine holds only what is left, which pays once that is far less.
-        engine = Guarded(model, budget, undecided, fixed + needed)
+        engine = engine or Guarded(model, budget, undecided, fixed + needed)
         rotation = Rotation(model, budget, undecided + fixed + needed)
         rebuild_at, stride = (len(undecided) + len(needed)) // 4, 0
         while undecided and len(undecided) + len(needed) > rebuild_at:
@@ -77,6 +81,7 @@ def _ever_smaller(
                 needed += sorted(found)
                 undecided = [unit for unit in rest if unit not in found]
                 engine.settle(sorted(found), hold=True)
+        engine = None  # a new one holds only what is left, which pays now that this is far less
 
 
 def _core(engine: Guarded, on: list[Unit], off: list[Unit]) -> set[Unit] | None:

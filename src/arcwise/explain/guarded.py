@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any, Final
 
 from arcwise.base.budget import Budget
+from arcwise.base.errors import ModelError
 from arcwise.engine.propagator import NO_RULE
 from arcwise.engine.reason import Facts
 from arcwise.engine.trail import EQUAL
 from arcwise.engine.variable import Var
-from arcwise.explain.blame import Unit, part_of, rules_of
+from arcwise.explain.blame import Unit, is_satisfiable, part_of, rules_of
 from arcwise.model.model import Model
 from arcwise.propagators.linear import SumAtMost
 from arcwise.search.schedule import LEARNING
@@ -25,6 +27,25 @@ _TURN: Final = 50
 _HEAD_START: Final = 20_000
 #: The guarded search gets this many times the other's work, since only it finds cores.
 _SHARE: Final = 3
+#: Up to so many rules, guards are tried before it is known that anything is to blame.
+_FEW_RULES: Final = 3_000
+
+
+def first_look(
+    model: Model, budget: Budget, units: list[Unit], kept: Unit
+) -> tuple[bool, Guarded | None]:
+    """Whether there is a solution; and an engine for these units, if one was built to find out.
+
+    Most of the time for a small, easy network goes into posting it, so that is done only once.
+    """
+    engine = None
+    if len(model.constraints) <= _FEW_RULES:
+        with suppress(ModelError):  # a predicate may fail without the rules that shield it
+            built = Guarded(model, budget, units, [kept])
+            found, engine = built.glance(list(built.units)), built
+            if found is not None:
+                return found, engine
+    return is_satisfiable(model, budget, [*units, kept]), engine
 
 
 class Guarded:
@@ -48,15 +69,17 @@ class Guarded:
             self._session.lowered.post(rules_of(model, [unit]), guard)
         self._search: Search | None = None
 
+    def glance(self, on: Sequence[Var]) -> bool | None:
+        """Whether these guards can all be on, if one turn of search can tell."""
+        self._solved = self._session
+        return self._searching().attempt(_assumptions(on, ()), _TURN)
+
     def core(self, on: Sequence[Var], off: Sequence[Var] = ()) -> list[Var] | None:
         """Some of the guards that cannot be `on` together, or None if there is a solution.
 
         The others are free. Naming those that may as well be `off` saves watching their rules.
         """
-        store, search, facts = self._store, self._searching(), Facts()
-        for value, guards in enumerate((off, on)):
-            for guard in guards:
-                facts.add(guard.index, EQUAL, value)
+        store, search, facts = self._store, self._searching(), _assumptions(on, off)
         started = store.work + _HEAD_START * len(self._session.model.constraints)
         rival: _Unguarded | None = None
         while (found := search.attempt(facts, _TURN)) is None:
@@ -73,7 +96,7 @@ class Guarded:
         return [on[at - len(off)] for at in search.blamed_assumptions() if at >= len(off)]
 
     def solution(self) -> dict[str, Any]:
-        """The values that the latest call of `core` found."""
+        """The values that the latest search found."""
         return dict(self._solved.solution())
 
     def broken(self) -> list[Unit]:
@@ -113,6 +136,14 @@ class Guarded:
         part = self._session.model.copy()
         part.constraints = rules_of(self._model, [*self._fixed, *(self.units[g] for g in on)])
         return _Unguarded(part, self._store.budget)
+
+
+def _assumptions(on: Sequence[Var], off: Sequence[Var]) -> Facts:
+    facts = Facts()
+    for value, guards in enumerate((off, on)):
+        for guard in guards:
+            facts.add(guard.index, EQUAL, value)
+    return facts
 
 
 class _Unguarded:

@@ -8,7 +8,7 @@ from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError
 from arcwise.engine.variable import Var
 from arcwise.explain.blame import Unit, is_satisfiable, rules_of, units_of_blame
-from arcwise.explain.guarded import Guarded
+from arcwise.explain.guarded import Guarded, first_look
 from arcwise.model.constraint import Constraint
 from arcwise.model.model import Model
 
@@ -18,11 +18,12 @@ def repair(model: Model, budget: Budget, keep: Iterable[Constraint | str] = ()) 
     for name, x in model.variables.items():
         if not x.domain.size:
             raise ModelError(f"dropping rules cannot help: variable {name!r} has no values")
-    if is_satisfiable(model, budget, [*units, kept]):
+    satisfiable, engine = first_look(model, budget, units, kept)
+    if satisfiable:
         return []
     if not is_satisfiable(model, budget, [kept]):
         raise ModelError("dropping rules cannot help: the kept ones have no solution by themselves")
-    return rules_of(model, _fewest_off(Guarded(model, budget, units, [kept]), budget))
+    return rules_of(model, _fewest_off(engine or Guarded(model, budget, units, [kept]), budget))
 
 
 def _fewest_off(engine: Guarded, budget: Budget) -> list[Unit]:
@@ -45,8 +46,16 @@ def _fewest_off(engine: Guarded, budget: Budget) -> list[Unit]:
             waiting.append((1, core))
             waiting += [(limits[g][0] + 1, limits[g][1]) for g in core if g in limits]
             continue
+        if not limits and _one_of_each_will_do(engine, [core for _, core in waiting]):
+            return engine.broken()
         new = {engine.all_but(*limit): limit for limit in waiting if limit[0] < len(limit[1])}
         if not new:
             return engine.broken()
         limits |= new
         assumed, waiting = assumed + list(new), []
+
+
+def _one_of_each_will_do(engine: Guarded, cores: list[list[Var]]) -> bool:
+    """A guess that is right if the conflicts are separate, and then saves counting guards."""
+    dropped = {core[-1] for core in cores}
+    return bool(engine.glance([guard for guard in engine.units if guard not in dropped]))

@@ -151,6 +151,8 @@ class Flattener(Poster):
             return self.literal(operation("and", *conditions, total))
         if is_native(term) and isinstance(term, Operation):
             return self._operation_literal(term)
+        if isinstance(term, Membership) and isinstance(term.args[0], Variable):
+            return self._membership_literal(term, term.args[0])
         if is_native(term) and isinstance(term, Membership) and term.args[0].args:
             return self.literal(term.with_args([self.variable(term.args[0])]))
         if is_native(term) and isinstance(term, Function) and not isinstance(term, Membership):
@@ -185,6 +187,14 @@ class Flattener(Poster):
             denial = comparison.negated()
             fact = self._reified(lambda sign: (comparison if sign else denial).post(self))
             self._literals[key], self._literals[denial.op, denial.sum.key()] = fact, negated(fact)
+        return self._literals[key]
+
+    def _membership_literal(self, term: Membership, x: Variable) -> Fact:
+        key = "in", x.name, term.parameters()
+        if key not in self._literals:
+            self._literals[key] = self._reified(
+                lambda sign: whole.post_opaque(term if sign else ~term, self)
+            )
         return self._literals[key]
 
     def _reified(self, post: Callable[[bool], object]) -> Fact:

@@ -105,13 +105,15 @@ def _prefers_a_table(rule: Constraint, poster: Poster) -> bool:
     term = rule.expression
     if not is_native(term):
         return True
+    if not poster.exact and len(rule.scope) > 3:
+        return False
     comparison = linear_comparison(term)
     if comparison is not None and comparison[0].is_over_variables():
         return False
     if poster.exact:
         return not isinstance(term, Function)
     is_conjunction = isinstance(term, Operation) and term.op == "and"
-    return len(rule.scope) <= 3 and not is_conjunction and not _has_global(term)
+    return not is_conjunction and not _has_global(term)
 
 
 def _has_global(term: Expression) -> bool:
