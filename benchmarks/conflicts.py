@@ -37,7 +37,9 @@ def guarded_model(roster: Json) -> tuple[Any, dict[str, Any]]:
     """A Boolean for each nurse, day and shift, and one that enforces each rule."""
     model: Any = cp_model.CpModel()
     cells: Json = {
-        nurse: [{s: model.new_bool_var("") for s in roster["shifts"]} for _ in range(roster["days"])]
+        nurse: [
+            {s: model.new_bool_var("") for s in roster["shifts"]} for _ in range(roster["days"])
+        ]
         for nurse in roster["nurses"]
     }
     for cell in (cell for row in cells.values() for cell in row):
