@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from arcwise.api.closure import Closure
-from arcwise.api.configurator import Configurator
+from arcwise.api.configurator import ChoiceError, Configurator
 from arcwise.api.explanation import Explanation
 from arcwise.api.network import Network, read
 from arcwise.base.errors import Error, FormatError, LimitError, ModelError, UnsupportedError
@@ -59,6 +59,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "ANY",
+    "ChoiceError",
     "Closure",
     "Configurator",
     "Constraint",

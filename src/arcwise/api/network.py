@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import islice
 from math import prod
 from os import PathLike
@@ -245,10 +246,14 @@ class Network:
         return repair(self._model, Budget(time_limit), keep)
 
     def configurator(
-        self, level: str = "minimal-domains", *, time_limit: float | None = None
+        self,
+        level: str = "minimal-domains",
+        *,
+        k: int | None = None,
+        time_limit: float | None = None,
     ) -> Configurator:
         """Make and take back choices, and see what is left. The limit is for each call."""
-        return Configurator(self._model.copy(), level, time_limit)
+        return Configurator(self._model.copy(), level, k, partial(Budget, time_limit))
 
     def write(self, path: str | PathLike[str]) -> None:
         """Save the network, in the format that the name ends in."""

@@ -54,7 +54,7 @@ def enforce(
     strong: bool = True,
     order: Iterable[str | Variable] | None = None,
 ) -> Outcome:
-    _check_choices(level, algorithm, k, strong)
+    check_level(level, algorithm, k, strong)
     if workers is not None and (not isinstance(workers, int) or workers < 1):
         raise ModelError(f"workers must be a whole number, 1 or more, not {workers!r}")
     settings = Settings(
@@ -77,7 +77,7 @@ def enforce(
     return outcome
 
 
-def _check_choices(level: str, algorithm: str, k: int | None, strong: bool) -> None:
+def check_level(level: str, algorithm: str, k: int | None, strong: bool) -> None:
     if not isinstance(level, str) or level not in LEVELS:
         hint = did_you_mean(str(level), LEVELS) or f"; the levels are {', '.join(LEVELS)}"
         raise ModelError(f"there is no level {level!r}{hint}")

@@ -15,7 +15,7 @@ from arcwise.engine.propagator import EXPONENTIAL_TIME, Propagator
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
 from arcwise.search.branching import ValueOrder
-from arcwise.search.minimal import Coverage
+from arcwise.search.coverage import Coverage
 from arcwise.search.search import EXHAUSTED, NEVER, SOLUTION, UNFINISHED, Search
 
 _MOST_LISTED: Final = 1 << 17
@@ -133,7 +133,7 @@ class ValueSupports(_Completion):
 
     def _filter(self, store: Store) -> bool:
         engine = self._engine
-        coverage = Coverage(engine.store, [x for x in engine.vars if x.listed])
+        coverage = Coverage(engine.store, [x for x in engine.vars if x.listed], 1)
         engine.search.value_order = coverage
         for x in engine.vars:
             if not (self._cover(x, coverage) if x.listed else self._cover_wide(x)):

@@ -7,107 +7,154 @@ from typing import Final, final
 from librt.vecs import vec
 from mypy_extensions import i64
 
-from arcwise.base.bits import bit, lowest_bit, zeros
 from arcwise.base.relation import Relation
 from arcwise.engine.reason import Facts
 from arcwise.engine.store import Store
 from arcwise.engine.trail import EQUAL, NOT_EQUAL
 from arcwise.engine.variable import Var
-from arcwise.search.branching import ValueOrder
-from arcwise.search.search import Search
+from arcwise.search.coverage import Coverage
+from arcwise.search.search import EXHAUSTED, SOLUTION, UNFINISHED, Search
 
-#: Cells of earlier solutions that are kept, to save finding the same pairs again.
-_MOST_KEPT: Final = 1 << 22
+#: The work after which a dive gives way to a full search: this much, and some for each variable.
+_DIVE_WORK: Final = 20_000
+_DIVE_WORK_PER_VARIABLE: Final = 8
+#: Solutions. Each question looks through them all.
+_MOST_KEPT: Final = 1 << 13
 
 
 @final
-class Coverage(ValueOrder):
-    """The values of some listed variables that solutions have shown. It prefers the others."""
+class Prober:
+    """Asks one search many questions, and keeps the solutions and clauses from each for the next.
+
+    `variables` are all that need a search. Except for `find`, facts say `EQUAL` or `NOT_EQUAL`.
+    """
 
     def __init__(self, store: Store, variables: list[Var]) -> None:
-        super().__init__(store)
-        self._vars = vec[Var](variables)
-        self._starts = zeros(len(store.variables))
-        words: i64 = 0
-        for x in variables:
-            self._starts[x.index] = words + 1
-            words += len(x.words)
-        self._seen = zeros(words + 1)
-        #: If not None, it gets each solution as the indexes of the values.
-        self.solutions: list[vec[i64]] | None = None
+        self._store = store
+        self.search = Search(store, variables, 0)
+        self._coverage = self.search.value_order = Coverage(store, variables, _MOST_KEPT)
+        # Each value of the largest domain needs a solution of its own, which serves others too.
+        self._vars = vec[Var](sorted(variables, key=_size, reverse=True))
+        self._dive_order = vec[Var](variables)
+        #: By a variable's number, its value in the latest solution that `find` found.
+        self.latest = vec[i64]([0] * len(store.variables))
 
-    def choose(self, x: Var) -> i64:
-        index = self.first_unseen(x) if self._starts[x.index] else i64(-1)
-        return x.lo if index < 0 else x.value_at(index)
+    def is_possible(self, given: Facts) -> bool:
+        """Whether there is a solution. If so, the store is left with the facts assumed."""
+        return self.search.assume(given) and (
+            self._coverage.has_solution(given) or self.find(given)
+        )
 
-    def first_unseen(self, x: Var) -> i64:
-        for w in range(x.first >> 6, (x.last >> 6) + 1):
-            word = x.words[w] & ~self._seen[self._starts[x.index] + w]
-            if word:
-                return (w << 6) + lowest_bit(word)
-        return -1
+    def keep_supported(self, given: Facts, variables: list[Var]) -> bool:
+        """Leave the store with the facts assumed, and only values that have a solution then.
 
-    def see(self, indexes: vec[i64]) -> None:
-        for i in range(len(indexes)):
-            start = self._starts[self._vars[i].index]
-            self._seen[start + (indexes[i] >> 6)] |= bit(indexes[i] & 63)
+        One search for each value of a listed variable that no solution has shown, as for the
+        backbone of a formula (Janota, Lynce and Marques-Silva 2015): exponential at worst.
+        False if there is no solution. Each removal is added to `given` as it is proved, or made
+        at the root if nothing is given.
+        """
+        store, coverage = self._store, self._coverage
+        if not (self.search.assume(given) and (coverage.recall(given) or self.find(given))):
+            return False
+        for done, x in enumerate(sorted(variables, key=_size, reverse=True)):
+            while (index := coverage.first_unseen(x)) >= 0:
+                store.budget.report("looking for solutions", done, len(variables))
+                value = x.value_at(index)
+                given.add(x.index, EQUAL, value)
+                found = self.find(given)
+                given.count -= 1
+                if not found:
+                    self._rule_out(given, x, value)
+        return True
 
-    def see_solution(self) -> None:
-        indexes = vec[i64]([x.first for x in self._vars])
-        self.see(indexes)
-        if self.solutions is not None and len(self.solutions) * len(indexes) < _MOST_KEPT:
-            self.solutions.append(indexes)
+    def find(self, given: Facts) -> bool:
+        """Look for a solution, from a store that has assumed the first few facts, one a level.
 
+        The store comes back to that level, unless those few have no solution.
+        """
+        store, search = self._store, self.search
+        level, count = store.level, given.count
+        outcome = self._dive(given)
+        is_hard = outcome == UNFINISHED
+        found = search.solve(given) if is_hard else outcome == SOLUTION
+        if found:
+            self._coverage.see_solution()
+            for x in self._vars:
+                self.latest[x.index] = x.lo
+        if is_hard:
+            given.count = level
+            search.assume(given)
+            given.count = count
+        else:
+            store.backtrack(level)
+        return found
 
-def keep_supported(
-    store: Store, search: Search, variables: list[Var], coverage: Coverage, given: Facts
-) -> bool:
-    """Leave the store with the `given` facts assumed, and only values that have a solution then.
+    def start_from(self, high: bool) -> None:
+        """Have searches try the greatest or the least value, where none is left to be shown."""
+        for x in self._vars:
+            self._coverage.descending[x.index] = 1 if high else 0
 
-    One search for each value that no earlier solution has shown: exponential at worst. False if
-    there is no solution. With nothing given, each removal is made at the root as it is proved.
-    """
-    search.value_order = coverage
-    if not search.solve(given):
-        return False
-    coverage.see_solution()
-    for done, x in enumerate(variables):
-        store.budget.report("looking for solutions", done, len(variables))
-        while search.assume(given) and (index := coverage.first_unseen(x)) >= 0:
-            value = x.value_at(index)
-            given.add(x.index, EQUAL, value)
-            found = search.solve(given)
-            given.count -= 1
-            if found:
-                coverage.see_solution()
-            elif given.count:
-                given.add(x.index, NOT_EQUAL, value)
+    def _dive(self, given: Facts) -> i64:
+        """A short search in a fixed order, which spares propagating the assumptions again."""
+        store, search = self._store, self.search
+        level = store.level
+        store.push()
+        for i in range(level, given.count):
+            x = store.variables[given.vars[i]]
+            if not store.assert_fact(x, given.kinds[i], given.values[i]):
+                return EXHAUSTED
+        if not store.propagate():
+            return EXHAUSTED
+        self._put_unseen_first()
+        search.first = self._dive_order
+        outcome = search.dive(store.work + _DIVE_WORK + _DIVE_WORK_PER_VARIABLE * len(self._vars))
+        search.first = vec[Var]()
+        return outcome
+
+    def _put_unseen_first(self) -> None:
+        front: i64 = 0
+        back = len(self._vars)
+        for x in self._vars:
+            if x.size > 1 and self._coverage.first_unseen(x) >= 0:
+                self._dive_order[front] = x
+                front += 1
             else:
-                store.backtrack(0)
-                store.remove(x, value)
-    return search.assume(given)
+                back -= 1
+                self._dive_order[back] = x
+        last = len(self._vars) - 1
+        while back < last:  # the rest went in backwards
+            held = self._dive_order[back]
+            self._dive_order[back] = self._dive_order[last]
+            self._dive_order[last] = held
+            back, last = back + 1, last - 1
+        self._store.spend(len(self._vars) >> 3)
+
+    def _rule_out(self, given: Facts, x: Var, value: i64) -> None:
+        store = self._store
+        if given.count:
+            given.add(x.index, NOT_EQUAL, value)
+            store.push()
+        store.remove(x, value)
+        store.propagate()
 
 
-def supported_pairs(
-    store: Store, search: Search, variables: list[Var], i: int, solutions: list[vec[i64]]
-) -> list[Relation]:
+def _size(x: Var) -> int:
+    return x.size
+
+
+def supported_pairs(store: Store, prober: Prober, variables: list[Var], i: int) -> list[Relation]:
     """The pairs that have a solution, between variable `i` and each later one.
 
-    All values have to have one. Values are numbered as they are at the root. `solutions` carries
-    what has been found from call to call.
+    All values have to have one. Values are numbered as they are at the root.
     """
     x, later = variables[i], variables[i + 1 :]
     store.backtrack(0)
     xs, columns = x.values(), [y.values() for y in later]
     relations = [Relation(len(xs), len(ys)) for ys in columns]
     for a in range(len(xs)):
-        coverage, given, index = Coverage(store, variables), Facts(), x.index_from(xs[a])
-        for indexes in solutions:
-            if indexes[i] == index:
-                coverage.see(indexes)
-        coverage.solutions = solutions
+        given = Facts()
         given.add(x.index, EQUAL, xs[a])
-        keep_supported(store, search, later, coverage, given)
+        prober.keep_supported(given, later)
         for y, ys, relation in zip(later, columns, relations, strict=True):
             for b in range(len(ys)):
                 if y.contains(ys[b]):

@@ -1,0 +1,133 @@
+"""Options that all lead to a solution."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Final
+
+from arcwise.base.budget import Budget
+from arcwise.base.errors import LimitError
+from arcwise.configuring.clicks import Click, Clicks
+from arcwise.configuring.stock import LiveStock, PropagatedStock
+from arcwise.engine.trail import AT_LEAST, AT_MOST
+from arcwise.explain.steps import within
+from arcwise.model.domain import Domain, RangeDomain, merge_intervals
+from arcwise.model.expression import Variable
+from arcwise.model.model import Model
+from arcwise.model.structure import is_formula
+from arcwise.search.minimal import Prober
+from arcwise.search.schedule import LEARNING
+
+#: Some of what a search learns it never forgets, so after this many dead ends it is replaced.
+_MOST_DEAD_ENDS: Final = 300_000
+#: The searches that the options of one wide range may take.
+MOST_SEARCHES: Final = 20_000
+
+Span = tuple[int, int]
+
+
+class ExactStock(LiveStock):
+    """Minimal domains. Solutions and clauses from earlier clicks spare most of the searches."""
+
+    def __init__(self, model: Model, budget: Budget) -> None:
+        super().__init__(model, budget, exact=False)
+        self.lowered.post(model.constraints)
+        self.store.propagate()
+        self._linked = self.lowered.linked_vars()
+        self._prober = Prober(self.store, self._linked)
+        if is_formula(model.constraints):
+            self._prober.search.kinds = [LEARNING]
+        wide = {var.index for var in self._linked if not var.listed}
+        named = zip(model.variables, self.lowered.vars, strict=True)
+        self._wide = {name: var for name, var in named if var.index in wide}
+        #: The clicks of the latest offer, and the values that it took a search to rule out.
+        self._offered: frozenset[Click] = frozenset()
+        self._ruled_out: list[tuple[int, int, int]] = []
+
+    def is_worn(self) -> bool:
+        return self._prober.search.dead_ends > _MOST_DEAD_ENDS
+
+    def allows(self, clicks: Clicks) -> bool:
+        return self._prober.is_possible(self.facts(clicks))
+
+    def offer(self, clicks: Clicks) -> dict[str, Domain | None] | None:
+        facts, offered = self.facts(clicks), frozenset(clicks)
+        if self._offered <= offered:
+            for fact in self._ruled_out:
+                facts.add(*fact)
+        if not self._prober.keep_supported(facts, self._linked):
+            return None
+        self._offered = offered
+        self._ruled_out = [
+            (facts.vars[i], facts.kinds[i], facts.values[i])
+            for i in range(len(clicks), facts.count)
+        ]
+        return self.domains() | {name: None for name, var in self._wide.items() if var.size > 1}
+
+    def wide_options(self, clicks: Clicks, x: Variable) -> Domain:
+        """Split the range at each value found: the cost follows the options, not the width."""
+        assert isinstance(x.domain, RangeDomain)
+        var, prober, facts = self._wide[x.name], self._prober, self.facts(clicks)
+        prober.search.assume(facts)
+        unsettled: list[Span] = [(var.lo, var.hi)]
+        found: list[Span] = []
+        for searches in range(MOST_SEARCHES):
+            if not unsettled:
+                prober.start_from(high=False)
+                return within(x.domain, _spans(merge_intervals(found)))
+            lo, hi = unsettled.pop()
+            # Now and then, try for a whole stretch at once, from each end in turn.
+            is_greedy = searches < 8 or searches.bit_count() == 1
+            prober.start_from(high=is_greedy and searches.bit_length() % 2 == 1)
+            facts.count = len(clicks)
+            facts.add(var.index, AT_LEAST, lo)
+            facts.add(var.index, AT_MOST, hi)
+            if prober.find(facts):
+                value = prober.latest[var.index]
+                gained = (self._alternatives(clicks, x) if is_greedy else []) or [(value, value)]
+                found += gained
+                unsettled += _gaps(lo, hi, gained)
+        raise LimitError(
+            f"the options of {x.name!r} are too many to prove one by one; "
+            "narrow it, or use the level 'arc' or 'bounds'"
+        )
+
+    def _alternatives(self, clicks: Clicks, x: Variable) -> list[Span]:
+        """The values of `x` that go with the rest of the latest solution, if that is easy to tell.
+
+        With all other variables fixed, exact arc consistency leaves no others.
+        """
+        rest = {y.name: y for rule in self.model.constraints if _is_on(rule.scope, x) for y in rule.scope}
+        rest.pop(x.name, None)
+        encoding, latest = self.lowered.encoding, self._prober.latest
+        solution = [
+            Click(name, encoding.decode(y, [latest[encoding.vars[name].index]])[0], True)
+            for name, y in rest.items()
+        ]
+        arc = self._arc
+        arc.begin(self.budget)
+        if not arc.allows((*clicks, *solution)) or arc.lowered.weaker():
+            return []
+        left = arc.lowered.encoding.domain(x)
+        return _spans(left) if isinstance(left, RangeDomain) else []
+
+    @cached_property
+    def _arc(self) -> PropagatedStock:
+        return PropagatedStock(self.model, self.budget, "arc")
+
+
+def _is_on(scope: tuple[Variable, ...], x: Variable) -> bool:
+    return any(y is x for y in scope)
+
+
+def _spans(domain: RangeDomain) -> list[Span]:
+    return [(run[0], run[-1]) for run in domain.ascending]
+
+
+def _gaps(lo: int, hi: int, spans: list[Span]) -> Iterator[Span]:
+    """The stretches from `lo` to `hi` that some ascending spans leave out."""
+    for start, end in [*spans, (hi + 1, hi + 1)]:
+        if lo < start and lo <= hi:
+            yield lo, min(start - 1, hi)
+        lo = max(lo, end + 1)

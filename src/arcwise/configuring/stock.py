@@ -1,0 +1,149 @@
+"""What a level of consistency leaves on offer after some clicks."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from typing import Any
+
+from arcwise.base.budget import Budget
+from arcwise.base.errors import OutOfTimeError
+from arcwise.configuring.clicks import Clicks
+from arcwise.consistency.singleton import enforce_singleton
+from arcwise.engine.reason import Facts
+from arcwise.engine.trail import EQUAL, NOT_EQUAL
+from arcwise.explain.steps import others
+from arcwise.levels.enforce import enforce
+from arcwise.lowering.lowered import Lowered
+from arcwise.model.domain import Domain, ListedDomain
+from arcwise.model.expression import Variable
+from arcwise.model.model import Model
+
+
+class Stock(ABC):
+    """Answers for any clicks, in any order. It must not be used again after an exception."""
+
+    def __init__(self, model: Model, budget: Budget) -> None:
+        self.model = model
+        self.budget = budget
+
+    def begin(self, budget: Budget) -> None:
+        """Have the next questions spend this budget."""
+        self.budget = budget
+
+    @abstractmethod
+    def offer(self, clicks: Clicks) -> dict[str, Domain | None] | None:
+        """The options by name, or None if the level refutes the clicks.
+
+        A variable's options are None if they are costly, and left to `wide_options`.
+        """
+
+    @abstractmethod
+    def allows(self, clicks: Clicks) -> bool:
+        """Whether there would be an offer."""
+
+    def wide_options(self, clicks: Clicks, x: Variable) -> Domain:
+        raise NotImplementedError
+
+    def is_worn(self) -> bool:
+        """Whether it has gathered so much that a new one should take over."""
+        return False
+
+
+class EnforcedStock(Stock):
+    """Any level, enforced anew on the network that the clicks leave."""
+
+    def __init__(self, model: Model, budget: Budget, level: str, k: int | None) -> None:
+        super().__init__(model, budget)
+        self._level, self._k = level, k
+        self._latest: tuple[Clicks, dict[str, Domain | None] | None] | None = None
+
+    def offer(self, clicks: Clicks) -> dict[str, Domain | None] | None:
+        if self._latest is None or self._latest[0] != clicks:
+            self._latest = clicks, self._enforce(clicks)
+        return self._latest[1]
+
+    def allows(self, clicks: Clicks) -> bool:
+        return self.offer(clicks) is not None
+
+    def _enforce(self, clicks: Clicks) -> dict[str, Domain | None] | None:
+        domains = _clicked_domains(self.model, clicks)
+        if not all(domain.size for domain in domains.values()):
+            return None
+        narrowed = self.model.narrowed(domains, self.model.constraints)
+        outcome = enforce(narrowed, self._level, self.budget, k=self._k)
+        if not outcome.finished:
+            raise OutOfTimeError("the time limit was reached")
+        return dict(outcome.domains) if outcome.consistent else None
+
+
+class LiveStock(Stock):
+    """One store that stays alive, on which the clicks are assumed."""
+
+    def __init__(self, model: Model, budget: Budget, exact: bool) -> None:
+        super().__init__(model, budget)
+        self.lowered = Lowered(model, budget, exact)
+        self.store = self.lowered.store
+
+    def begin(self, budget: Budget) -> None:
+        self.budget = self.store.budget = budget
+
+    def facts(self, clicks: Clicks) -> Facts:
+        facts, encoding = Facts(), self.lowered.encoding
+        for name, value, chosen in clicks:
+            kind = EQUAL if chosen else NOT_EQUAL
+            facts.add(encoding.vars[name].index, kind, encoding.coder.encode(value))
+        return facts
+
+    def domains(self) -> dict[str, Domain | None]:
+        """What the store has left."""
+        domains: dict[str, Domain | None] = {}
+        fixed: dict[Hashable, Domain] = {}  # thousands of Booleans share two domains
+        read = self.lowered.encoding.domain
+        for x, var in zip(self.model.variables.values(), self.lowered.vars, strict=True):
+            if var.size > 1:
+                domains[x.name] = read(x)
+            elif (key := (id(x.domain), var.lo)) in fixed:
+                domains[x.name] = fixed[key]
+            else:
+                domains[x.name] = fixed[key] = read(x)
+        return domains
+
+
+class PropagatedStock(LiveStock):
+    """The levels `node`, `bounds`, `arc` and `singleton`."""
+
+    def __init__(self, model: Model, budget: Budget, level: str) -> None:
+        super().__init__(model, budget, exact=True)
+        rules = [rule for rule in model.constraints if level != "node" or len(rule.scope) <= 1]
+        (self.lowered.post_for_bounds if level == "bounds" else self.lowered.post)(rules)
+        self.store.propagate()
+        self._probed = self.lowered.linked_vars() if level == "singleton" else []
+
+    def offer(self, clicks: Clicks) -> dict[str, Domain | None] | None:
+        return self.domains() if self.allows(clicks) else None
+
+    def allows(self, clicks: Clicks) -> bool:
+        """If so, the store is left with the options."""
+        store, facts = self.store, self.facts(clicks)
+        store.backtrack(0)
+        store.push()
+        for i in range(facts.count):
+            x = store.variables[facts.vars[i]]
+            if not store.assert_fact(x, facts.kinds[i], facts.values[i]):
+                return False
+        return enforce_singleton(store, self._probed) if self._probed else store.propagate()
+
+
+def _clicked_domains(model: Model, clicks: Clicks) -> dict[str, Domain]:
+    domains = {name: x.domain for name, x in model.variables.items()}
+    excluded: dict[str, list[Any]] = {}
+    for name, value, chosen in clicks:
+        if not chosen:
+            excluded.setdefault(name, []).append(value)
+    for name, values in excluded.items():
+        domains[name] = others(model.variables[name], ListedDomain(values))
+    for name, value, chosen in clicks:
+        if chosen:
+            domains[name] = ListedDomain([value] if value in domains[name] else [])
+    return domains

@@ -1,0 +1,113 @@
+"""A configurator's choices and exclusions as versioned JSON."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterator
+from math import isfinite
+from typing import Any, Final
+
+from arcwise.base.errors import FormatError, ModelError, UnsupportedError
+from arcwise.configuring.clicks import Click, Clicks, click_on
+from arcwise.formats.files import write_atomically
+from arcwise.formats.source import Source, open_source
+from arcwise.model.domain import OTHER
+from arcwise.model.expression import Variable
+from arcwise.model.model import Model
+
+_FORMAT: Final = "arcwise-choices"
+_VERSION: Final = 1
+_LISTS: Final = {"choices": True, "exclusions": False}
+
+
+def write_choices(model: Model, clicks: Clicks, target: str | os.PathLike[str]) -> None:
+    data: dict[str, Any] = {"format": _FORMAT, "version": _VERSION}
+    try:
+        for key, chosen in _LISTS.items():
+            data[key] = [_entry(model, click) for click in clicks if click.chosen == chosen]
+        text = json.dumps(data, indent=2, allow_nan=False)
+    except (ModelError, ValueError) as error:
+        raise UnsupportedError(f"{os.fsdecode(target)}: {error}") from None
+    write_atomically(target, f"{text}\n".encode())
+
+
+def read_choices(model: Model, path: str | os.PathLike[str]) -> Clicks:
+    with open_source(path) as source:
+        data = _parse(source)
+        clicks = tuple(dict.fromkeys(c for key in _LISTS for c in _clicks(model, data, key)))
+        chosen: dict[str, Click] = {}
+        for click in clicks:
+            if click.chosen and chosen.setdefault(click.name, click) is not click:
+                raise ModelError(f"{click.name!r} is given two values")
+    return clicks
+
+
+def _parse(source: Source) -> dict[str, Any]:
+    try:
+        data = json.loads(source.text())
+    except ValueError as error:
+        cause = f"bad JSON: {getattr(error, 'msg', error)}"
+        raise FormatError(source.name, getattr(error, "lineno", None), cause) from None
+    if not isinstance(data, dict) or data.get("format") != _FORMAT:
+        raise ModelError(f'these are not saved choices, which have "format": "{_FORMAT}"')
+    version = data.get("version")
+    if type(version) is not int or version < 1:
+        raise ModelError('"version" has to be a whole number, 1 or more')
+    if version > _VERSION:
+        raise UnsupportedError(
+            f"the choices are of version {version}, and this arcwise reads up to {_VERSION}; "
+            "upgrade it"
+        )
+    return data
+
+
+def _clicks(model: Model, data: dict[str, Any], key: str) -> Iterator[Click]:
+    entries = data.get(key)
+    if not isinstance(entries, list):
+        raise ModelError(f'"{key}" has to be a list')
+    for number, entry in enumerate(entries):
+        try:
+            if not (isinstance(entry, dict) and {"variable", "value"} <= entry.keys()):
+                raise ModelError('expected an object with "variable" and "value"')
+            x = model.variable(entry["variable"])
+            yield click_on(x, _value(x, entry["value"]), _LISTS[key])
+        except ModelError as error:
+            raise ModelError(f"{key}[{number}]: {error}") from None
+
+
+def _entry(model: Model, click: Click) -> dict[str, Any]:
+    data = _data(click.value)
+    _value(model.variables[click.name], data)  # refuses what would not come back
+    if _has_address(click.value):
+        raise ModelError(f"{click} cannot be saved: the value has no repr that lasts")
+    return {"variable": click.name, "value": data}
+
+
+def _data(value: Any) -> Any:
+    """A tuple becomes a list. What JSON has no type for is tagged, and never passes for text."""
+    if value is None or isinstance(value, int | str):
+        return value
+    if isinstance(value, float) and isfinite(value):
+        return value
+    if isinstance(value, tuple):
+        return [_data(item) for item in value]
+    if isinstance(value, frozenset):  # its order differs from process to process
+        return {"set": sorted(map(_data, value), key=json.dumps)}
+    return {"repr": repr(value)}
+
+
+def _has_address(value: Any) -> bool:
+    if isinstance(value, tuple | frozenset):
+        return any(map(_has_address, value))
+    return not isinstance(value, str | bytes) and " at 0x" in repr(value)
+
+
+def _value(x: Variable, data: Any) -> Any:
+    """The declared value that is saved so, or else the data. Nothing is ever evaluated."""
+    if x.domain.kind != OTHER or not isinstance(data, list | dict):
+        return data
+    found = [value for value in x.domain if _data(value) == data]
+    if found[1:]:
+        raise ModelError(f"{x.name!r} has several values that are written {found[0]!r}")
+    return found[0] if found else data
