@@ -7,9 +7,8 @@ from functools import cached_property
 from typing import Final
 
 from arcwise.base.budget import Budget
-from arcwise.base.errors import LimitError
 from arcwise.configuring.clicks import Click, Clicks
-from arcwise.configuring.stock import LiveStock, PropagatedStock
+from arcwise.configuring.stock import LiveStock, PropagatedStock, in_declared_order
 from arcwise.engine.trail import AT_LEAST, AT_MOST
 from arcwise.explain.steps import within
 from arcwise.model.domain import Domain, RangeDomain, merge_intervals
@@ -22,7 +21,7 @@ from arcwise.search.schedule import LEARNING
 #: Some of what a search learns it never forgets, so after this many dead ends it is replaced.
 _MOST_DEAD_ENDS: Final = 300_000
 #: The searches that the options of one wide range may take.
-MOST_SEARCHES: Final = 20_000
+_MOST_SEARCHES: Final = 20_000
 
 Span = tuple[int, int]
 
@@ -65,17 +64,17 @@ class ExactStock(LiveStock):
         ]
         return self.domains() | {name: None for name, var in self._wide.items() if var.size > 1}
 
-    def wide_options(self, clicks: Clicks, x: Variable) -> Domain:
+    def wide_options(self, clicks: Clicks, x: Variable) -> Domain | None:
         """Split the range at each value found: the cost follows the options, not the width."""
         assert isinstance(x.domain, RangeDomain)
         var, prober, facts = self._wide[x.name], self._prober, self.facts(clicks)
         prober.search.assume(facts)
         unsettled: list[Span] = [(var.lo, var.hi)]
         found: list[Span] = []
-        for searches in range(MOST_SEARCHES):
+        for searches in range(_MOST_SEARCHES):
             if not unsettled:
                 prober.start_from(high=False)
-                return within(x.domain, _spans(merge_intervals(found)))
+                return in_declared_order(x, within(x.domain, _spans(merge_intervals(found))))
             lo, hi = unsettled.pop()
             # Now and then, try for a whole stretch at once, from each end in turn.
             is_greedy = searches < 8 or searches.bit_count() == 1
@@ -88,17 +87,19 @@ class ExactStock(LiveStock):
                 gained = (self._alternatives(clicks, x) if is_greedy else []) or [(value, value)]
                 found += gained
                 unsettled += _gaps(lo, hi, gained)
-        raise LimitError(
-            f"the options of {x.name!r} are too many to prove one by one; "
-            "narrow it, or use the level 'arc' or 'bounds'"
-        )
+        return None
 
     def _alternatives(self, clicks: Clicks, x: Variable) -> list[Span]:
         """The values of `x` that go with the rest of the latest solution, if that is easy to tell.
 
         With all other variables fixed, exact arc consistency leaves no others.
         """
-        rest = {y.name: y for rule in self.model.constraints if _is_on(rule.scope, x) for y in rule.scope}
+        rest = {
+            y.name: y
+            for rule in self.model.constraints
+            if _is_on(rule.scope, x)
+            for y in rule.scope
+        }
         rest.pop(x.name, None)
         encoding, latest = self.lowered.encoding, self._prober.latest
         solution = [

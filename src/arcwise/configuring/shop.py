@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from arcwise.base.budget import Budget
+from arcwise.base.errors import LimitError
 from arcwise.configuring.blame import clashing, to_give_up
 from arcwise.configuring.clicks import Clicks, settings
 from arcwise.configuring.exact import ExactStock
@@ -18,6 +19,10 @@ from arcwise.model.domain import Domain
 from arcwise.model.expression import Variable
 from arcwise.model.model import Model
 from arcwise.solving.result import Result
+
+
+class TooManyOptionsError(LimitError):
+    """It concerns one wide range. The other variables can still be asked about."""
 
 
 class Shop:
@@ -48,6 +53,11 @@ class Shop:
             if domain is None:
                 with self._opened(budget) as stock:
                     domain = known[name] = stock.wide_options(clicks, self.model.variables[name])
+            if domain is None:
+                raise TooManyOptionsError(
+                    f"the options of {name!r} are too many to prove one by one; "
+                    "narrow its range, or use the level 'arc' or 'bounds'"
+                )
             found.append(domain)
         return found
 

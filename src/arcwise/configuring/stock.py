@@ -15,7 +15,7 @@ from arcwise.engine.trail import EQUAL, NOT_EQUAL
 from arcwise.explain.steps import others
 from arcwise.levels.enforce import enforce
 from arcwise.lowering.lowered import Lowered
-from arcwise.model.domain import Domain, ListedDomain
+from arcwise.model.domain import Domain, ListedDomain, RangeDomain
 from arcwise.model.expression import Variable
 from arcwise.model.model import Model
 
@@ -42,7 +42,8 @@ class Stock(ABC):
     def allows(self, clicks: Clicks) -> bool:
         """Whether there would be an offer."""
 
-    def wide_options(self, clicks: Clicks, x: Variable) -> Domain:
+    def wide_options(self, clicks: Clicks, x: Variable) -> Domain | None:
+        """The options that `offer` left open, or None if they are too many to prove."""
         raise NotImplementedError
 
     def is_worn(self) -> bool:
@@ -135,6 +136,18 @@ class PropagatedStock(LiveStock):
         return enforce_singleton(store, self._probed) if self._probed else store.propagate()
 
 
+def in_declared_order(x: Variable, values: Domain) -> Domain:
+    """Some of a variable's values, turned round if they ascend and its range descends."""
+    declared = x.domain
+    if (
+        isinstance(values, RangeDomain)
+        and isinstance(declared, RangeDomain)
+        and declared.runs[0].step < 0
+    ):
+        return RangeDomain(run[::-1] for run in values.ascending[::-1])
+    return values
+
+
 def _clicked_domains(model: Model, clicks: Clicks) -> dict[str, Domain]:
     domains = {name: x.domain for name, x in model.variables.items()}
     excluded: dict[str, list[Any]] = {}
@@ -142,7 +155,8 @@ def _clicked_domains(model: Model, clicks: Clicks) -> dict[str, Domain]:
         if not chosen:
             excluded.setdefault(name, []).append(value)
     for name, values in excluded.items():
-        domains[name] = others(model.variables[name], ListedDomain(values))
+        x = model.variables[name]
+        domains[name] = in_declared_order(x, others(x, ListedDomain(values)))
     for name, value, chosen in clicks:
         if chosen:
             domains[name] = ListedDomain([value] if value in domains[name] else [])

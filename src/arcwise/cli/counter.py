@@ -1,0 +1,81 @@
+"""A configurator as the command shows it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from arcwise.api.configurator import Configurator
+from arcwise.cli.job import Job
+from arcwise.configuring.clicks import Click
+from arcwise.configuring.shop import TooManyOptionsError
+from arcwise.model.domain import Domain
+from arcwise.model.model import Model
+from arcwise.report.variables import domain_lines, solution_lines
+from arcwise.report.wording import counted, cut
+from arcwise.solving.result import Result, Status
+
+#: The options by name. None stands for those of a range that are too many to prove.
+Offer = dict[str, Domain | None]
+
+
+class Counter:
+    """Its configurator spends the budget of whichever `job` is current."""
+
+    def __init__(
+        self, model: Model, level: str, k: int | None, job: Job, most_lines: int | None
+    ) -> None:
+        self.model = model
+        self.job = job
+        self.shop = Configurator(model, level, k, lambda: self.job.budget)
+        self._most_lines = most_lines
+
+    def offer(self) -> Offer:
+        return {name: self.options(name) for name in self.model.variables}
+
+    def options(self, name: str) -> Domain | None:
+        try:
+            return self.shop.options(name)
+        except TooManyOptionsError:
+            return None
+
+    @staticmethod
+    def is_consistent(offer: Offer) -> bool:
+        return all(left is None or left.size for left in offer.values())
+
+    def offer_lines(self, offer: Offer) -> Iterator[str]:
+        if not self.is_consistent(offer):
+            yield "The rules have no solution; `arcwise explain` says why."
+            return
+        yield from self.click_lines()
+        yield "Options:"
+        yield from self.option_lines(offer)
+
+    def click_lines(self) -> Iterator[str]:
+        shop = self.shop
+        clicks = [Click(*each, True) for each in shop.choices]
+        clicks += [Click(*each, False) for each in shop.exclusions]
+        if clicks:
+            yield f"Chosen: {', '.join(map(str, clicks))}"
+
+    def option_lines(self, offer: Offer) -> Iterator[str]:
+        known = {name: left for name, left in offer.items() if left is not None}
+        yield from domain_lines(known, self._most_lines)
+        wide = [f"  {name}  (too many to prove one by one)" for name in offer if name not in known]
+        yield from cut(wide, len(wide), self._most_lines, "line")
+
+    def change_lines(self, before: Offer, after: Offer) -> Iterator[str]:
+        changed = {name: left for name, left in after.items() if left != before.get(name)}
+        yield f"{counted(len(changed), 'variable')} changed{':' if changed else '.'}"
+        yield from self.option_lines(changed)
+
+    def result_lines(self, result: Result) -> Iterator[str]:
+        if result.solution is None:
+            proved = result.status is Status.UNSAT
+            yield "No solution keeps these choices." if proved else "The time limit came first."
+            return
+        if result.objective is None:
+            yield "Solution:"
+        else:
+            title = "Best solution" if result.status is Status.OPTIMUM else "Best so far"
+            yield f"{title}, with objective {result.objective}:"
+        yield from solution_lines(result.solution, self._most_lines)

@@ -1,0 +1,145 @@
+"""The commands of an interactive `arcwise configure`."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Final
+
+from arcwise.api.configurator import ChoiceError
+from arcwise.base.errors import Error, ModelError, did_you_mean
+from arcwise.cli.completing import Completer
+from arcwise.cli.counter import Counter, Offer
+from arcwise.cli.job import Job
+from arcwise.cli.output import print_error, print_lines
+from arcwise.cli.settings import named, parse_setting
+from arcwise.report.wording import aligned
+
+#: What follows each command, and what it does. Its method has its name.
+_COMMANDS: Final = {
+    "choose": ("VAR=VALUE", "choose a value, in place of any earlier one"),
+    "exclude": ("VAR=VALUE", "rule a value out"),
+    "retract": ("VAR[=VALUE]", "take back all that was said of a variable, or of one value"),
+    "why": ("[VAR=VALUE]", "say why a value is not on offer, or why the last one was refused"),
+    "options": ("[VAR]", "show what is on offer"),
+    "complete": ("", "show a solution that keeps the choices"),
+    "save": ("FILE", "write the choices to a file"),
+    "load": ("FILE", "replace the choices by saved ones"),
+    "help": ("", "show this"),
+    "quit": ("", "leave; so does Ctrl-D"),
+}
+
+
+class Dialogue:
+    """No error ends it, and in a terminal neither does Ctrl-C."""
+
+    def __init__(self, counter: Counter, offer: Offer, new_job: Callable[[], Job]) -> None:
+        self._counter, self._shop, self._model = counter, counter.shop, counter.model
+        self._new_job = new_job
+        #: The options as they were last shown.
+        self._shown = offer
+        self._refusal: ChoiceError | None = None
+        self._is_over = False
+
+    def run(self) -> None:
+        in_terminal = sys.stdin is not None and sys.stdin.isatty()
+        with suppress(AttributeError):
+            sys.stdin.reconfigure(errors="replace")  # type: ignore[union-attr]
+        if in_terminal:
+            Completer(self._counter, _COMMANDS, lambda: self._shown).install()
+            print_lines(["Type help for the commands. Tab completes names and values."])
+        while not self._is_over and sys.stdin is not None:
+            try:
+                self._obey(input("> " if in_terminal else ""))
+            except EOFError:
+                print_lines([""] if in_terminal else [])
+                return
+            except KeyboardInterrupt:
+                if not in_terminal:
+                    raise
+                print_lines(["", "Interrupted."])
+            except Error as error:
+                print_error(str(error))
+
+    def _obey(self, line: str) -> None:
+        word, rest = [*line.strip().split(maxsplit=1), "", ""][:2]
+        if not word or word.startswith("#"):
+            return
+        if word not in _COMMANDS:
+            hint = did_you_mean(word, _COMMANDS) or "; help lists them"
+            raise ModelError(f"there is no command {word!r}{hint}")
+        operand = _COMMANDS[word][0]
+        if bool(rest) != bool(operand) and not operand.startswith("["):
+            raise ModelError(f"write: {word} {operand}".rstrip())
+        with self._new_job() as self._counter.job:
+            lines = list(getattr(self, f"_{word}")(rest))
+        print_lines(lines)
+
+    def _choose(self, text: str) -> Iterable[str]:
+        return self._change(lambda: self._shop.choose(*parse_setting(self._model, text)))
+
+    def _exclude(self, text: str) -> Iterable[str]:
+        return self._change(lambda: self._shop.exclude(*parse_setting(self._model, text)))
+
+    def _retract(self, text: str) -> Iterable[str]:
+        is_name = "=" not in text or named(self._model, text) is not None
+        what = (text,) if is_name else parse_setting(self._model, text)
+        return self._change(lambda: self._shop.retract(*what))
+
+    def _load(self, path: str) -> Iterable[str]:
+        return self._change(lambda: self._shop.load(_file_name(path)))
+
+    def _change(self, click: Callable[[], None]) -> Iterable[str]:
+        self._refusal = None
+        try:
+            click()
+        except ChoiceError as error:
+            self._refusal = error
+            raise
+        try:
+            before, self._shown = self._shown, self._counter.offer()
+        except (Error, KeyboardInterrupt):
+            self._counter.job.bar.clear()
+            print_lines(["The change is made, but the options are not known yet."])
+            raise
+        return self._counter.change_lines(before, self._shown)
+
+    def _why(self, text: str) -> Iterable[str]:
+        if text:
+            x, value = parse_setting(self._model, text)
+            explanation = self._shop.why_not(x, value)
+            if not explanation:
+                return [f"{x.name} = {value!r} is on offer."]
+        elif self._refusal is None:
+            raise ModelError("nothing was refused just now; write: why VAR=VALUE")
+        else:
+            explanation = self._refusal.explanation
+        return str(explanation).split("\n")
+
+    def _options(self, name: str) -> Iterable[str]:
+        if name:
+            return self._counter.option_lines({name: self._counter.options(name)})
+        self._shown = self._counter.offer()
+        return self._counter.offer_lines(self._shown)
+
+    def _complete(self, _: str) -> Iterable[str]:
+        return self._counter.result_lines(self._shop.complete())
+
+    def _save(self, path: str) -> Iterable[str]:
+        self._shop.save(_file_name(path))
+        return [f"Saved the choices to {path}."]
+
+    def _help(self, _: str) -> Iterable[str]:
+        return aligned([(f"{word} {rest}", does) for word, (rest, does) in _COMMANDS.items()])
+
+    def _quit(self, _: str) -> Iterable[str]:
+        self._is_over = True
+        return []
+
+
+def _file_name(text: str) -> str:
+    if text == "-" or "\0" in text:
+        raise ModelError(f"{text!r} is not the name of a file")
+    return os.path.expanduser(text)

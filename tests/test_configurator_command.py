@@ -1,0 +1,138 @@
+"""`arcwise configure`: scripted, piped, and in a real terminal."""
+
+import io
+import json
+import os
+import pty
+import select
+import signal
+import subprocess
+
+import pytest
+from test_cli import ARCWISE, ENVIRONMENT, ROOT
+
+import arcwise as aw
+from arcwise.cli.main import run
+from arcwise.cli.settings import parse_setting
+
+BIKE = str(ROOT / "examples" / "bike.toml")
+
+
+@pytest.fixture
+def configure(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def call(line="", typed="", status=0, file=BIKE):
+        monkeypatch.setattr("sys.stdin", io.StringIO(typed))
+        actual = run(["configure", file, *line.split()])
+        printed = capsys.readouterr()
+        assert actual == status, printed
+        return json.loads(printed.out) if "--json" in line else printed
+
+    return call
+
+
+def test_settings_whose_names_and_values_hold_equals_signs():
+    net = aw.Network()
+    net.var("a", ["b=c", "d"])
+    net.var("a=b", [1, 2])
+    read = [parse_setting(net._model, text) for text in ("a=b=c", "a=b=2", " a = D")]
+    assert [(x.name, value) for x, value in read] == [("a", "b=c"), ("a=b", 2), ("a", "d")]
+    for text, message in ("a", "VAR=VALUE"), ("z=1", "no variable"), ("a=e", "not a value"):
+        with pytest.raises(aw.ModelError, match=message):
+            parse_setting(net._model, text)
+
+
+def test_scripted(configure):
+    configure("--choose drive=belt --exclude style=city --save mine.json")
+    answer = configure("--load mine.json --choose size=50 --complete --json")
+    assert answer["choices"] == [["drive", "belt"], ["size", 50]]
+    assert answer["exclusions"] == [["style", "city"]]
+    assert (answer["options"]["rack"], answer["solution"]["style"]) == ([True], "touring")
+
+
+def test_scripted_failures_save_nothing(configure, tmp_path):
+    answer = configure("--choose drive=belt --choose style=race --save no.json --json", status=2)
+    assert answer["give_up"] == {"choices": [["drive", "belt"]], "exclusions": []}
+    assert "did you mean 'belt'" in configure("--choose drive=blet --save no.json", status=2).err
+    configure("--choose drive=belt --time-limit 0 --save no.json", status=3)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_no_solution_is_an_answer(configure, tmp_path):
+    (tmp_path / "none.toml").write_text('[variables]\nx = [1, 2]\n[constraints]\nbig = "x > 2"')
+    assert "no solution" in configure(file="none.toml").out
+    assert configure("--json", file="none.toml")["consistent"] is False
+
+
+def test_a_range_with_too_many_options_leaves_the_rest_usable(configure, tmp_path, monkeypatch):
+    monkeypatch.setattr("arcwise.configuring.exact._MOST_SEARCHES", 20)
+    model = '[variables]\nx = "0..999999"\ny = "0..999999"\n[constraints]\nsame = "x == y + 1"'
+    (tmp_path / "wide.toml").write_text(model)
+    out = configure(typed="choose y=4\nretract y", file="wide.toml").out
+    assert "x  (too many to prove one by one)" in out
+    assert "x  5\n" in out
+
+
+def test_piped_commands_go_on_after_errors(configure):
+    typed = """
+        chose drive=belt
+        choose
+        choose drive = Belt
+        choose style=race
+        why
+        why style=city
+        save my bike.json
+        retract drive
+        load nowhere.json
+        load my bike.json
+        options frame
+        complete
+        help
+        quit
+        choose size=99
+    """
+    out, err = configure(typed=typed)
+    expected = ["did you mean 'choose'", "write: choose", "give up drive = 'belt'", "nowhere.json"]
+    assert all(part in line for part, line in zip(expected, err.splitlines(), strict=True))
+    assert "style = 'city' is on offer." in out
+    assert "  frame  'steel'\nSolution:" in out
+
+
+class Terminal:
+    def __init__(self, *arguments):
+        self.ours, theirs = pty.openpty()
+        streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
+        environment = {**ENVIRONMENT, "TERM": "dumb", "INPUTRC": os.devnull}
+        self.process = subprocess.Popen([*ARCWISE, *arguments], env=environment, **streams)
+        os.close(theirs)
+
+    def type(self, keys, until):
+        """Wait for some text, and then for the next prompt."""
+        os.write(self.ours, keys.encode())
+        screen = ""
+        while "> " not in screen.partition(until)[2]:
+            assert select.select([self.ours], [], [], 60)[0], screen
+            screen += os.read(self.ours, 4096).decode()
+        return screen
+
+
+def test_in_a_terminal(tmp_path):
+    pytest.importorskip("readline")
+    terminal = Terminal("configure", BIKE, "--save", tmp_path / "mine.json")
+    try:
+        terminal.type("", "Tab completes")
+        terminal.type("ch\tdr\tb\t\n", "variables changed")
+        assert "race" not in terminal.type("choose style=\t\t", "touring")
+        terminal.type("race\n", "unless you give up drive = 'belt'")
+        terminal.type("ex\tsty\tc\t\n", "variables changed")
+        terminal.process.send_signal(signal.SIGINT)
+        terminal.type("", "Interrupted")
+        os.write(terminal.ours, b"quit\n")
+        assert terminal.process.wait(60) == 0
+    finally:
+        terminal.process.kill()
+        os.close(terminal.ours)
+    data = json.loads((tmp_path / "mine.json").read_text())
+    assert data["choices"] == [{"variable": "drive", "value": "belt"}]
+    assert data["exclusions"] == [{"variable": "style", "value": "city"}]
