@@ -34,7 +34,7 @@ def conflict(model: Model, budget: Budget, keep: Iterable[Constraint | str] = ()
             for smaller in _ever_smaller(model, budget, _one_by_one(kept), blamed):
                 kept = smaller
         minimal = True
-    return why(model, rules_of(model, blamed + kept), budget)._replace(
+    return why(model, rules_of(model, blamed + kept), budget, all_needed=minimal)._replace(
         constraints=tuple(rules_of(model, blamed)),
         kept=tuple(rules_of(model, kept)),
         minimal=minimal,
