@@ -97,7 +97,8 @@ def linux(corpus: Path, repeats: int) -> Iterator[list[object]]:
     for _ in range(10):
         shop.choose(random.choice([x for x, left in shop.options().items() if len(left) > 1]), True)
     peer = partial(MinisatShop, [x.name for x in net.variables], read_clauses(corpus / LINUX))
-    return race("Linux", net, peer, shop.choices, repeats)
+    yield from race("Plain loop", net, partial(peer, steered=False), shop.choices, repeats)
+    yield from race("Steered loop", net, partial(peer, steered=True), shop.choices, repeats)
 
 
 def main() -> None:
@@ -113,7 +114,7 @@ def main() -> None:
         print_table("Cars", ["step", "arcwise, ms", "pychoco, ms", "speed-up"], rows)
     if arguments.only != "renault":
         headings = ["step", "arcwise, ms", "MiniSat, ms", "speed-up"]
-        print_table("A feature model", headings, linux(corpus, repeats))
+        print_table("The Linux feature model", headings, linux(corpus, repeats))
 
 
 if __name__ == "__main__":

@@ -72,15 +72,19 @@ class ChocoShop:
 
 
 class MinisatShop:
-    """The iterative backbone loop: one call for each literal that no model has shown."""
+    """The iterative backbone loop: one call for each literal that no model has shown.
 
-    def __init__(self, names: list[str], clauses: list[list[int]]) -> None:
+    If `steered`, the phases are set after each model to the literals that are still unseen.
+    """
+
+    def __init__(self, names: list[str], clauses: list[list[int]], steered: bool) -> None:
         self._numbers = {name: number for number, name in enumerate(names, 1)}
         self._solver = Minisat22(bootstrap_with=clauses)
         self._offered = {sign * number for number in self._numbers.values() for sign in (1, -1)}
         # A variable in no clause would be missing from the models.
         self._solver.add_clause([len(names), -len(names)])
         self._chosen: list[int] = []
+        self._steered = steered
 
     def choose(self, name: str, value: bool) -> None:
         self._chosen.append(self._numbers[name] * (1 if value else -1))
@@ -91,7 +95,8 @@ class MinisatShop:
             literal = unseen.pop()
             if solver.solve([*known, literal]):
                 unseen.difference_update(solver.get_model())
-                solver.set_phases(list(unseen))
+                if self._steered:
+                    solver.set_phases(list(unseen))
             else:
                 self._offered.remove(literal)
         return {

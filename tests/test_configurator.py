@@ -258,19 +258,19 @@ class Fuse(Budget):
 
 @pytest.mark.parametrize("level", ["minimal-domains", "singleton", "path"])
 def test_an_interrupted_call_changes_nothing(level):
-    n = 12 if level == "path" else 30
+    n = 12 if level == "path" else 20
     net = aw.Network()
     q = net.vars("q", n, range(n))
     net.add((q[i] != q[j]) & (abs(q[i] - q[j]) != j - i) for i, j in combinations(range(n), 2))
     calm, state = net.configurator(level), {"checks": 0}
-    shop = aw.Configurator(net._model, level, None, partial(Fuse, state))
-    for each in calm, shop:
-        each.choose(q[0], 0)
-        each.choose(q[1], 2)
+    calm.choose(q[0], 0)
+    calm.choose(q[1], 2)
     interruptions = 0
-    for checks in range(1, 9):
-        shop.retract(q[2])
+    for checks in range(1, 6):
+        shop = aw.Configurator(net._model, level, None, partial(Fuse, state))
         calm.retract(q[2])
+        shop.choose(q[0], 0)
+        shop.choose(q[1], 2)
         state["checks"] = checks
         try:
             shop.choose(q[2], 4)

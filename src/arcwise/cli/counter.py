@@ -64,7 +64,7 @@ class Counter:
         yield from cut(wide, len(wide), self._most_lines, "line")
 
     def change_lines(self, before: Offer, after: Offer) -> Iterator[str]:
-        changed = {name: left for name, left in after.items() if left != before.get(name)}
+        changed = {name: left for name, left in after.items() if not _same(left, before[name])}
         yield f"{counted(len(changed), 'variable')} changed{':' if changed else '.'}"
         yield from self.option_lines(changed)
 
@@ -79,3 +79,8 @@ class Counter:
             title = "Best solution" if result.status is Status.OPTIMUM else "Best so far"
             yield f"{title}, with objective {result.objective}:"
         yield from solution_lines(result.solution, self._most_lines)
+
+
+def _same(one: Domain | None, other: Domain | None) -> bool:
+    """Unlike `==`, it never walks through a range."""
+    return one is other or (one is not None and other is not None and one.key == other.key)

@@ -11,10 +11,9 @@ from arcwise.configuring.clicks import Click, Clicks
 from arcwise.configuring.stock import LiveStock, PropagatedStock, in_declared_order
 from arcwise.engine.trail import AT_LEAST, AT_MOST
 from arcwise.explain.steps import within
-from arcwise.model.domain import Domain, RangeDomain, merge_intervals
+from arcwise.model.domain import BOOLEAN, Domain, RangeDomain, merge_intervals
 from arcwise.model.expression import Variable
 from arcwise.model.model import Model
-from arcwise.model.structure import is_formula
 from arcwise.search.minimal import Prober
 from arcwise.search.schedule import LEARNING
 
@@ -33,9 +32,11 @@ class ExactStock(LiveStock):
         super().__init__(model, budget, exact=False)
         self.lowered.post(model.constraints)
         self.store.propagate()
-        self._linked = self.lowered.linked_vars()
+        # Among Booleans it is quicker to search the free ones too than to pick them out.
+        is_boolean = all(x.kind == BOOLEAN for x in model.variables.values())
+        self._linked = self.lowered.vars if is_boolean else self.lowered.linked_vars()
         self._prober = Prober(self.store, self._linked)
-        if is_formula(model.constraints):
+        if is_boolean:
             self._prober.search.kinds = [LEARNING]
         wide = {var.index for var in self._linked if not var.listed}
         named = zip(model.variables, self.lowered.vars, strict=True)

@@ -15,9 +15,10 @@ from arcwise.engine.variable import Var
 from arcwise.search.coverage import Coverage
 from arcwise.search.search import EXHAUSTED, SOLUTION, UNFINISHED, Search
 
-#: The work after which a dive gives way to a full search: this much, and some for each variable.
-_DIVE_WORK: Final = 20_000
-_DIVE_WORK_PER_VARIABLE: Final = 8
+#: After this much work, a dive that meets a dead end gives way to a search that learns.
+_DIVE_WORK: Final = 4000
+#: After this many dead ends, that search gives up the dive's order for its own.
+_ORDERED_PATIENCE: Final = 50
 #: Solutions. Each question looks through them all.
 _MOST_KEPT: Final = 1 << 13
 
@@ -76,7 +77,9 @@ class Prober:
         level, count = store.level, given.count
         outcome = self._dive(given)
         is_hard = outcome == UNFINISHED
-        found = search.solve(given) if is_hard else outcome == SOLUTION
+        answer = search.attempt(given, _ORDERED_PATIENCE) if is_hard else outcome == SOLUTION
+        search.first = vec[Var]()
+        found = search.solve(given) if answer is None else answer
         if found:
             self._coverage.see_solution()
             for x in self._vars:
@@ -107,9 +110,7 @@ class Prober:
             return EXHAUSTED
         self._put_unseen_first()
         search.first = self._dive_order
-        outcome = search.dive(store.work + _DIVE_WORK + _DIVE_WORK_PER_VARIABLE * len(self._vars))
-        search.first = vec[Var]()
-        return outcome
+        return search.dive(store.work + _DIVE_WORK)
 
     def _put_unseen_first(self) -> None:
         front: i64 = 0
