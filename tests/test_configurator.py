@@ -153,7 +153,7 @@ def test_a_refusal_says_what_to_give_up(net):
     shop.choose("rack", 1)
     assert repr(shop) == "<Configurator: size = 49, rack = True>"
     with pytest.raises(
-        aw.ModelError, match="'carbon' is impossible unless you give up rack = True$"
+        aw.ModelError, match=r"'carbon' is impossible unless you give up rack = True$"
     ) as caught:
         shop.choose("frame", "carbon")
     shop.retract("rack")

@@ -12,6 +12,7 @@ from mypy_extensions import i32, i64
 from arcwise.base.bits import lowest_bit, without_lowest
 from arcwise.consistency.binary_network import NONE, Arc, BinaryNetwork
 from arcwise.consistency.bookkeeping import Worklist, table
+from arcwise.consistency.observer import ARCS, FILL, SWEEP
 
 
 def ac1(network: BinaryNetwork) -> bool:
@@ -19,6 +20,7 @@ def ac1(network: BinaryNetwork) -> bool:
     reviser, changed = Reviser(network), True
     while changed:
         changed = False
+        network.tell_stage(SWEEP)
         for arc in network.arcs:
             if reviser.revise(arc):
                 if arc.x.size == 0:
@@ -43,7 +45,8 @@ def ac3rm(network: BinaryNetwork) -> bool:
 
 
 def _revise_from_queue(network: BinaryNetwork, reviser: Reviser) -> bool:
-    queue = Worklist(network, len(network.arcs))
+    queue = Worklist(network, len(network.arcs), ARCS)
+    network.tell_stage(FILL)
     for arc in network.arcs:
         queue.add(arc.index)
     while queue:
@@ -66,7 +69,7 @@ class Reviser:
 
     def revise(self, arc: Arc) -> bool:
         """Remove the values of `arc.x` that have no support in `arc.y`; say if there were any."""
-        self.network.count_revision()
+        self.network.count_revision(arc)
         before = arc.x.size
         for a in arc.x.values():
             if not self.is_supported(arc, a):
@@ -106,7 +109,7 @@ class Residues(Reviser):
 
     def revise(self, arc: Arc) -> bool:
         network, residues, live, before = self.network, self._residues, arc.y.live, arc.x.size
-        network.count_revision()
+        network.count_revision(arc)
         slot, back_slot = arc.slot, network.reverse(arc).slot
         for a in arc.x.values():
             b = i64(residues[slot + a])
@@ -129,7 +132,7 @@ class ByWords(Reviser):
 
     def revise(self, arc: Arc) -> bool:
         network, x, y = self.network, arc.x, arc.y
-        network.count_revision()
+        network.count_revision(arc)
         rows, before = network.reverse(arc).relation, x.size
         for w in range(rows.stride):
             unsupported = x.live[w]

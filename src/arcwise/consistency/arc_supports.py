@@ -9,6 +9,7 @@ from mypy_extensions import i32, i64
 
 from arcwise.consistency.binary_network import NONE, Arc, BinaryNetwork, Node
 from arcwise.consistency.bookkeeping import Lists, table
+from arcwise.consistency.observer import LOST_VALUES
 from arcwise.engine.queue import Ring
 
 
@@ -19,7 +20,7 @@ def ac4(network: BinaryNetwork) -> bool:
     counters = table(network, network.slot_count, 0, "the counters of AC-4")
     removed = Ring()
     for arc in network.arcs:
-        network.count_revision()
+        network.count_revision(arc)
         back = network.reverse(arc)
         for a in arc.x.values():
             b = network.support(arc, a, 0)
@@ -31,10 +32,11 @@ def ac4(network: BinaryNetwork) -> bool:
                 return False
 
     while removed.length:
+        network.tell_taken(LOST_VALUES)
         y, b = network.nodes[removed.pop()], removed.pop()
         for back in network.arcs_from(y):
-            network.count_revision()
             arc = network.reverse(back)
+            network.count_revision(arc)
             while (a := supported.pop(back.slot + b)) != NONE:
                 counters[arc.slot + a] -= 1
                 is_lost = counters[arc.slot + a] == 0 and arc.x.has(a)
@@ -47,16 +49,17 @@ def ac6(network: BinaryNetwork) -> bool:
     """Keep only the least support of each value (Bessiere 1994): O(e d^2) time, O(e d) space."""
     dependants, removed = _Dependants(network), Ring()
     for arc in network.arcs:
-        network.count_revision()
+        network.count_revision(arc)
         for a in arc.x.values():
             if not dependants.attach(arc, a, 0) and not _remove(network, removed, arc.x, a):
                 return False
 
     while removed.length:
+        network.tell_taken(LOST_VALUES)
         y, b = network.nodes[removed.pop()], removed.pop()
         for back in network.arcs_from(y):
-            network.count_revision()
             arc = network.reverse(back)
+            network.count_revision(arc)
             while (a := dependants.detach(arc, b)) != NONE:
                 is_lost = arc.x.has(a) and not dependants.attach(arc, a, b + 1)
                 if is_lost and not _remove(network, removed, arc.x, a):
@@ -95,4 +98,5 @@ def _remove(network: BinaryNetwork, removed: Ring, x: Node, a: i64) -> bool:
     network.remove(x, a)
     removed.push(x.index)
     removed.push(a)
+    network.tell_queued(LOST_VALUES, x.first + a)
     return x.size > 0

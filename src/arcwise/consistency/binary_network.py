@@ -18,6 +18,7 @@ from arcwise.base.bits import (
 )
 from arcwise.base.budget import Budget
 from arcwise.base.relation import Relation
+from arcwise.consistency.observer import NetworkObserver
 
 NONE: Final = -1
 
@@ -145,6 +146,7 @@ class BinaryNetwork:
         #: Each removal as three numbers: the variable, the word and its bits.
         self.trail = vec[i64]()
         self.trail_length: i64 = 0
+        self.observer: NetworkObserver | None = None
 
     # The graph.
 
@@ -248,7 +250,9 @@ class BinaryNetwork:
         self.checks = checks
         return lost
 
-    def count_revision(self) -> None:
+    def count_revision(self, arc: Arc, third: Node | None = None) -> None:
+        if self.observer is not None:
+            self.observer.revising(arc, third)
         self.revisions += 1
         self.poll()
 
@@ -269,6 +273,8 @@ class BinaryNetwork:
 
     def remove_bits(self, x: Node, w: i64, bits: i64) -> None:
         """Remove some values of word `w`, all live."""
+        if self.observer is not None:
+            self.observer.removing(x, w, bits)
         x.flip(w, bits)
         top = self.trail_length
         while len(self.trail) < top + 3:
@@ -283,9 +289,25 @@ class BinaryNetwork:
         self.trail_length = trail_length
 
     def forbid(self, arc: Arc, a: i64, b: i64) -> None:
+        if self.observer is not None:
+            self.observer.forbidding(arc, a, b)
         forward, backward = arc.relation, self.reverse(arc).relation
         forward.words[a * forward.stride + (b >> 6)] &= ~bit(b & 63)
         backward.words[b * backward.stride + (a >> 6)] &= ~bit(a & 63)
+
+    # For the observer alone.
+
+    def tell_stage(self, stage: str) -> None:
+        if self.observer is not None:
+            self.observer.starting(stage)
+
+    def tell_queued(self, queue: str, item: i64) -> None:
+        if self.observer is not None:
+            self.observer.queued(queue, item)
+
+    def tell_taken(self, queue: str) -> None:
+        if self.observer is not None:
+            self.observer.taken(queue)
 
     # What is left, by the numbers of the variables.
 

@@ -31,10 +31,12 @@ def table(network: BinaryNetwork, length: int, value: i32, what: str) -> vec[i32
 class Worklist:
     """A first-in, first-out queue of numbers below `limit`, with none in it twice."""
 
-    def __init__(self, network: BinaryNetwork, limit: int) -> None:
+    def __init__(self, network: BinaryNetwork, limit: int, holds: str) -> None:
         network.reserve(16 * limit, "its queue")
         self._waiting = table(network, limit, 0, "its queue")
         self._ring = Ring()
+        self._network = network
+        self._holds = holds
 
     def __bool__(self) -> bool:
         return self._ring.length > 0
@@ -43,8 +45,10 @@ class Worklist:
         if not self._waiting[item]:
             self._waiting[item] = 1
             self._ring.push(item)
+            self._network.tell_queued(self._holds, item)
 
     def pop(self) -> i64:
+        self._network.tell_taken(self._holds)
         item = self._ring.pop()
         self._waiting[item] = 0
         return item

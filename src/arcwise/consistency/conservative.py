@@ -11,6 +11,7 @@ from arcwise.consistency.arc_revising import ByWords
 from arcwise.consistency.binary_network import NONE, Arc, BinaryNetwork, Node
 from arcwise.consistency.bookkeeping import Worklist
 from arcwise.consistency.dual_classic import SCDC1
+from arcwise.consistency.observer import EDGES, FILL
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
 
@@ -25,11 +26,12 @@ class ConservativePath:
     def __init__(self, network: BinaryNetwork) -> None:
         self._network = network
         self._reviser = ByWords(network)
-        self._edges = Worklist(network, len(network.arcs) // 2)
+        self._edges = Worklist(network, len(network.arcs) // 2, EDGES)
 
     def run(self) -> bool:
         """False if a domain empties."""
         network = self._network
+        network.tell_stage(FILL)
         for x in network.nodes:
             self._wake(x)
         while self._edges:
@@ -58,7 +60,7 @@ class ConservativePath:
     def _revise_pairs(self, xz: Arc, xy: Arc, yz: Arc) -> None:
         """Keep the pairs of x and z that have a witness in y."""
         network, rows = self._network, yz.relation
-        network.count_revision()
+        network.count_revision(xz, xy.y)
         for a in xz.x.values():
             network.poll()
             for w in range(rows.stride):

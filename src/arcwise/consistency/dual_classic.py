@@ -16,6 +16,7 @@ from arcwise.base.bits import bit, count_bits, filled, lowest_bit, without_lowes
 from arcwise.consistency.arc_revising import Residues, Reviser
 from arcwise.consistency.binary_network import NONE, Arc, BinaryNetwork, Node
 from arcwise.consistency.bookkeeping import Worklist, table
+from arcwise.consistency.observer import FILL, VALUES, VARIABLES
 from arcwise.consistency.path_classic import Grid
 from arcwise.engine.queue import Ring
 
@@ -43,7 +44,7 @@ class SingletonChecks:
     def __init__(self, network: BinaryNetwork, reviser: Reviser) -> None:
         self.network = network
         self.n: i64 = len(network.nodes)
-        self.queue = Worklist(network, self.n)
+        self.queue = Worklist(network, self.n, VARIABLES)
         #: The pairs that are to be removed, each as three numbers: the arc and its two values.
         self.refuted = Ring()
         self._reviser = reviser
@@ -59,6 +60,7 @@ class SingletonChecks:
                 self._add_conflicts(arc, a, arc.y.size - arc.count_supports(a))
 
     def propagate_all(self) -> bool:
+        self.network.tell_stage(FILL)
         for x in self.network.nodes:
             self.queue.add(x.index)
         return self.propagate()
@@ -86,15 +88,20 @@ class SingletonChecks:
     def check(self, x: Node, a: i64) -> bool:
         """Whether x=a survives arc consistency. If so, the pairs that do not go on `refuted`."""
         network, start = self.network, self.network.trail_length
+        observer = network.observer
+        if observer is not None:
+            observer.supposing(x, a)
         try:
             for w in range(len(x.live)):
                 others = x.live[w] & ~bit(a & 63) if w == a >> 6 else x.live[w]
                 if others:
                     network.remove_bits(x, w, others)
-            if not self.propagate_assignment(x, a):
-                return False
-            self._list_refuted(x, a, start)
-            return True
+            survived = self.propagate_assignment(x, a)
+            if survived:
+                self._list_refuted(x, a, start)
+            if observer is not None:
+                observer.restoring(survived)
+            return survived
         finally:
             self.queue.clear()
             network.restore(start)
@@ -132,6 +139,8 @@ class SingletonChecks:
             self._arc_to[arc.y.index] = NONE
 
     def refute(self, arc_index: i64, a: i64, b: i64) -> None:
+        if self.network.observer is not None:
+            self.network.observer.refuting(self.network.arcs[arc_index], a, b)
         self.refuted.push(arc_index)
         self.refuted.push(a)
         self.refuted.push(b)
@@ -220,7 +229,7 @@ class SDC3(SingletonChecks):
         super().__init__(network, reviser)
         self._grid = Grid(network)
         self._owners = [x for x in network.nodes for _ in range(x.capacity)]
-        self._values = Worklist(network, network.value_count)
+        self._values = Worklist(network, network.value_count, VALUES)
         self._checked: vec[i32] = table(network, network.value_count, 0, "the queues of sDC3")
         #: For each value, a flag for each variable that is in its queue.
         self._queues = table(network, network.value_count * self.n, 0, "the queues of sDC3")
@@ -232,6 +241,7 @@ class SDC3(SingletonChecks):
         network = self.network
         if not self.propagate_all():
             return False
+        network.tell_stage(FILL)
         for value in range(network.value_count):
             self._values.add(value)
         while self._values:
@@ -289,8 +299,8 @@ class SDC3(SingletonChecks):
         """
         network, yx = self.network, self.network.reverse(xy)
         zx, zy = self._grid.arc(z, xy.x), self._grid.arc(z, xy.y)
-        network.count_revision()
-        network.count_revision()
+        network.count_revision(zy, xy.x)
+        network.count_revision(zx, xy.y)
         for c in z.values():
             if network.allows(zx, c, a) and network.allows(zy, c, b):
                 if network.witness(zx, c, yx, b, 0) == NONE:

@@ -14,6 +14,7 @@ from mypy_extensions import i32, i64
 from arcwise.consistency.arc_revising import ac3rm
 from arcwise.consistency.binary_network import NONE, Arc, BinaryNetwork, Node
 from arcwise.consistency.bookkeeping import Lists, Worklist, table
+from arcwise.consistency.observer import FILL, LOST_PAIRS, ROWS, SWEEP, TRIANGLES
 from arcwise.engine.queue import Ring
 
 
@@ -76,7 +77,7 @@ class PathAlgorithm:
         """Remove the pairs of an edge that do not extend to `z`; say if there were any."""
         if z is xy.x or z is xy.y:
             return False
-        self.network.count_revision()
+        self.network.count_revision(xy, z)
         xz, yz, changed = self.grid.arc(xy.x, z), self.grid.arc(xy.y, z), False
         for a in xy.x.values():
             if self.revise_row(xy, a, xz, yz):
@@ -97,6 +98,7 @@ class PathAlgorithm:
 
     def revise_all(self) -> bool:
         changed = False
+        self.network.tell_stage(SWEEP)
         for xy in self.edges:
             for z in self.network.nodes:
                 if self.revise(xy, z):
@@ -122,7 +124,8 @@ class PC2(PathAlgorithm):
 
     def run(self) -> None:
         network, n = self.network, self.n
-        queue = Worklist(network, len(self.edges) * n)
+        queue = Worklist(network, len(self.edges) * n, TRIANGLES)
+        network.tell_stage(FILL)
         for xy in self.edges:
             network.budget.check()
             for z in network.nodes:
@@ -145,7 +148,7 @@ class PC8(PathAlgorithm):
 
     def __init__(self, network: BinaryNetwork) -> None:
         super().__init__(network)
-        self._queue = Worklist(network, network.value_count * self.n)
+        self._queue = Worklist(network, network.value_count * self.n, ROWS)
         self._owners = [x for x in network.nodes for _ in range(x.capacity)]
 
     def run(self) -> None:
@@ -157,7 +160,7 @@ class PC8(PathAlgorithm):
             a, xz = entry // self.n - x.first, self.grid.arc(x, z)
             for xy in network.arcs_from(x):
                 if xy is not xz:
-                    network.count_revision()
+                    network.count_revision(xy, z)
                     self.revise_row(xy, a, xz, self.grid.arc(xy.y, z))
 
     def forbid(self, xy: Arc, a: i64, b: i64) -> None:
@@ -208,6 +211,7 @@ class PC4(PathAlgorithm):
         network, removed = self.network, self._removed
         self.revise_all()
         while removed.length:
+            network.tell_taken(LOST_PAIRS)
             xz, a, c = network.arcs[removed.pop()], removed.pop(), removed.pop()
             self._discount(xz, a, c)
             self._discount(network.reverse(xz), c, a)
@@ -235,6 +239,8 @@ class PC4(PathAlgorithm):
         self._removed.push(xy.index)
         self._removed.push(a)
         self._removed.push(b)
+        pair = (xy.x.first + a) * self.network.value_count + xy.y.first + b
+        self.network.tell_queued(LOST_PAIRS, pair)
 
     def _discount(self, xz: Arc, a: i64, c: i64) -> None:
         """With (a, c) gone, c is no longer a witness of any pair (a, b)."""
@@ -242,7 +248,7 @@ class PC4(PathAlgorithm):
         while (value := self._served.pop(_ordered_pair(xz, a, c))) != NONE:
             y = self._owners[value]
             if y is not previous:
-                self.network.count_revision()
+                self.network.count_revision(self.grid.arc(x, y), z)
             xy, b, previous = self.grid.arc(x, y), value - y.first, y
             # A witness rests on two pairs, and is lost only once.
             if not self._discounted[self.grid.arc(y, z).pair(b, c)]:

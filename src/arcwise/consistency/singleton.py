@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from mypy_extensions import i64
 
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
 
+#: Told of a check before it is undone: the value, its place on the trail, and whether it passed.
+Tried = Callable[[Var, int, int, bool], None]
 
-def enforce_singleton(store: Store, variables: list[Var]) -> bool:
+
+def enforce_singleton(store: Store, variables: list[Var], tried: Tried | None = None) -> bool:
     """Remove each value whose assignment propagation refutes; False if a domain empties.
 
     SAC-1 (Debruyne and Bessiere 1997), stopping after a full lap with no removal: at worst
@@ -28,7 +33,7 @@ def enforce_singleton(store: Store, variables: list[Var]) -> bool:
         index = x.first
         while index >= 0 and x.size > 1:
             value = x.value_at(index)
-            if (x.index, value) not in vouched and not _survives(store, x, value, vouched):
+            if (x.index, value) not in vouched and not _survives(store, x, value, vouched, tried):
                 if not (store.remove(x, value) and store.propagate()):
                     return False
                 vouched.clear()
@@ -39,11 +44,16 @@ def enforce_singleton(store: Store, variables: list[Var]) -> bool:
     return True
 
 
-def _survives(store: Store, x: Var, value: i64, vouched: set[tuple[int, int]]) -> bool:
+def _survives(
+    store: Store, x: Var, value: i64, vouched: set[tuple[int, int]], tried: Tried | None
+) -> bool:
     level, start = store.level, store.trail.length
     store.push()
     try:
-        if not (store.assign(x, value) and store.propagate()):
+        survived = store.assign(x, value) and store.propagate()
+        if tried is not None:
+            tried(x, value, start, survived)
+        if not survived:
             return False
         for position in range(start + 1, store.trail.length):
             other = store.trail.changes[position].var

@@ -68,7 +68,7 @@ class _Buckets:
         network = self._network
         for done, (x, parents) in enumerate(reversed(self._parents.items())):
             self._run.budget.report("eliminating", done, len(self._parents))
-            network.revised()
+            network.revised(parents, (x,))
             bucket = self._bucket(x)
             if not network.always_leaves_a_value(x, bucket):
                 network.record(self._projection(x, parents, bucket))

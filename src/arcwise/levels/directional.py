@@ -35,6 +35,8 @@ def directional_arc(run: Run) -> None:
         run.budget.check()
         run.budget.report("revising", done, len(arcs))
         run.store.revisions += 1
+        if run.observer is not None:
+            run.observer.revising_rule(x, rule)
         sizes = [run.lowered.encoding.vars[y.name].size for y in rule.scope]
         small = len(sizes) == 2 and sizes[0] * sizes[1] <= _SMALL_MATRIX
         if not (_revise_on_matrix if small else _revise_on_engine)(run, x, rule):

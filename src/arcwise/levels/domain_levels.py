@@ -25,12 +25,13 @@ def arc(run: Run) -> None:
 def singleton(run: Run) -> None:
     from arcwise.consistency.singleton import enforce_singleton
 
-    if _suits_matrix(run):
+    if run.observer is None and _suits_matrix(run):
         from arcwise.levels.pair_levels import filter_on_matrix
 
         filter_on_matrix(run, "singleton")
     elif run.filter(run.model.constraints):
-        enforce_singleton(run.store, run.lowered.linked_vars())
+        tried = None if run.observer is None else run.observer.tried
+        enforce_singleton(run.store, run.lowered.linked_vars(), tried)
         run.outcome.weaker = run.lowered.weaker(ever=True)
 
 

@@ -13,6 +13,7 @@ from arcwise.consistency.binary_network import (
 )
 from arcwise.levels.pairs import PairsIn
 from arcwise.levels.run import Run
+from arcwise.model.constraint import Constraint
 from arcwise.model.expression import Variable
 
 
@@ -22,9 +23,11 @@ class Edges(Enum):
     EVERYWHERE = auto()
 
 
-def pairs_on_edges(run: Run, edges: Edges, also: Iterable[Variable] = ()) -> PairsIn[BinaryNetwork]:
+def pairs_on_edges(
+    run: Run, edges: Edges, also: Iterable[Variable] = (), only: list[Constraint] | None = None
+) -> PairsIn[BinaryNetwork]:
     """One that would not fit is refused before any rule is tabulated."""
-    rules, engine_vars = run.rules(2), run.lowered.encoding.vars
+    rules, engine_vars = run.rules(2) if only is None else only, run.lowered.encoding.vars
 
     def make(sizes: list[int]) -> BinaryNetwork:
         size = sum(edge_bytes(*(engine_vars[x.name].size for x in rule.scope)) for rule in rules)
@@ -36,4 +39,6 @@ def pairs_on_edges(run: Run, edges: Edges, also: Iterable[Variable] = ()) -> Pai
     pairs = PairsIn(run.lowered, rules, make, also)
     if edges is Edges.EVERYWHERE:
         pairs.matrix.complete()
+    if run.observer is not None:
+        run.observer.loaded(pairs, rules if edges is Edges.FOR_EACH_RULE else None)
     return pairs

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from importlib import import_module
 from time import perf_counter
-from typing import Final, NamedTuple
+from typing import TYPE_CHECKING, Final, NamedTuple
 
 from arcwise.base.budget import Budget, available_cores
 from arcwise.base.errors import ModelError, OutOfTimeError, did_you_mean
@@ -13,6 +13,9 @@ from arcwise.levels.outcome import Outcome
 from arcwise.levels.run import Run, Settings
 from arcwise.model.expression import Variable
 from arcwise.model.model import Model
+
+if TYPE_CHECKING:
+    from arcwise.levels.observer import Observer
 
 
 class Level(NamedTuple):
@@ -53,6 +56,7 @@ def enforce(
     k: int | None = None,
     strong: bool = True,
     order: Iterable[str | Variable] | None = None,
+    observer: Observer | None = None,
 ) -> Outcome:
     check_level(level, algorithm, k, strong)
     if workers is not None and (not isinstance(workers, int) or workers < 1):
@@ -66,8 +70,10 @@ def enforce(
     started, run = perf_counter(), None
     outcome = Outcome(model.copy(), level, LEVELS[level].counts_pairs)
     try:
-        run = Run(outcome, budget, settings)
+        run = Run(outcome, budget, settings, observer)
         driver(run)
+        if observer is not None:
+            observer.finished()
         outcome.finished = True
     except OutOfTimeError:
         pass

@@ -76,7 +76,7 @@ class _Sweeps:
 
     def _revise(self, scope: Scope, y: int, among: list[Rows], on_y: list[Rows]) -> None:
         network = self._network
-        network.revised()
+        network.revised(scope, (y,))
         nogoods: set[Row] = set()
         consistent = 0
         for rows in network.join(scope, among):

@@ -23,6 +23,8 @@ def minimal_network(run: Run) -> None:
         relations = supported_pairs(run.store, prober, pairs.vars, x)
         for y, relation in enumerate(relations, x + 1):
             pairs.matrix.restrict(x, y, relation.to_bytes(), relation.transposed().to_bytes())
+            if run.observer is not None:
+                run.observer.searched_pairs(pairs, x, y)
 
 
 def _filter_domains(run: Run) -> Prober | None:
@@ -30,6 +32,8 @@ def _filter_domains(run: Run) -> Prober | None:
     store = run.store
     if not run.filter(run.model.constraints):
         return None
+    if run.observer is not None:
+        run.observer.searching()
     variables = run.lowered.linked_vars()
     run.budget.reserve(sum(x.size for x in variables if not x.listed) * 8, "listing the values")
     for x in variables:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from arcwise.levels.elimination import WideSums
 from arcwise.levels.pairs import M, Pairs, PairsIn
 from arcwise.levels.run import Run
 from arcwise.model.constraint import Constraint
+
+if TYPE_CHECKING:
+    from arcwise.levels.observer import Observer
 
 #: The kernel's matrix also has a block for each variable with itself. With this many times the
 #: values of the largest domain in all, those blocks are a small part of it.
@@ -64,11 +67,26 @@ def filter_on_matrix(run: Run, level: str) -> None:
     if _filter_in_engine(run):
         wide = WideSums(run, run.rules(2), in_matrix=True)
         try:
-            if wide.compose():
+            if not wide.compose():
+                return
+            if run.observer is not None:
+                _filter_in_view(run, run.observer, wide.others)
+            else:
                 pairs = Pairs(run.lowered, wide.others)
                 filter_pairs(run, pairs, lambda: pairs.matrix.enforce(level, run.settings.workers))
         finally:
             wide.report()
+
+
+def _filter_in_view(run: Run, observer: Observer, rules: list[Constraint]) -> None:
+    """The kernel's path consistency, by a textbook algorithm whose steps can be recorded."""
+    from arcwise.levels.edges import Edges, pairs_on_edges
+    from arcwise.levels.named import ALGORITHMS
+
+    name = "sdc1" if run.outcome.level.endswith("dual") else "pc2"
+    observer.standing_in(name)
+    pairs = pairs_on_edges(run, Edges.EVERYWHERE, only=rules)
+    filter_pairs(run, pairs, lambda: ALGORITHMS[name](pairs.matrix))
 
 
 def filter_pairs(run: Run, pairs: PairsIn[M], enforce: Callable[[], bool]) -> None:

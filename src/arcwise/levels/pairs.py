@@ -83,6 +83,10 @@ class PairsIn(Generic[M]):
             earlier = self._posted.get(scope)
             self._posted[scope] = relation if earlier is None else relation.intersection(earlier)
 
+    def values(self, x: int) -> tuple[Variable, list[Any]]:
+        """The user's variable for one of the matrix's, and its values by number."""
+        return self._variables[x], self._encoding.decode(self._variables[x], self._codes[x])
+
     def narrow_store(self) -> None:
         """Remove from the engine the values that the matrix has lost."""
         for x, var in enumerate(self.vars):

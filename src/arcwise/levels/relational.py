@@ -39,7 +39,7 @@ def _project_all(network: TupleNetwork) -> None:
         scope = queue.popleft()
         queued.remove(scope)
         for projection in _projections(network, network.relations[scope].within(network.live)):
-            network.revised()
+            network.revised(projection.scope, scope)
             if (projection.allowed or projection.rows) and network.record(projection):
                 rest = projection.scope
                 for affected in [rest] if len(rest) > 1 else network.scopes_of[rest[0]]:

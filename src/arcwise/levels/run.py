@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from arcwise.base.budget import Budget
 from arcwise.levels.outcome import Outcome
 from arcwise.lowering.lowered import Lowered
 from arcwise.model.constraint import Constraint
 from arcwise.model.expression import Variable
+
+if TYPE_CHECKING:
+    from arcwise.levels.observer import Observer
 
 
 class Settings(NamedTuple):
@@ -21,7 +24,9 @@ class Settings(NamedTuple):
 
 
 class Run:
-    def __init__(self, outcome: Outcome, budget: Budget, settings: Settings) -> None:
+    def __init__(
+        self, outcome: Outcome, budget: Budget, settings: Settings, observer: Observer | None = None
+    ) -> None:
         self.outcome = outcome
         self.model = outcome.model
         self.budget = budget
@@ -30,6 +35,9 @@ class Run:
         self._complete = outcome.level.startswith("minimal")
         self.lowered = Lowered(self.model, budget, exact=not self._complete)
         self.store = self.lowered.store
+        self.observer = observer
+        if observer is not None:
+            observer.started(self.lowered)
 
     def rules(self, *arities: int) -> list[Constraint]:
         return [rule for rule in self.model.constraints if len(rule.scope) in arities]

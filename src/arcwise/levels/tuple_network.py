@@ -67,6 +67,8 @@ class TupleNetwork:
         scope, live = inferred.scope, self.live
         before = self.relations.get(scope, Rows(scope, set(), False)).within(live)
         after = inferred.intersection(before).shortest(live)
+        if self._run.observer is not None:
+            self._run.observer.narrowing(self, before, after)
         if not after.size(live):
             raise RefutedError
         if after.size(live) == before.size(live):
@@ -103,8 +105,10 @@ class TupleNetwork:
         """Refuse something that would not fit beside what is held."""
         self._run.budget.reserve(self._held_bytes + size, what)
 
-    def revised(self) -> None:
-        """Count one revision, and let a limit interrupt."""
+    def revised(self, scope: Scope, against: Iterable[int]) -> None:
+        """Count one revision of a scope against other variables, and let a limit interrupt."""
+        if self._run.observer is not None:
+            self._run.observer.projecting(self, scope, against)
         self._run.store.revisions += 1
         self._run.budget.check()
 

@@ -21,14 +21,14 @@ _MOST_PARTS: Final = 12
 def reasoning_lines(reasoning: Reasoning) -> Iterator[str]:
     yield headline(reasoning)
     if reasoning.minimal is not None and reasoning.concluded is not None:
-        yield from (f"  - {rule_words(rule)}" for rule in _one_of_each(reasoning.constraints))
+        yield from (f"  - {rule_words(rule)}" for rule in one_of_each(reasoning.constraints))
         yield "Here is why:"
     for depth, sentence in sentences(reasoning):
         yield "  " * (depth + 1) + sentence
 
 
 def repair_lines(dropped: Iterable[Constraint]) -> Iterator[str]:
-    rules = _one_of_each(dropped)
+    rules = one_of_each(dropped)
     yield f"There is a solution without {'these rules' if rules[1:] else 'this rule'}:"
     yield from (f"  - {rule_words(rule)}" for rule in rules)
 
@@ -43,7 +43,7 @@ def headline(reasoning: Reasoning) -> str:
         if goal.scope[1:]:
             return f"{fact_words(goal)}:"
         return f"{goal.scope[0].name} cannot be {_any_of(*goal.rules_out.values())}:"
-    count = len(_one_of_each(reasoning.constraints))
+    count = len(one_of_each(reasoning.constraints))
     if not count:
         return "There is no solution, even with only the rules that are not up for blame."
     claim = "This rule cannot hold" if count == 1 else f"These {count} rules cannot all hold"
@@ -72,7 +72,7 @@ def _sentences(steps: Iterable[Step], depth: int, with_place: bool) -> Iterator[
             continue
         since = f"Since {_all_of(step.given)}, " if step.given else ""
         if step.constraint is None:
-            rules = [rule_words(rule, with_place) for rule in _one_of_each(step.together)]
+            rules = [rule_words(rule, with_place) for rule in one_of_each(step.together)]
             outcome = f"mean that {concluded}" if step.concluded.scope else "cannot all hold"
             yield depth, f"{since}{_first_of(rules, 'rule')} {outcome}; the steps are left out."
         else:
@@ -155,7 +155,7 @@ def _listed(parts: Sequence[str], word: str) -> str:
     return f"{', '.join(parts[:-1])} {word} {parts[-1]}" if parts[1:] else parts[0]
 
 
-def _one_of_each(rules: Iterable[Constraint]) -> list[Constraint]:
+def one_of_each(rules: Iterable[Constraint]) -> list[Constraint]:
     """Rules that share a name count as one."""
     return list({rule.label or id(rule): rule for rule in rules}.values())
 
