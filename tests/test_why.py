@@ -13,7 +13,7 @@ import test_propagators
 import test_scheduling_constraints
 from harness import NO_TABULATION
 from hypothesis import given, settings
-from random_networks import random_binary_network, random_condition, random_network, rngs
+from random_networks import random_binary_network, random_network, random_table, rngs
 from replay import check
 
 import arcwise as aw
@@ -161,8 +161,9 @@ def test_every_constraint_is_explained_without_its_helpers(rng):
     declaration, net = rng.choice(DECLARATIONS), aw.Network()
     xs = [net.var(f"x{i}", declaration.domain(rng)) for i in range(declaration.arity)]
     term = declaration.build(rng, *xs)
-    net.add(term if rng.random() < 0.7 else ~term | random_condition(rng, xs, 0))
-    net.add(random_condition(rng, rng.choices(xs, k=2), 0) for _ in range(rng.randint(1, 3)))
+    net.add(term if rng.random() < 0.7 else ~term | (xs[0] == xs[-1]))
+    for _ in range(rng.randint(1, 3)):
+        net.add(random_table(rng, rng.choices(xs, k=2), stars=0, share=0.7))
     if prod(len(x.domain) for x in xs) <= 3000:
         with mock.patch.multiple(whole, **NO_TABULATION):
             check_some(net, net.enforce("minimal-domains"), rng, most=3)

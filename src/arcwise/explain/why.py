@@ -36,16 +36,21 @@ def why(
 ) -> Reasoning:
     """Why no solution of `rules`, `choices` and `exclusions` has the `impossible` values.
 
-    The caller knows that none has. If the proof is too long, or time runs out, one step says so.
+    The caller knows that none has, and may know that the rules are `all_needed` for it.
+    If the proof is too long, or time runs out, one step says so.
     """
     goal = Fact([(x, ListedDomain([value])) for x, value in impossible])
     question = _Question(model, budget, impossible, choices, exclusions)
     steps = _from_empty_domain(model)
-    if steps is None:
-        try:
+    with suppress(OutOfTimeError):
+        if steps is None:
             steps = question.steps(rules, all_needed)
-        except (TooLongError, OutOfTimeError):
-            steps = (Step(None, question.premises(), goal, together=tuple(rules)),)
+        if steps is None and not all_needed:
+            supposed = [Constraint(x.isin([value]), (x,)) for x, value in impossible]
+            rules = _core(model, rules, [*question.premises(), *supposed], budget)
+            steps = question.steps(rules, all_needed)
+    if steps is None:
+        steps = (Step(None, question.premises(), goal, together=tuple(rules)),)
     used = {rule for step in each_step(steps) for rule in (step.constraint, *step.together)}
     return Reasoning(
         steps,
@@ -61,6 +66,21 @@ def _from_empty_domain(model: Model) -> tuple[Step, ...] | None:
         if not x.domain.size:
             return (Step(Constraint(x.isin(x.domain), (x,)), (), Fact()),)
     return None
+
+
+def _core(
+    model: Model, rules: Sequence[Constraint], facts: Sequence[Constraint], budget: Budget
+) -> list[Constraint]:
+    """The rules that a learning search uses to refute some facts."""
+    from arcwise.explain.guarded import Guarded
+
+    whole = model.copy()
+    whole.constraints = [*rules, *facts]
+    given = tuple(range(len(rules), len(whole.constraints)))
+    engine = Guarded(whole, budget, [(at,) for at in range(len(rules))], [given])
+    core = engine.core(list(engine.units))
+    assert core is not None, "only what is impossible can be explained"
+    return [rules[at] for (at,) in sorted(engine.units[guard] for guard in core)]
 
 
 class _Question:
@@ -85,10 +105,10 @@ class _Question:
     def premises(self) -> tuple[Fact, ...]:
         return self._teller.facts(self._premises)
 
-    def steps(self, rules: Sequence[Constraint], all_needed: bool) -> tuple[Step, ...]:
+    def steps(self, rules: Sequence[Constraint], all_needed: bool) -> tuple[Step, ...] | None:
         links = self._prove(rules, DEEPEST)
         if links is None:
-            raise TooLongError
+            return None
         if not all_needed:
             links = self._from_fewer_rules(links, rules)
         return self._teller.steps(links, self._premises)
@@ -105,16 +125,18 @@ class _Question:
         for dropped in reversed(ordered):
             if dropped in used:
                 rest = [rule for rule in ordered if rule in used and rule is not dropped]
-                with suppress(TooLongError, ModelError):
-                    shorter = self._prove(rest, _depth(links))
-                    if shorter is not None:
-                        links, used = shorter, _rules_of(shorter)
+                shorter = self._prove(rest, _depth(links))
+                if shorter is not None:
+                    links, used = shorter, _rules_of(shorter)
         return links
 
     def _prove(self, rules: Sequence[Constraint], depth: int) -> list[Link] | None:
         names = {x.name for rule in rules for x in rule.scope} | {*self._goal, *self._premises}
         variables = [x for name, x in self._model.variables.items() if name in names]
-        return Prover(variables, rules, self._premises, self._judges).prove(self._goal, depth)
+        # A predicate may fail on values that a rule which is left out here would keep from it.
+        with suppress(TooLongError, ModelError):
+            return Prover(variables, rules, self._premises, self._judges).prove(self._goal, depth)
+        return None
 
 
 def _each(links: Iterable[Link]) -> Iterator[Link]:
