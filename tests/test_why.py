@@ -2,7 +2,7 @@
 
 import json
 import random
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from math import prod
 from unittest import mock
 
@@ -167,3 +167,11 @@ def test_every_constraint_is_explained_without_its_helpers(rng):
     if prod(len(x.domain) for x in xs) <= 3000:
         with mock.patch.multiple(whole, **NO_TABULATION):
             check_some(net, net.enforce("minimal-domains"), rng, most=3)
+
+
+def test_bounds_that_creep_are_told_in_one_step_for_each_rule():
+    net = aw.Network()
+    xs = net.vars("x", 150, range(200))
+    net.add(a < b for a, b in reversed(list(pairwise(xs))))
+    explanation = net.enforce().why(xs[-1], 148)
+    assert [step.constraint for step in explanation.steps] == list(net.constraints[::-1])

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Final, NamedTuple
 
 from arcwise.base.errors import ModelError
+from arcwise.engine.trail import NOT_EQUAL
 from arcwise.explain.judging import Judges, Piece
 from arcwise.explain.spans import Removals, Spans, common, include, ruled_out_by, union, without
 from arcwise.lowering.lowered import Lowered
@@ -32,9 +33,9 @@ class Linker:
         self._store, self._codes = lowered.store, judges.codes
         self._variables = lowered.model.variables
 
-    def last_removal(self, name: str, spans: Spans) -> int:
-        """The trail position by which all of some values had gone."""
-        history = self._history(self._variables[name], self._store.trail.length)
+    def last_removal(self, name: str, spans: Spans, before: int) -> int:
+        """A trail position, before another, by which all of some values had gone."""
+        history = self._history(self._variables[name], before)
         return max((position for position, gone in history if common(spans, gone)), default=-1)
 
     def removal(self, position: int, goal: Piece) -> Link:
@@ -91,19 +92,28 @@ class Linker:
 
     def _history(self, x: Variable, before: int) -> Iterator[tuple[int, Spans]]:
         """Each change of a variable, with the values that it was the first to rule out."""
-        changes, positions = self._store.trail.changes, []
-        position = self._lowered.encoding.vars[x.name].latest
-        while position >= 0:
-            positions.append(position)
-            position = changes[position].previous
         gone: Spans = ()
-        for position in reversed(positions):
-            if position >= before:
-                return
-            self._store.spend(500)
-            claimed = ruled_out_by(changes[position])
+        for position in self._positions(x, before):
+            self._store.spend(1000)
+            claimed = ruled_out_by(self._store.trail.changes[position])
             yield position, self._codes.trimmed(x, without(claimed, gone))
             gone = union((*gone, *claimed))
+
+    def _positions(self, x: Variable, before: int) -> list[int]:
+        """Where a variable changed. Of a bound that crept, only the last move counts."""
+        changes, found = self._store.trail.changes, []
+        position = self._lowered.encoding.vars[x.name].latest
+        while position >= 0:
+            if position < before:
+                found.append(position)
+            position = changes[position].previous
+        self._store.spend(10 * len(found))
+        found.reverse()
+        if len(found) <= _MOST_WEIGHED:
+            return found
+        last = {changes[at].kind: at for at in found}
+        holes = [at for at in found if changes[at].kind == NOT_EQUAL] if NOT_EQUAL in last else []
+        return sorted({*holes, *last.values()})
 
 
 def _gathered(pieces: list[Piece]) -> Removals:

@@ -117,7 +117,8 @@ class Prover:
     def _trace_back(self, needs: Removals, start: int, lemmas: list[_Lemma]) -> list[Link]:
         """The links for the needs that arose from `start` on, in order. The others are left."""
         links: list[Link] = []
-        last = {name: self._linker.last_removal(name, spans) for name, spans in needs.items()}
+        now = self._store.trail.length
+        last = {name: self._linker.last_removal(name, spans, now) for name, spans in needs.items()}
         while last and (position := last[name := max(last, key=last.__getitem__)]) >= start:
             self._links_left -= _NESTED_LINK if self._store.level > 1 else 1
             if self._links_left < 0 or self._store.work > self._work_limit:
@@ -134,7 +135,7 @@ class Prover:
             del last[name]
             for each in (name, *link.needs):
                 if each in needs:
-                    last[each] = self._linker.last_removal(each, needs[each])
+                    last[each] = self._linker.last_removal(each, needs[each], position)
         return links[::-1]
 
     def _link_of(self, lemma: _Lemma) -> Link:
