@@ -314,7 +314,7 @@ class Colour(enum.Enum):
 
 
 AWKWARD = [None, 1, "1", 0.1, float("inf"), (1, ("a", None)), date(2020, 1, 2), "2020-01-02"]
-AWKWARD += [Colour.RED, b"\xff", frozenset("abc"), "\ud800é", 2**70]
+AWKWARD += [Colour.RED, b"\xff", frozenset((1, 2, 3)), "\ud800é", 2**70]
 
 
 @pytest.mark.parametrize("value", AWKWARD, ids=ascii)

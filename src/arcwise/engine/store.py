@@ -70,6 +70,8 @@ class Store:
         self._unsorted = vec[Var]()
         #: All the work so far. Unlike the clock, it is the same on every run.
         self.work: i64 = 0
+        #: What looking for cycles of inequalities has cost, in the same units.
+        self.work_on_cycles: i64 = 0
         self._reserved_changes: i64 = 1 << 16
         self._check_at: i64 = _WORK_BETWEEN_CHECKS
 

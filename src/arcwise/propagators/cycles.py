@@ -69,5 +69,7 @@ def _cycle_before(store: Store, position: int) -> list[int]:
                 else:
                     since = store.trail.position_of(x, AT_MOST, store.trail.hi_before(x, position))
                 latest = max(latest, since)
+        # Going back in time passes over the later changes.
+        store.work_on_cycles += position - max(latest, 0)
         position = latest
     return []

@@ -92,7 +92,8 @@ class SumAtMost(_Linear):
             self._propagation, self._firings = store.propagations, 0
         self._firings += 1
         due = self._firings >= _FIRINGS_BEFORE_A_LOOK and self._firings & (self._firings - 1) == 0
-        if due:
+        # On a long chain every link creeps, and each would walk all of it in vain.
+        if due and store.work_on_cycles <= store.work:
             self._cycle = refute_cycle(store)
         return self._cycle is not None
 

@@ -113,7 +113,7 @@ def _predicate(x: Variable, gone: Domain) -> str:
     left = others(x, gone)
     if not left.size:
         return "has no value left"
-    if x.kind == INTEGER and min(left.size, gone.size) > 1:
+    if x.kind == INTEGER and left.size > 1 and (gone.size > 1 or left.size > _MOST_VALUES):
         if gone.hi < left.lo:
             return f"is at least {left.lo}"
         if gone.lo > left.hi:
