@@ -11,9 +11,10 @@ import click
 from arcwise.base.errors import OutOfTimeError
 from arcwise.cli import options
 from arcwise.cli.job import Job
+from arcwise.cli.level_options import level_options, level_title
 from arcwise.cli.output import ExitStatus, print_json, print_lines
 from arcwise.formats.files import require_known_suffix, write_model
-from arcwise.levels.enforce import LEVELS, enforce
+from arcwise.levels.enforce import enforce
 from arcwise.report.json_data import domain_data, solution_data
 from arcwise.report.variables import domain_lines, solution_lines
 from arcwise.report.wording import counted, cut, rule_line, timings, whole_number
@@ -24,27 +25,7 @@ if TYPE_CHECKING:
 
 @click.command("enforce")
 @click.argument("file")
-@click.option(
-    "--level",
-    type=click.Choice(list(LEVELS)),
-    default="arc",
-    show_default=True,
-    help="The level of consistency.",
-)
-@click.option(
-    "--algorithm",
-    default="auto",
-    show_default=True,
-    metavar="NAME",
-    help="Changes the cost, never the result.",
-)
-@click.option("-k", type=click.IntRange(min=1), metavar="K", help="The k of the level k.")
-@click.option("--weak", is_flag=True, help="For the level k: that k alone, and none below it.")
-@click.option(
-    "--order",
-    metavar="X,Y,...",
-    help="For directional-arc and adaptive: all the variables, first to last.",
-)
+@level_options
 @click.option(
     "--workers", type=click.IntRange(min=1), metavar="N", help="Threads; all cores by default."
 )
@@ -59,7 +40,7 @@ def command(
     algorithm: str,
     k: int | None,
     weak: bool,
-    order: str | None,
+    order: list[str] | None,
     workers: int | None,
     output: str | None,
     colors: int | None,
@@ -78,15 +59,14 @@ def command(
             if as_json:
                 print_json({**_UNREAD, "seconds": job.seconds("enforce", 0.0, 0.0)})
             raise
-        names = None if order is None else [name.strip() for name in order.split(",")]
-        outcome = enforce(model, level, job.budget, algorithm, workers, k, not weak, names)
+        outcome = enforce(model, level, job.budget, algorithm, workers, k, not weak, order)
         if output is not None:
             write_model(outcome.tightened(), output)
     seconds = job.seconds("enforce", outcome.stats.seconds, outcome.stats.build_seconds)
     if as_json:
         print_json({**_data(outcome), "seconds": seconds})
     else:
-        print_lines(_lines(outcome, _title(level, k, weak), most_lines))
+        print_lines(_lines(outcome, level_title(level, k, weak), most_lines))
         if output is not None:
             print_lines([f"Wrote the tightened network to {output}."])
         print_lines([timings(seconds)])
@@ -117,12 +97,6 @@ def _data(outcome: Outcome) -> dict[str, Any]:
         solution = None if outcome.solution is None else solution_data(outcome.solution)
         data.update(order=outcome.order, width=outcome.width, solution=solution)
     return data
-
-
-def _title(level: str, k: int | None, weak: bool) -> str:
-    if level == "k":
-        return f"{'' if weak else 'Strong '}{k}-consistency"
-    return f"{level.capitalize()} consistency"
 
 
 def _lines(outcome: Outcome, title: str, most_lines: int | None) -> Iterator[str]:

@@ -129,7 +129,8 @@ class PC2(PathAlgorithm):
         for xy in self.edges:
             network.budget.check()
             for z in network.nodes:
-                queue.add((xy.index >> 1) * n + z.index)
+                if z is not xy.x and z is not xy.y:
+                    queue.add((xy.index >> 1) * n + z.index)
         while queue:
             entry = queue.pop()
             xy = self.edges[entry // n]

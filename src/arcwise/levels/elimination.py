@@ -110,6 +110,8 @@ class WideSums:
         ends = [(w * self._vars[name].lo, w * self._vars[name].hi) for name, w in terms]
         least = max(sum(map(min, ends)), -self._limits.get(_negated(terms), 1 << 200))
         if limit < least:
+            if self._run.observer is not None and not self._run.store.refuted:
+                self._run.observer.sums_clashed()
             self._run.store.refuted = True
         elif limit < min(sum(map(max, ends)), self._limits.get(terms, limit + 1)):
             scope = tuple(name for name, _ in terms)

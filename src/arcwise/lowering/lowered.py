@@ -57,8 +57,6 @@ class Lowered:
         self.rules: list[Constraint] = []
         #: For each of them, the length of the trail before it was posted.
         self._posted_at: list[int] = []
-        #: Told of each rule once it is posted, which may have narrowed domains with no cause.
-        self.on_posted: Callable[[Constraint], None] | None = None
         self._flat = Flattener(self.encoding, exact)
         self.tabulator = self._flat.tabulator
         self.build_seconds = perf_counter() - started
@@ -132,8 +130,6 @@ class Lowered:
                     self.rules.append(rule)
                     self._posted_at.append(store.trail.length)
                     post(rule)
-                    if self.on_posted is not None:
-                        self.on_posted(rule)
         finally:
             self.build_seconds += perf_counter() - started
 

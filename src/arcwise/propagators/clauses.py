@@ -103,9 +103,6 @@ class Clauses(TrailReader):
     def failed_rule(self) -> i64:
         return self.rule_of(self._failed)
 
-    def failed_clause(self) -> i64:
-        return self._failed
-
     def count_occurrences(self, counts: vec[float]) -> None:
         """Add to each variable's count the clauses that it is in."""
         arena, variables = self._arena, self.literals.atoms.vars

@@ -30,6 +30,7 @@ class Kind(Enum):
     RETRACT = auto()  # a supposition ends, and what followed from it is taken back
     CONCLUDE = auto()  # pairs that were proved impossible earlier are removed
     SEARCH = auto()
+    ADD_UP = auto()  # linear rules on wide ranges are combined
 
 
 class Item(NamedTuple):
@@ -73,6 +74,17 @@ class Move:
     queues: list[Queue] = field(default_factory=list)
     #: The checks so far, where the algorithm counts them.
     checks: int | None = None
+
+    @property
+    def is_tentative(self) -> bool:
+        """Whether the values that it removes come back when the supposition ends."""
+        return self.supposed is not None and self.kind is not Kind.RETRACT
+
+    @property
+    def is_dead_end(self) -> bool:
+        """Whether it refutes the network, or the supposition that it stands under."""
+        emptied = not all(left.size for left in self.left.values())
+        return emptied or (self.failed and self.kind is not Kind.RETRACT)
 
 
 class FullError(OutOfTimeError):

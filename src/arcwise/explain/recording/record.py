@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from typing import Final, NamedTuple
 
@@ -30,10 +30,8 @@ _MOST_TUPLES: Final = 6
 class Recording(NamedTuple):
     model: Model
     level: str
-    #: The named algorithm that ran, or "auto".
+    #: The named algorithm that ran, perhaps in place of "auto"; or else "auto".
     algorithm: str
-    #: Whether that was in place of `auto`.
-    stands_in: bool
     moves: list[Move]
     #: False if the run proved that there is no solution.
     consistent: bool
@@ -41,6 +39,8 @@ class Recording(NamedTuple):
     #: Whether the size of the recording stopped it, and not the time limit.
     is_full: bool
     weaker: list[Constraint]
+    #: The binary rules on two variables, given by name.
+    rules_between: Callable[[str, str], Sequence[Constraint]]
 
 
 def record(
@@ -56,7 +56,7 @@ def record(
     log = Log(model, most_moves)
     recorder = _Recorder(log)
     if level == "arc" and algorithm == "auto" and _suits_ac3(model):
-        algorithm = recorder.stand_in = "ac3"
+        algorithm = "ac3"
     outcome = enforce(model, level, budget, algorithm, 1, k, strong, order, recorder)
     if recorder.network is not None:
         recorder.network.note_queues()
@@ -64,12 +64,12 @@ def record(
         model,
         level,
         recorder.stand_in or algorithm,
-        recorder.stand_in is not None,
         log.moves,
         outcome.consistent or not outcome.finished,
         outcome.finished,
         log.is_full,
         outcome.weaker,
+        log.rules_between,
     )
 
 
@@ -91,14 +91,13 @@ class _Recorder:
     def started(self, lowered: Lowered) -> None:
         self._store = lowered.store
         self._trail = TrailFollower(self._log, lowered)
-        lowered.on_posted = self._trail.posted
 
     def finished(self) -> None:
         if self._trail.searching:
             self._store.backtrack(0)
         self._trail.catch_up()
         if self._store.refuted:
-            self._trail.refuted()
+            self._trail.failed()
 
     def standing_in(self, algorithm: str) -> None:
         self.stand_in = algorithm
@@ -151,6 +150,10 @@ class _Recorder:
         else:
             for pair in gone:
                 log.forbid(pair)
+
+    def sums_clashed(self) -> None:
+        self._trail.catch_up()
+        self._log.begin(Kind.ADD_UP).failed = True
 
     def searching(self) -> None:
         self._trail.catch_up()

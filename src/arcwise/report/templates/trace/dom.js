@@ -1,0 +1,42 @@
+// Making elements. Text only ever goes in as text nodes, never as markup.
+
+const byId = (id) => document.getElementById(id);
+
+function filled(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...children);
+  return element;
+}
+
+function html(tag, attributes = {}, ...children) {
+  return filled(document.createElement(tag), attributes, children);
+}
+
+function svg(tag, attributes = {}, ...children) {
+  return filled(document.createElementNS(byId("graph").namespaceURI, tag), attributes, children);
+}
+
+function button(label, action, attributes = {}) {
+  const element = html("button", attributes, label);
+  element.addEventListener("click", action);
+  return element;
+}
+
+/** A label in a rounded box, centred on a point. */
+function pill(label, [x, y], width, height, attributes) {
+  const box = { x: -width / 2, y: -height / 2, width, height, rx: height / 2 };
+  return svg(
+    "g",
+    { transform: `translate(${x} ${y})`, ...attributes },
+    svg("rect", box),
+    svg("text", { "font-size": Math.min(height * 0.62, 19) }, label),
+  );
+}
+
+function clipped(label, most) {
+  const letters = [...label];
+  return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : label;
+}
+
+const numeral = (number) => number.toLocaleString("en");
+const counted = (number, noun) => `${numeral(number)} ${noun}${number === 1 ? "" : "s"}`;

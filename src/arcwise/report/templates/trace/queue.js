@@ -1,0 +1,53 @@
+// The algorithm's queues: the entry being worked on, those that wait, and those that just joined.
+
+const mostQueues = steps.reduce((most, step) => Math.max(most, step.queues.length), 0);
+
+function showQueues(state) {
+  const rows = (state.step?.queues ?? []).map(queueRow);
+  const note = mostQueues ? "" : "This run has no queue to show.";
+  // Empty rows keep the panels still.
+  while (rows.length < Math.max(1, mostQueues)) {
+    const parts = rows.length ? [] : [html("h3", {}, "Queue"), html("span", { class: "hint" }, note)];
+    rows.push(html("div", { class: "queue" }, ...parts));
+  }
+  byId("queues").replaceChildren(...rows);
+  for (const row of rows) fit(row);
+}
+
+function queueRow({ holds, taken, front, skipped, back, joined }) {
+  const length = front.length + skipped + back.length;
+  const item = (text, place) => html("li", { class: place >= length - joined ? "item joined" : "item" }, texts[text]);
+  const row = html(
+    "div",
+    { class: "queue" },
+    html("h3", {}, `Queue of ${holds} (${numeral(length)})`),
+    taken ? html("span", { class: "item taken", title: "Being worked on" }, texts[taken]) : "",
+    html(
+      "ol",
+      {},
+      ...front.map((text, i) => item(text, i)),
+      ...back.map((text, i) => item(text, length - back.length + i)),
+    ),
+  );
+  Object.assign(row.dataset, { skipped, front: front.length });
+  return row;
+}
+
+/** Drop entries from the middle until both ends fit, and say how many are hidden there. */
+function fit(row) {
+  const list = row.querySelector("ol");
+  if (!list) return;
+  const items = [...list.children];
+  let hidden = Number(row.dataset.skipped);
+  const cut = hidden ? Number(row.dataset.front) : Math.ceil(items.length / 2);
+  const [front, back] = [items.slice(0, cut), items.slice(cut)];
+  const gap = html("li", { class: "item gap" });
+  for (;;) {
+    gap.textContent = `… ${numeral(hidden)} more …`;
+    list.replaceChildren(...front, ...(hidden ? [gap] : []), ...back);
+    if (list.scrollWidth <= list.clientWidth || front.length + back.length <= 1) return;
+    if (front.length > back.length + 1 || !back.length) front.pop();
+    else back.shift();
+    hidden++;
+  }
+}
