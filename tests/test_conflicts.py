@@ -141,6 +141,16 @@ def test_large_networks_and_hard_questions_get_the_same_guarantees(monkeypatch):
             check_conflict(net, set(net.constraints[:1]), BruteForce(net))
 
 
+def test_a_repair_survives_a_guess_that_finds_nothing(monkeypatch):
+    def undecided(engine, on):
+        engine._store.backtrack(0)
+
+    monkeypatch.setattr(guarded.Guarded, "glance", undecided)
+    for seed in range(40):
+        net = mixed_network(random.Random(seed))
+        check_repair(net, set(), BruteForce(net))
+
+
 def getting_nowhere(engine):
     """In place of the guarded search, so that the ordinary one has to answer."""
     return SimpleNamespace(attempt=lambda *_: engine._store.spend(10_000))

@@ -46,11 +46,13 @@ def _fewest_off(engine: Guarded, budget: Budget) -> list[Unit]:
             waiting.append((1, core))
             waiting += [(limits[g][0] + 1, limits[g][1]) for g in core if g in limits]
             continue
-        if not limits and _one_of_each_will_do(engine, [core for _, core in waiting]):
+        open_limits = [limit for limit in waiting if limit[0] < len(limit[1])]
+        # The guess comes second: if it fails, the solution that was just found is lost.
+        if not open_limits or (
+            not limits and _one_of_each_will_do(engine, [core for _, core in waiting])
+        ):
             return engine.broken()
-        new = {engine.all_but(*limit): limit for limit in waiting if limit[0] < len(limit[1])}
-        if not new:
-            return engine.broken()
+        new = {engine.all_but(*limit): limit for limit in open_limits}
         limits |= new
         assumed, waiting = assumed + list(new), []
 
