@@ -244,6 +244,8 @@ def test_text_is_matched_to_a_value(values, text, value):
         (range(100, 0, -10), "47", "the nearest is 50"),
         (range(9), "yes", "its values are 0..8"),
         (range(9), "(5)", "not a value"),
+        (range(9), "2..5", "one value, not a range"),
+        (range(9), "2 - 5", "one value, not a range"),
         pytest.param(range(9), "9" * 5000, "not a value", id="long"),
         ([1.5, 4], "3", "the nearest is 4"),
         ([], "1", "has none"),

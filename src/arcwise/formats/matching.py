@@ -27,6 +27,7 @@ _GROUPED_NUMBER: Final = re.compile(
 )
 #: How a spreadsheet saves an integer of twelve digits or more, having dropped the last ones.
 _ROUNDED_NUMBER: Final = re.compile(r"-?\d[.,]\d+e\+(?:1[1-9]|[2-9]\d)")
+_RANGE: Final = re.compile(r"-?\d+ ?(?:\.\.|-|\u2013|to) ?-?\d+")
 _SIGNS: Final = str.maketrans("\u2212\u2019", "-'")
 _INVISIBLE: Final = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 _LONGEST_LITERAL: Final = 400
@@ -128,6 +129,8 @@ class ValueMatcher:
             return ", which has none"
         if _ROUNDED_NUMBER.fullmatch(text.strip().lower()):
             return "; a spreadsheet may have rounded it, so write all its digits"
+        if self._domain.kind != OTHER and _RANGE.fullmatch(tidy(text)):
+            return "; write one value, not a range"
         for number in _readings(text):
             if neighbours := list(self._neighbours(number)):
                 nearest = min(neighbours, key=lambda value: abs(Decimal(value) - number))
