@@ -84,6 +84,7 @@ def test_control_characters_stay_text(explain):
         ("frame=steel --repair", "are for a conflict"),
         ("--keep nothing", "'nothing'"),
         ("-k 3", "--level k"),
+        ("--level k", "needs -k"),
     ],
 )
 def test_bad_questions(explain, line, message):

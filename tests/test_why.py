@@ -17,8 +17,12 @@ from random_networks import random_binary_network, random_network, random_table,
 from replay import check
 
 import arcwise as aw
+from arcwise.explain import judging
+from arcwise.explain.steps import Fact, within
 from arcwise.levels.enforce import LEVELS
 from arcwise.lowering import whole
+from arcwise.lowering.completing import Completer
+from arcwise.report.reasoning import fact_words
 
 
 def questions(net, closure):
@@ -136,6 +140,8 @@ def test_an_empty_domain_explains_itself():
     [
         ((), "has not refuted"),
         (("x", 1), "has not ruled out x = 1"),
+        (("x",), "say which value of 'x'"),
+        ((None, 1), "say which variable"),
         (("x", 7), "7 is not a value of 'x'"),
         (("x", []), "is not a value of 'x'"),
         (("z", 1), "no variable named 'z'"),
@@ -175,3 +181,84 @@ def test_bounds_that_creep_are_told_in_one_step_for_each_rule():
     net.add(a < b for a, b in reversed(list(pairwise(xs))))
     explanation = net.enforce().why(xs[-1], 148)
     assert [step.constraint for step in explanation.steps] == list(net.constraints[::-1])
+
+
+def test_a_cycle_is_called_one():
+    net = aw.Network()
+    x, y = net.vars("t", 2, range(10**6))
+    net.add(x < y, "first"), net.add(y < x, "second")
+    clash = net.conflict()
+    assert clash.to_json()["steps"][0]["circular"]
+    assert str(clash).endswith("round in a circle, until no value is left.")
+
+
+def test_repeated_narrowing_is_folded_into_its_outcome():
+    net = aw.Network()
+    x, y = net.vars("t", 2, range(36))
+    net.add(x < y, "first"), net.add(y < x, "second")
+    clash = net.conflict()
+    check(net, clash)
+    *before, folded, _ = str(clash).splitlines()
+    assert len(before) < 15 < len(clash.steps)
+    assert folded.startswith("  The same rules go on like this")
+    for z in x, y:
+        gone = {a for step in clash.steps for a in step.concluded.rules_out.get(z.name, ())}
+        fact = Fact([(z, within(z.domain, [(a, a) for a in sorted(gone)]))])
+        assert fact_words(fact) in folded
+
+
+def test_a_pair_that_one_rule_forbids_needs_no_supposition():
+    net = aw.Network()
+    rule = net.add(net.var("a", range(4)) < net.var("b", range(4)))
+    explanation = net.enforce("path").why(("a", "b"), (1, 1))
+    check(net, explanation, {"a": 1, "b": 1})
+    assert [step.constraint for step in explanation.steps] == [rule]
+
+
+def test_a_wide_rule_alone_is_one_step():
+    net = aw.Network()
+    x, y, z = net.var("x", range(8)), net.var("y", range(2000)), net.var("z", range(40))
+    rule = net.add(y * y == 4 * z + x)
+    assert [step.constraint for step in net.enforce().why(x, 3).steps] == [rule]
+
+
+def test_a_day_in_seconds_is_explained_by_bounds(monkeypatch):
+    net = aw.Network()
+    starts = net.vars("start", 3, range(50_000))
+    net.add((a + 30_000 <= b) | (b + 30_000 <= a) for a, b in combinations(starts, 2))
+    monkeypatch.setattr(Completer, "to_domain_consistency", None)
+    assert "left out" not in str(net.conflict())
+
+
+def test_clues_with_one_name_share_a_sentence():
+    net = aw.Network()
+    xs = net.vars("x", 15, range(20))
+    net.add([x == 1 for x in xs], "clue")
+    net.add(aw.count(xs, [1]) < 15)
+    (line,) = (line for line in str(net.conflict()).splitlines() if '"clue" means' in line)
+    assert all(f"{x.name} is 1" in line for x in xs)
+
+
+def test_a_conflict_without_steps_lists_its_rules_once():
+    assert str(pigeons(8).conflict()).count("p[0] != p[1]") == 1
+
+
+@pytest.mark.parametrize("value", ["a`b", "True", "salt, pepper", "tea or coffee", "not sure"])
+def test_odd_text_is_not_mistaken(value):
+    net = aw.Network()
+    net.add(net.var("x", [value, "plain"]) == value)
+    sentence = str(net.enforce().why("x", "plain")).splitlines()[1].strip()
+    if "`" in value:
+        assert sentence.startswith("`` x == 'a`b' ``")
+    else:
+        assert sentence.endswith(f"x is {value!r}.")
+
+
+@settings(max_examples=40)
+@given(rngs)
+def test_steps_follow_where_rules_are_too_wide_for_support_search(rng):
+    net = random_network(rng)
+    closure = net.enforce("minimal-domains")
+    narrow = mock.patch.object(judging, "_WIDEST_SEARCHED", 1)
+    with narrow, mock.patch.multiple(whole, **NO_TABULATION):
+        check_some(net, closure, rng, most=3)

@@ -62,6 +62,8 @@ def command(
         raise click.UsageError("--keep and --repair are for a conflict: no VAR=VALUE or --level")
     if k is not None and level != "k":
         raise click.UsageError("-k is for --level k")
+    if k is None and level == "k":
+        raise click.UsageError("--level k needs -k K")
     with Job(time_limit, memory_limit) as job:
         model = job.read(file, colors)
         asked = [parse_setting(model, text) for text in settings]

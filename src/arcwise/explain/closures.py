@@ -16,10 +16,15 @@ from arcwise.model.expression import Expression, Variable
 def why_removed(outcome: Outcome, variables: Any, values: Any, budget: Budget) -> Reasoning:
     """For one variable and its value, two of each, or None for the refutation."""
     model = outcome.model
+    if variables is None and values is not None:
+        raise ModelError(f"say which variable cannot be {values!r}, as in why(x, {values!r})")
     if variables is None:
         asked: Assignment = []
     elif not isinstance(variables, tuple | list):
-        asked = [(model.variable(variables), values)]
+        x = model.variable(variables)
+        if values is None and None not in x.domain:
+            raise ModelError(f"say which value of {x.name!r} to explain, as in why(x, 3)")
+        asked = [(x, values)]
     elif len(variables) == 2 and isinstance(values, tuple | list) and len(values) == 2:
         asked = list(zip(map(model.variable, variables), values, strict=True))
     else:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import Final
 
 from arcwise.base.budget import Budget
 from arcwise.engine.store import Store
@@ -16,11 +17,16 @@ from arcwise.model.model import Model
 #: Some values of one variable, all ruled out.
 Piece = tuple[str, Spans]
 
+#: Over wider domains a proof reasons by bounds and suppositions, not value by value.
+_WIDEST_SEARCHED: Final = 1024
+
 
 def lowered_over(variables: Iterable[Variable], codes: Codes, budget: Budget) -> Lowered:
     model = Model()
     model.variables = {x.name: x for x in variables}
-    return Lowered(model, budget, exact=True, coder=codes.coder)
+    lowered = Lowered(model, budget, exact=True, coder=codes.coder)
+    lowered.widest = _WIDEST_SEARCHED
+    return lowered
 
 
 def rule_out(store: Store, var: Var, spans: Spans) -> bool:

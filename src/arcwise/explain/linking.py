@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Final, NamedTuple
 
 from arcwise.base.errors import ModelError
@@ -15,6 +15,8 @@ from arcwise.model.expression import Variable
 
 #: A change that removed more values than this is needed whole or not at all.
 _MOST_WEIGHED: Final = 64
+#: What handling one span here costs, in the engine's units of work.
+_WORK_PER_SPAN: Final = 250
 
 
 class Link(NamedTuple):
@@ -25,6 +27,16 @@ class Link(NamedTuple):
     removes: Removals
     #: For a supposition, the way from "one of `removes` is taken" to failure.
     links: tuple[Link, ...] = ()
+
+
+def each_link(links: Iterable[Link]) -> Iterator[Link]:
+    for link in links:
+        yield link
+        yield from each_link(link.links)
+
+
+def rules_used(links: Iterable[Link]) -> set[Constraint]:
+    return {rule for link in each_link(links) for rule in link.rules}
 
 
 class Linker:
@@ -84,6 +96,7 @@ class Linker:
         for x in {x.name: x for rule in rules for x in rule.scope}.values():
             for position, gone in self._history(x, before):
                 dated += [(position, x.name, part) for part in self._parts(x, gone)]
+        self._store.spend(4 * _WORK_PER_SPAN * len(dated))
         return [(name, spans) for _, name, spans in sorted(dated)]
 
     def _parts(self, x: Variable, spans: Spans) -> list[Spans]:
@@ -94,7 +107,7 @@ class Linker:
         """Each change of a variable, with the values that it was the first to rule out."""
         gone: Spans = ()
         for position in self._positions(x, before):
-            self._store.spend(1000)
+            self._store.spend(_WORK_PER_SPAN * (4 + len(gone)))
             claimed = ruled_out_by(self._store.trail.changes[position])
             yield position, self._codes.trimmed(x, without(claimed, gone))
             gone = union((*gone, *claimed))

@@ -33,7 +33,7 @@ def union(spans: Iterable[tuple[int, int]]) -> Spans:
 def without(spans: Spans, cut: Spans) -> Spans:
     left: list[tuple[int, int]] = []
     for lo, hi in spans:
-        for start, end in cut[max(0, bisect_left(cut, (lo, lo)) - 1) : bisect_left(cut, (hi + 1,))]:
+        for start, end in _near(cut, lo, hi):
             if start > lo:
                 left.append((lo, start - 1))
             lo = max(lo, end + 1)
@@ -43,7 +43,18 @@ def without(spans: Spans, cut: Spans) -> Spans:
 
 
 def common(spans: Spans, other: Spans) -> Spans:
-    return without(spans, without(spans, other))
+    few, many = sorted((spans, other), key=len)
+    return tuple(
+        (max(lo, start), min(hi, end)) for lo, hi in few for start, end in _near(many, lo, hi)
+    )
+
+
+def _near(spans: Spans, lo: int, hi: int) -> Spans:
+    """Those that overlap an interval."""
+    first = bisect_left(spans, (lo,))
+    if first and spans[first - 1][1] >= lo:
+        first -= 1
+    return spans[first : bisect_left(spans, (hi + 1,))]
 
 
 def include(removals: Removals, more: Mapping[str, Spans]) -> None:

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from operator import itemgetter
+from typing import Any, Final, NamedTuple
 
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import Domain, ListedDomain, RangeDomain
 from arcwise.model.expression import Constant, Expression, Variable, operation
+
+_FIRST: Final = itemgetter(0)
+_LAST: Final = itemgetter(-1)
 
 
 class Fact(Constraint):
@@ -39,6 +44,8 @@ class Step(NamedTuple):
     supposed: tuple[Fact, ...] = ()
     steps: tuple[Step, ...] = ()
     together: tuple[Constraint, ...] = ()
+    #: Whether those are inequalities that would narrow each other's bounds round after round.
+    circular: bool = False
 
 
 class Reasoning(NamedTuple):
@@ -63,9 +70,21 @@ def each_step(steps: Iterable[Step]) -> Iterator[Step]:
         yield step
 
 
+def conjoined(facts: Sequence[Fact]) -> Fact:
+    """One fact for several about the same variable."""
+    (x,) = facts[0].scope
+    left = x.domain
+    for fact in facts:
+        left = _without(left, fact.rules_out[x.name])
+    return Fact([(x, others(x, left))])
+
+
 def others(x: Variable, values: Domain) -> Domain:
     """The rest of a variable's declared values."""
-    declared = x.domain
+    return _without(x.domain, values)
+
+
+def _without(declared: Domain, values: Domain) -> Domain:
     if not isinstance(declared, RangeDomain):
         return ListedDomain(value for value in declared if value not in values)
     if isinstance(values, RangeDomain):
@@ -79,10 +98,11 @@ def others(x: Variable, values: Domain) -> Domain:
 
 def within(domain: RangeDomain, spans: Iterable[tuple[int, int]]) -> RangeDomain:
     """The values of a domain that lie in some ascending, disjoint intervals."""
+    runs = domain.ascending
     return RangeDomain(
         run[max(0, -((run.start - lo) // run.step)) : max(0, (hi - run.start) // run.step + 1)]
         for lo, hi in spans
-        for run in domain.ascending
+        for run in runs[bisect_left(runs, lo, key=_LAST) : bisect_right(runs, hi, key=_FIRST)]
     )
 
 

@@ -7,7 +7,7 @@ from typing import Final
 
 from arcwise.base.errors import ModelError
 from arcwise.explain.judging import Judges
-from arcwise.explain.linking import Link
+from arcwise.explain.linking import Link, rules_used
 from arcwise.explain.spans import EVERYTHING, Removals, Spans, discharge, include, union, without
 from arcwise.explain.steps import Fact, Step
 from arcwise.model.domain import INTEGER
@@ -70,19 +70,20 @@ class Teller:
         return Link(link.rules, self._trimmed(needs), removes)
 
     def _rounder(self, name: str, spans: Spans, more: Spans) -> Spans:
-        """`more`, if it leaves few values or an interval."""
+        """`more`, if it leaves few values or an interval, or is no harder to say."""
         x, left = self._variables[name], without(EVERYTHING, more)
         values = self._codes.values(x, left)
         if not values.size:
             return spans
         if values.size <= _FEW_VALUES:
             return more
-        if (
-            x.kind == INTEGER
-            and self._codes.values(x, ((values.lo, values.hi),)).size == values.size
-        ):
+        if x.kind != INTEGER:
+            return spans
+        if self._codes.values(x, ((values.lo, values.hi),)).size == values.size:
             return more
-        return spans
+        pieces = self._codes.trimmed(x, spans)
+        is_long = any(hi - lo >= _FEW_VALUES for lo, hi in pieces)
+        return more if is_long and len(self._codes.trimmed(x, more)) <= len(pieces) else spans
 
     def _is_known(self, removes: Removals, known: Removals) -> bool:
         return not self._trimmed({n: without(s, known.get(n, ())) for n, s in removes.items()})
@@ -93,13 +94,13 @@ class Teller:
 
     def _step(self, link: Link) -> Step:
         given, concluded = self.facts(link.needs), self._fact(link.removes)
+        if len(rules := rules_used([link])) == 1:  # what one rule says needs no supposing
+            return Step(rules.pop(), given, concluded)
         if link.links:
             rest = [{name: without(EVERYTHING, spans)} for name, spans in link.removes.items()]
             supposed = tuple(map(self._fact, rest))
             return Step(None, given, concluded, supposed, tuple(map(self._step, link.links)))
-        if link.rules[1:]:
-            return Step(None, given, concluded, together=link.rules)
-        return Step(link.rules[0], given, concluded)
+        return Step(None, given, concluded, together=link.rules, circular=True)
 
     def facts(self, removals: Removals) -> tuple[Fact, ...]:
         names = sorted(removals, key=self._places.__getitem__)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any, Final
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError, OutOfTimeError
 from arcwise.explain.judging import Judges
-from arcwise.explain.linking import Link
+from arcwise.explain.linking import Link, each_link, rules_used
 from arcwise.explain.proving import DEEPEST, Prover, TooLongError
 from arcwise.explain.spans import EVERYTHING, Removals, include, without
 from arcwise.explain.steps import Fact, Reasoning, Step, each_step
@@ -115,10 +115,10 @@ class _Question:
 
     def _from_fewer_rules(self, links: list[Link], rules: Sequence[Constraint]) -> list[Link]:
         """Propagation takes the first way that it comes to, which may be a detour."""
-        used = _rules_of(links)
+        used = rules_used(links)
         if (
             not 1 < len(used) <= _MOST_RECONSIDERED
-            or len(list(_each(links))) > 4 * _MOST_RECONSIDERED
+            or len(list(each_link(links))) > 4 * _MOST_RECONSIDERED
         ):
             return links
         ordered = [rule for rule in rules if rule in used]
@@ -127,7 +127,7 @@ class _Question:
                 rest = [rule for rule in ordered if rule in used and rule is not dropped]
                 shorter = self._prove(rest, _depth(links))
                 if shorter is not None:
-                    links, used = shorter, _rules_of(shorter)
+                    links, used = shorter, rules_used(shorter)
         return links
 
     def _prove(self, rules: Sequence[Constraint], depth: int) -> list[Link] | None:
@@ -137,16 +137,6 @@ class _Question:
         with suppress(TooLongError, ModelError):
             return Prover(variables, rules, self._premises, self._judges).prove(self._goal, depth)
         return None
-
-
-def _each(links: Iterable[Link]) -> Iterator[Link]:
-    for link in links:
-        yield link
-        yield from _each(link.links)
-
-
-def _rules_of(links: Iterable[Link]) -> set[Constraint]:
-    return {rule for link in _each(links) for rule in link.rules}
 
 
 def _depth(links: Iterable[Link]) -> int:

@@ -57,6 +57,8 @@ class Lowered:
         self.rules: list[Constraint] = []
         #: For each of them, the length of the trail before it was posted.
         self._posted_at: list[int] = []
+        #: If set, no support search completes a rule that has a variable of more values.
+        self.widest: int | None = None
         self._flat = Flattener(self.encoding, exact)
         self.tabulator = self._flat.tabulator
         self.build_seconds = perf_counter() - started
@@ -107,7 +109,9 @@ class Lowered:
         return self._flat.literal(truth)
 
     def _post_one(self, rule: Constraint) -> None:
-        if not self._flat.post(rule) and self._flat.exact and not self.store.refuted:
+        if self._flat.post(rule) or not self._flat.exact or self.store.refuted:
+            return
+        if self.widest is None or all(x.domain.size <= self.widest for x in rule.scope):
             self._completer.to_domain_consistency(rule)
 
     @cached_property

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import os
+import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, islice
 from typing import Any, Final
 
-from arcwise.explain.steps import Fact, Reasoning, Step, others
+from arcwise.explain.steps import Fact, Reasoning, Step, conjoined, others
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import INTEGER, Domain
 from arcwise.model.expression import Variable
@@ -15,16 +17,30 @@ from arcwise.report.json_data import domain_data, rule_data, value_data
 from arcwise.report.wording import counted, rule_text
 
 _MOST_VALUES: Final = 8
+_MOST_LISTED: Final = 16
 _MOST_PARTS: Final = 12
+#: A rule narrows a variable so many times in words, and after that a long run of steps is folded.
+_ROUNDS_TOLD: Final = 2
+_FEWEST_FOLDED: Final = 8
+#: Text that would be taken for another value, or for several.
+_MISLEADING: Final = re.compile(r"^(?:True|False|None|inf|nan)$|^not |,| (?:or|and) ")
 
 
 def reasoning_lines(reasoning: Reasoning) -> Iterator[str]:
     yield headline(reasoning)
     if reasoning.minimal is not None and reasoning.concluded is not None:
         yield from (f"  - {rule_words(rule)}" for rule in one_of_each(reasoning.constraints))
+        if _is_untold(reasoning):
+            yield "The steps are left out: there are too many, or the time limit came first."
+            return
         yield "Here is why:"
     for depth, sentence in sentences(reasoning):
         yield "  " * (depth + 1) + sentence
+
+
+def _is_untold(reasoning: Reasoning) -> bool:
+    """Whether the only step would just list a conflict's rules again."""
+    return not reasoning.kept and all(s.together and not s.circular for s in reasoning.steps)
 
 
 def repair_lines(dropped: Iterable[Constraint]) -> Iterator[str]:
@@ -62,17 +78,53 @@ def sentences(reasoning: Reasoning) -> Iterator[tuple[int, str]]:
 
 
 def _sentences(steps: Iterable[Step], depth: int, with_place: bool) -> Iterator[tuple[int, str]]:
+    """Where the same rules go on narrowing the same variables, only the outcome is told."""
+    rounds: Counter[object] = Counter()
+
+    def is_repeat(step: Step) -> bool:
+        if step.constraint is None or not step.concluded.scope:
+            return False
+        key = step.constraint, *step.concluded.rules_out
+        rounds[key] += 1
+        return rounds[key] > _ROUNDS_TOLD
+
+    told: list[Step] = []
+    for repeats, group in groupby(steps, is_repeat):
+        run = list(group)
+        if not repeats or len(run) < _FEWEST_FOLDED:
+            told += run
+            continue
+        yield from _told(told, depth, with_place)
+        outcome = _all_of(_merged(step.concluded for step in run))
+        yield depth, f"The same rules go on like this for {len(run):,} steps, until {outcome}."
+        told = []
+    yield from _told(told, depth, with_place)
+
+
+def _merged(facts: Iterable[Fact]) -> list[Fact]:
+    """For each variable, one fact that says what all do."""
+    parts: dict[str, list[Fact]] = {}
+    for fact in facts:
+        parts.setdefault(fact.scope[0].name, []).append(fact)
+    return [conjoined(each) for each in parts.values()]
+
+
+def _told(steps: Iterable[Step], depth: int, with_place: bool) -> Iterator[tuple[int, str]]:
     for _, run in groupby(steps, _same_sentence):
         step, *alike = run
-        concluded = _all_of([each.concluded for each in (step, *alike)])
+        concluded = _all_of([each.concluded for each in (step, *alike)], most=None)
         if step.steps:
             yield depth, f"Suppose {_all_of(step.supposed)}."
             yield from _sentences(step.steps, depth + 1, with_place)
             yield depth, f"So {concluded}."
             continue
         since = f"Since {_all_of(step.given)}, " if step.given else ""
-        if step.constraint is None:
-            rules = [rule_words(rule, with_place) for rule in one_of_each(step.together)]
+        rules = [rule_words(rule, with_place) for rule in one_of_each(step.together)]
+        if step.circular:
+            circle = "push each other's bounds round in a circle, until no value is left"
+            whose = "" if rules[1:] else "the parts of "
+            yield depth, f"{since}{whose}{_first_of(rules, 'rule')} {circle}."
+        elif step.constraint is None:
             outcome = f"mean that {concluded}" if step.concluded.scope else "cannot all hold"
             yield depth, f"{since}{_first_of(rules, 'rule')} {outcome}; the steps are left out."
         else:
@@ -83,14 +135,23 @@ def _sentences(steps: Iterable[Step], depth: int, with_place: bool) -> Iterator[
 def _same_sentence(step: Step) -> object:
     if step.constraint is None or not step.concluded.scope:
         return id(step)
-    return id(step.constraint), [str(fact) for fact in step.given]
+    rule = step.constraint
+    return (id(rule) if rule.label is None else (rule.label, rule.origin)), [
+        str(fact) for fact in step.given
+    ]
 
 
 def rule_words(rule: Constraint, with_place: bool = True) -> str:
-    name = f"`{rule_text(rule)}`" if rule.label is None else f'"{rule.label}"'
+    name = _as_code(rule_text(rule)) if rule.label is None else f'"{rule.label}"'
     if rule.origin is None or not with_place:
         return name
     return f"{name} ({os.path.basename(rule.origin[0])}:{rule.origin[1]})"
+
+
+def _as_code(text: str) -> str:
+    """In backticks: as in Markdown, more of them than any run within."""
+    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    return f"`{text}`" if fence == "`" else f"{fence} {text} {fence}"
 
 
 def fact_words(fact: Fact) -> str:
@@ -106,7 +167,7 @@ def fact_words(fact: Fact) -> str:
 
 def value_words(value: Any) -> str:
     plain = isinstance(value, str) and value == value.strip() and value[:1].isalpha()
-    return value if plain else repr(value)
+    return value if plain and not _MISLEADING.search(value) else repr(value)
 
 
 def _predicate(x: Variable, gone: Domain) -> str:
@@ -118,7 +179,8 @@ def _predicate(x: Variable, gone: Domain) -> str:
             return f"is at least {left.lo}"
         if gone.lo > left.hi:
             return f"is at most {left.hi}"
-    if left.size == 1 or (gone.size > 1 and len(_items(left)) <= len(_items(gone))):
+    is_few = left.size == 1 or left.size <= 3 < gone.size
+    if is_few or (gone.size > 1 and len(_items(left)) <= len(_items(gone))):
         return f"is {_any_of(left)}"
     return f"is not {_any_of(gone)}"
 
@@ -126,9 +188,9 @@ def _predicate(x: Variable, gone: Domain) -> str:
 def _items(values: Domain) -> list[str]:
     """The first few values, a long run as one item."""
     if values.kind != INTEGER:
-        return [value_words(value) for value in islice(values, _MOST_VALUES + 1)]
+        return [value_words(value) for value in islice(values, _MOST_LISTED + 1)]
     items: list[str] = []
-    for run in islice(values.pieces(), _MOST_VALUES + 1):
+    for run in islice(values.pieces(), _MOST_LISTED + 1):
         step = "" if run.step == 1 else f" by {run.step}"
         items += map(str, run) if len(run) <= 3 else [f"{run[0]}..{run[-1]}{step}"]
     return items
@@ -136,18 +198,19 @@ def _items(values: Domain) -> list[str]:
 
 def _any_of(values: Domain) -> str:
     items = _items(values)
-    if len(items) > _MOST_VALUES:
+    if len(items) > _MOST_LISTED:
         return f"one of {values.size:,} values ({', '.join(items[:_MOST_VALUES])}, ...)"
     return _listed(items, "or")
 
 
-def _all_of(facts: Sequence[Fact]) -> str:
-    return _first_of([fact_words(fact) for fact in facts], "fact")
+def _all_of(facts: Sequence[Fact], most: int | None = _MOST_PARTS) -> str:
+    """What is concluded is never cut short, since later steps rest on it."""
+    return _first_of([fact_words(fact) for fact in facts], "fact", most)
 
 
-def _first_of(parts: list[str], noun: str) -> str:
-    if len(parts) > _MOST_PARTS + 1:
-        parts = [*parts[:_MOST_PARTS], counted(len(parts) - _MOST_PARTS, f"more {noun}")]
+def _first_of(parts: list[str], noun: str, most: int | None = _MOST_PARTS) -> str:
+    if most is not None and len(parts) > most + 1:
+        parts = [*parts[:most], counted(len(parts) - most, f"more {noun}")]
     return _listed(parts or [f"no {noun}"], "and")
 
 
@@ -157,7 +220,7 @@ def _listed(parts: Sequence[str], word: str) -> str:
 
 def one_of_each(rules: Iterable[Constraint]) -> list[Constraint]:
     """Rules that share a name count as one."""
-    return list({rule.label or id(rule): rule for rule in rules}.values())
+    return list({id(rule) if rule.label is None else rule.label: rule for rule in rules}.values())
 
 
 def reasoning_data(reasoning: Reasoning) -> dict[str, Any]:
@@ -179,6 +242,7 @@ def _step_data(step: Step) -> dict[str, Any]:
         "supposed": [_fact_data(fact) for fact in step.supposed],
         "steps": [_step_data(each) for each in step.steps],
         "together": [rule_data(rule) for rule in step.together],
+        "circular": step.circular,
         "concluded": _fact_data(step.concluded),
     }
 
