@@ -80,13 +80,15 @@ class Lowered:
 
     def _clause_poster(self) -> Callable[[Constraint], None]:
         """The short way for the clauses of a formula, of which there may be millions."""
-        add, engine_vars = clauses_of(self.store).add, self.encoding.vars
-        facts: dict[Expression, Fact] = {}
+        from arcwise.propagators.formula import Formula
+
+        engine_vars = self.encoding.vars
+        facts: dict[object, Fact] = {}
         for name, x in self.model.variables.items():
             if x.kind == BOOLEAN:
                 facts[x], facts[~x] = (engine_vars[name], EQUAL, 1), (engine_vars[name], EQUAL, 0)
-        fact_of = facts.__getitem__
-        return lambda rule: add(list(map(fact_of, rule.expression.args)), len(self.rules) - 1)
+        add = Formula(self.store, facts).add
+        return lambda rule: add(rule.expression.args, len(self.rules) - 1)
 
     def post_for_bounds(self, rules: list[Constraint]) -> None:
         """Post rules so that they are filtered to bounds consistency, and no further."""

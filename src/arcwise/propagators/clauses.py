@@ -73,9 +73,10 @@ class Clauses(TrailReader):
                 literal: int = self.literals.of(x, kind, value)
                 if distinct.setdefault(literal >> 1, literal) != literal:
                     return
-        self._add(vec[i64]([i64(each) for each in distinct.values()]), rule)
+        self.add_distinct(vec[i64]([i64(each) for each in distinct.values()]), rule)
 
-    def _add(self, literals: vec[i64], rule: i64) -> None:
+    def add_distinct(self, literals: vec[i64], rule: i64) -> None:
+        """The same for literals, of which no two are equal or opposite."""
         truth = self.literals.truth
         left: i64 = 0
         for i in range(len(literals)):
