@@ -2,6 +2,7 @@
 
 import copy
 import enum
+import gzip
 import json
 import pickle
 import random
@@ -385,7 +386,54 @@ def test_renault(car):
     for click in script["clicks"]:
         shop.choose(*click["choose"])
         assert offers(click["remaining"])
-    blamed = shop.why_not(*script["why_not"]["value"]).choices
-    assert sorted(map(list, blamed)) in map(sorted, script["why_not"]["minimal_choice_sets"])
+    wanted, clashes = script["why_not"]["value"], script["why_not"]["minimal_choice_sets"]
+    why = shop.why_not(*wanted)
+    assert sorted(map(list, why.choices)) in map(sorted, clashes)
+    assert why.steps
+    assert why.exclusions == []
+    with pytest.raises(aw.ChoiceError) as refusal:
+        shop.choose(*wanted)
+    # Each car's clashes are disjoint, so exactly one choice of each has to go.
+    given_up = refusal.value.choices
+    assert [sum(tuple(c) in given_up for c in clash) for clash in clashes] == [1] * len(given_up)
+    assert offers(script["clicks"][-1]["remaining"])
     shop.retract(script["retract"]["choice"][0])
     assert offers(script["retract"]["remaining"])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_formulas_with_repeated_and_opposite_literals(seed, tmp_path):
+    rng = random.Random(seed)
+    literals = [sign * number for number in range(1, 7) for sign in (1, -1)]
+    clauses = [rng.choices(literals, k=rng.choice([1, 2, 2, 3, 3, 4])) for _ in range(12)]
+    lines = [" ".join(map(str, [*clause, 0])) for clause in clauses]
+    (tmp_path / "f.cnf").write_text("\n".join(["p cnf 7 12", *lines]))
+    net = aw.read(tmp_path / "f.cnf")
+    closure = net.enforce("node")  # its network has variables with one value
+    for each in [net, closure.network] if closure.consistent else [net]:
+        click_about(rng, each, each.configurator(), by_brute_force(each), 12)
+
+
+@pytest.mark.skipif(not CORPUS.exists(), reason="../shared is not there")
+def test_linux_matches_minisat():
+    solvers = pytest.importorskip("pysat.solvers")
+    path = CORPUS / "dimacs/fm-linux-2.6.33.cnf.gz"
+    lines = gzip.decompress(path.read_bytes()).decode().splitlines()
+    clauses = [list(map(int, line.split()[:-1])) for line in lines if line[:1] not in "cp"]
+    net, rng, chosen = aw.read(path), random.Random(2), []
+    shop, variables = net.configurator(), dict(enumerate(net.variables, 1))
+    with solvers.Minisat22(bootstrap_with=clauses) as referee:
+        referee.add_clause([len(variables), -len(variables)])
+        for _ in range(3):
+            offer = shop.options()
+            offered = {n if value else -n for n, x in variables.items() for value in offer[x]}
+            unseen = {*variables, *(-n for n in variables)}
+            while unseen:
+                literal = unseen.pop()
+                assert referee.solve([*chosen, literal]) == (literal in offered)
+                shown = set(referee.get_model() or ())
+                assert shown <= offered
+                unseen -= shown
+                referee.set_phases(list(unseen))
+            chosen.append(rng.choice([n for n, x in variables.items() if len(offer[x]) > 1]))
+            shop.choose(variables[chosen[-1]], True)

@@ -15,14 +15,14 @@ import arcwise as aw
 from arcwise.cli.main import run
 from arcwise.cli.settings import parse_setting
 
-BIKE = str(ROOT / "examples" / "bike.toml")
+BICYCLE = str(ROOT / "examples" / "bicycle.toml")
 
 
 @pytest.fixture
 def configure(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
 
-    def call(line="", typed="", status=0, file=BIKE):
+    def call(line="", typed="", status=0, file=BICYCLE):
         monkeypatch.setattr("sys.stdin", io.StringIO(typed))
         actual = run(["configure", file, *line.split()])
         printed = capsys.readouterr()
@@ -44,18 +44,18 @@ def test_settings_whose_names_and_values_hold_equals_signs():
 
 
 def test_scripted(configure):
-    configure("--choose drive=belt --exclude style=city --save mine.json")
+    configure("--choose gears=hub --exclude size=48 --save mine.json")
     answer = configure("--load mine.json --choose size=50 --complete --json")
-    assert answer["choices"] == [["drive", "belt"], ["size", 50]]
-    assert answer["exclusions"] == [["style", "city"]]
-    assert (answer["options"]["rack"], answer["solution"]["style"]) == ([True], "touring")
+    assert answer["choices"] == [["gears", "hub"], ["size", 50]]
+    assert answer["exclusions"] == [["size", 48]]
+    assert (answer["options"]["drive"], answer["solution"]["frame"]) == (["chain"], "aluminium")
 
 
 def test_scripted_failures_save_nothing(configure, tmp_path):
-    answer = configure("--choose drive=belt --choose style=race --save no.json --json", status=2)
-    assert answer["give_up"] == {"choices": [["drive", "belt"]], "exclusions": []}
+    answer = configure("--choose gears=hub --choose frame=steel --save no.json --json", status=2)
+    assert answer["give_up"] == {"choices": [["gears", "hub"]], "exclusions": []}
     assert "did you mean 'belt'" in configure("--choose drive=blet --save no.json", status=2).err
-    configure("--choose drive=belt --time-limit 0 --save no.json", status=3)
+    configure("--choose gears=hub --time-limit 0 --save no.json", status=3)
     assert list(tmp_path.iterdir()) == []
 
 
@@ -78,12 +78,13 @@ def test_piped_commands_go_on_after_errors(configure):
     typed = """
         chose drive=belt
         choose
-        choose drive = Belt
-        choose style=race
+        gears=hub
+        choose gears = Hub
+        choose frame=steel
         why
-        why style=city
+        why size=50
         save my bike.json
-        retract drive
+        retract gears
         load nowhere.json
         load my bike.json
         options frame
@@ -92,11 +93,12 @@ def test_piped_commands_go_on_after_errors(configure):
         quit
         choose size=99
     """
-    out, err = configure(typed=typed)
-    expected = ["did you mean 'choose'", "write: choose", "give up drive = 'belt'", "nowhere.json"]
+    out, err = configure(typed=typed, status=2)
+    expected = ["did you mean 'choose'", "write: choose", "write: choose"]
+    expected += ["give up gears = 'hub'", "nowhere.json"]
     assert all(part in line for part, line in zip(expected, err.splitlines(), strict=True))
-    assert "style = 'city' is on offer." in out
-    assert "  frame  'steel'\nSolution:" in out
+    assert "size = 50 is on offer." in out
+    assert "  frame  'aluminium'\nSolution:" in out
 
 
 class Terminal:
@@ -116,23 +118,32 @@ class Terminal:
             screen += os.read(self.ours, 4096).decode()
         return screen
 
+    def interrupt(self):
+        """Python misses a signal that comes between its prompt and its wait for a key."""
+        for _ in range(20):
+            self.process.send_signal(signal.SIGINT)
+            if select.select([self.ours], [], [], 1)[0]:
+                break
+        self.type("", "Interrupted")
 
-def test_in_a_terminal(tmp_path):
+
+@pytest.mark.parametrize("leave", ["quit\n", "exit\n", "\x04"])
+def test_in_a_terminal(tmp_path, leave):
     pytest.importorskip("readline")
-    terminal = Terminal("configure", BIKE, "--save", tmp_path / "mine.json")
+    terminal = Terminal("configure", BICYCLE, "--save", tmp_path / "mine.json")
     try:
         terminal.type("", "Tab completes")
-        terminal.type("ch\tdr\tb\t\n", "variables changed")
-        assert "race" not in terminal.type("choose style=\t\t", "touring")
-        terminal.type("race\n", "unless you give up drive = 'belt'")
-        terminal.type("ex\tsty\tc\t\n", "variables changed")
-        terminal.process.send_signal(signal.SIGINT)
-        terminal.type("", "Interrupted")
-        os.write(terminal.ours, b"quit\n")
+        terminal.type("ch\tge\tH\t\n", "variables changed")
+        assert "60" not in terminal.type("choose size=\t\t", "58")
+        terminal.type("60\n", "whatever else is chosen")
+        terminal.type("ex\tsi\t48\n", "variable changed")
+        terminal.interrupt()
+        os.write(terminal.ours, leave.encode())
         assert terminal.process.wait(60) == 0
     finally:
         terminal.process.kill()
+        terminal.process.wait()
         os.close(terminal.ours)
     data = json.loads((tmp_path / "mine.json").read_text())
-    assert data["choices"] == [{"variable": "drive", "value": "belt"}]
-    assert data["exclusions"] == [{"variable": "style", "value": "city"}]
+    assert data["choices"] == [{"variable": "gears", "value": "hub"}]
+    assert data["exclusions"] == [{"variable": "size", "value": 48}]

@@ -45,7 +45,7 @@ class Completer:
         typed = rest.lstrip() if space else word
         endings = self._operands(word, typed) if space else (f"{each} " for each in self._commands)
         start = line[: len(line) - len(typed)]
-        return [start + each for each in endings if each.startswith(typed) and each.isprintable()]
+        return [start + each for each in _continuing(typed, endings)]
 
     def _operands(self, command: str, typed: str) -> Iterable[str]:
         shop, variables = self._counter.shop, self._counter.model.variables
@@ -70,3 +70,13 @@ class Completer:
         if command == "why":
             return (value for value in islice(declared, _MOST_VALUES) if value not in left)
         return islice(left, _MOST_VALUES)
+
+
+def _continuing(typed: str, endings: Iterable[str]) -> list[str]:
+    """If none fits as it is, a value may be in another case, as `true` is for True."""
+    name, equals, value = typed.rpartition("=")
+    fitting = [each for each in endings if each.startswith(name) and each.isprintable()]
+    if exact := [each for each in fitting if each.startswith(typed)]:
+        return exact
+    start = (equals + value).lower()
+    return [each for each in fitting if equals and each[len(name) :].lower().startswith(start)]

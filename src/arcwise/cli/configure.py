@@ -76,12 +76,17 @@ def command(
     else:
         print_lines(counter.offer_lines(offer))
         print_lines(() if result is None else counter.result_lines(result))
+    status = _status(result)
     if interactive or not (chosen or excluded or complete or as_json):
         from arcwise.cli.dialogue import Dialogue
 
-        Dialogue(counter, offer, lambda: Job(time_limit, memory_limit)).run()
+        status = Dialogue(counter, offer, lambda: Job(time_limit, memory_limit)).run()
     if save is not None:
         counter.shop.save(save)
+    return status
+
+
+def _status(result: Result | None) -> ExitStatus:
     if result is not None and result.interrupted:
         return ExitStatus.INTERRUPTED
     unknown = result is not None and result.status is Status.UNKNOWN

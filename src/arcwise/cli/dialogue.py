@@ -9,11 +9,11 @@ from contextlib import suppress
 from typing import Final
 
 from arcwise.api.configurator import ChoiceError
-from arcwise.base.errors import Error, ModelError, did_you_mean
+from arcwise.base.errors import Error, LimitError, ModelError, did_you_mean
 from arcwise.cli.completing import Completer
 from arcwise.cli.counter import Counter, Offer
 from arcwise.cli.job import Job
-from arcwise.cli.output import print_error, print_lines
+from arcwise.cli.output import ExitStatus, print_error, print_lines
 from arcwise.cli.settings import named, parse_setting
 from arcwise.report.wording import aligned
 
@@ -43,7 +43,9 @@ class Dialogue:
         self._refusal: ChoiceError | None = None
         self._is_over = False
 
-    def run(self) -> None:
+    def run(self) -> ExitStatus:
+        """A script gets the status of its first error. A person has seen theirs."""
+        status = ExitStatus.ANSWER
         in_terminal = sys.stdin is not None and sys.stdin.isatty()
         with suppress(AttributeError):
             sys.stdin.reconfigure(errors="replace")  # type: ignore[union-attr]
@@ -55,20 +57,26 @@ class Dialogue:
                 self._obey(input("> " if in_terminal else ""))
             except EOFError:
                 print_lines([""] if in_terminal else [])
-                return
+                break
             except KeyboardInterrupt:
                 if not in_terminal:
                     raise
                 print_lines(["", "Interrupted."])
             except Error as error:
                 print_error(str(error))
+                if not in_terminal and status is ExitStatus.ANSWER:
+                    is_limit = isinstance(error, LimitError)
+                    status = ExitStatus.LIMIT if is_limit else ExitStatus.BAD_INPUT
+        return status
 
     def _obey(self, line: str) -> None:
         word, rest = [*line.strip().split(maxsplit=1), "", ""][:2]
         if not word or word.startswith("#"):
             return
+        word = "quit" if word == "exit" else word
         if word not in _COMMANDS:
-            hint = did_you_mean(word, _COMMANDS) or "; help lists them"
+            otherwise = "; write: choose VAR=VALUE" if "=" in line else "; help lists them"
+            hint = did_you_mean(word, _COMMANDS) or otherwise
             raise ModelError(f"there is no command {word!r}{hint}")
         operand = _COMMANDS[word][0]
         if bool(rest) != bool(operand) and not operand.startswith("["):

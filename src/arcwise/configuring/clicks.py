@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from arcwise.base.errors import ModelError
-from arcwise.model.domain import ListedDomain, plain_value
 from arcwise.model.expression import Constant, Expression, Variable, operation
 from arcwise.model.model import Model
 
@@ -32,13 +30,9 @@ Clicks = tuple[Click, ...]
 
 def click_on(x: Variable, value: Any, chosen: bool) -> Click:
     """It holds the value as it was declared: True, say, for 1."""
-    value, domain = plain_value(value), x.domain
-    if value not in domain:
-        known = f"its values are {domain.text(most=10)}" if domain.size else "it has none"
-        raise ModelError(f"{value!r} is not a value of {x.name!r}; {known}")
-    if isinstance(domain, ListedDomain):
-        return Click(x.name, domain.values[domain.values.index(value)], chosen)
-    return Click(x.name, int(value), chosen)
+    from arcwise.explain.closures import declared_value
+
+    return Click(x.name, declared_value(x, value), chosen)
 
 
 def settings(clicks: Iterable[Click], chosen: bool) -> list[tuple[str, Any]]:
