@@ -147,3 +147,8 @@ def test_in_a_terminal(tmp_path, leave):
     data = json.loads((tmp_path / "mine.json").read_text())
     assert data["choices"] == [{"variable": "gears", "value": "hub"}]
     assert data["exclusions"] == [{"variable": "size", "value": 48}]
+
+
+def test_choices_that_clash_by_themselves(configure):
+    printed = configure(typed="exclude gears=hub\nexclude gears=derailleur\nwhy\n", status=2).out
+    assert "Since gears has no value left, `gears in " in printed

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from arcwise.model.expression import Constant, Expression, Variable, operation
-from arcwise.model.model import Model
+from arcwise.model.model import Model, declared_value
 
 
 class Click(NamedTuple):
@@ -30,8 +30,6 @@ Clicks = tuple[Click, ...]
 
 def click_on(x: Variable, value: Any, chosen: bool) -> Click:
     """It holds the value as it was declared: True, say, for 1."""
-    from arcwise.explain.closures import declared_value
-
     return Click(x.name, declared_value(x, value), chosen)
 
 

@@ -9,8 +9,7 @@ from arcwise.base.errors import ModelError
 from arcwise.explain.steps import Reasoning
 from arcwise.explain.why import Assignment, why
 from arcwise.levels.outcome import Outcome
-from arcwise.model.domain import RangeDomain, plain_value
-from arcwise.model.expression import Expression, Variable
+from arcwise.model.model import declared_value
 
 
 def why_removed(outcome: Outcome, variables: Any, values: Any, budget: Budget) -> Reasoning:
@@ -50,15 +49,3 @@ def is_left(outcome: Outcome, asked: Assignment) -> bool:
         return True
     (x, a), (y, b) = asked
     return bool(outcome.allowed_among(x, y, [(a, b)]))
-
-
-def declared_value(x: Variable, value: Any) -> Any:
-    """The value of a variable that equals one that a user gave."""
-    value = plain_value(value)
-    if isinstance(value, Expression) or value not in x.domain:
-        raise ModelError(
-            f"{value!r} is not a value of {x.name!r}; its values are {x.domain.text(10)}"
-        )
-    return (
-        int(value) if isinstance(x.domain, RangeDomain) else next(v for v in x.domain if v == value)
-    )

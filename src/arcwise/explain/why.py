@@ -41,7 +41,7 @@ def why(
     """
     goal = Fact([(x, ListedDomain([value])) for x, value in impossible])
     question = _Question(model, budget, impossible, choices, exclusions)
-    steps = _from_empty_domain(model)
+    steps = _from_empty_domain(model, question.premises())
     with suppress(OutOfTimeError):
         if steps is None:
             steps = question.steps(rules, all_needed)
@@ -61,10 +61,15 @@ def why(
     )
 
 
-def _from_empty_domain(model: Model) -> tuple[Step, ...] | None:
+def _from_empty_domain(model: Model, premises: Sequence[Fact]) -> tuple[Step, ...] | None:
+    """The rule that fails is the declaration itself."""
     for x in model.variables.values():
         if not x.domain.size:
             return (Step(Constraint(x.isin(x.domain), (x,)), (), Fact()),)
+    for fact in premises:
+        (x,) = fact.scope
+        if fact.rules_out[x.name].size == x.domain.size:
+            return (Step(Constraint(x.isin(x.domain), (x,)), (fact,), Fact()),)
     return None
 
 

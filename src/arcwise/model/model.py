@@ -9,7 +9,7 @@ from arcwise.base.errors import LimitError, ModelError, did_you_mean
 from arcwise.base.limits import MAX_INTEGER, MAX_VARIABLES
 from arcwise.model.bounds import fits_engine
 from arcwise.model.constraint import Constraint, Origin
-from arcwise.model.domain import OTHER, Domain, make_domain, plain_value
+from arcwise.model.domain import OTHER, Domain, RangeDomain, make_domain, plain_value
 from arcwise.model.expression import (
     Constant,
     Expression,
@@ -208,3 +208,14 @@ def _require_integer_objective(term: Expression) -> None:
         raise ModelError("an objective has to be an integer: scale fractions up, and use `//`")
     if not fits_engine(term):
         raise ModelError("an objective has to stay strictly between -2**61 and 2**61")
+
+
+def declared_value(x: Variable, value: Any) -> Any:
+    """The value of a variable that equals one that a user gave."""
+    value = plain_value(value)
+    if isinstance(value, Expression) or value not in x.domain:
+        known = f"its values are {x.domain.text(10)}" if x.domain.size else "it has none"
+        raise ModelError(f"{value!r} is not a value of {x.name!r}; {known}")
+    if isinstance(x.domain, RangeDomain):
+        return int(value)
+    return next(each for each in x.domain if each == value)
