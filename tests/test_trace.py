@@ -169,3 +169,31 @@ def test_a_cut_recording_is_the_start_of_the_whole(level, algorithm):
         assert [(m.kind, m.removed) for m in cut.moves] == [
             (m.kind, m.removed) for m in whole[:most]
         ]
+
+
+def test_a_removal_made_in_posting_has_its_own_rule():
+    net = aw.Network()
+    x, y, z = (net.var(name, range(4)) for name in "xyz")
+    rules = net.add([x > 0, y < 3, x + y + z >= 0, (z > 1) & (x + y > 1), (x > 5) & (y + z > 0)])
+    moves = recorded(net).moves
+    assert [move.rules for move in moves[:2]] == [[rules[0]], [rules[1]]]
+    assert moves[-1].rules == [rules[4]] and Replay(net, recorded(net)).contradicted
+
+
+@pytest.mark.parametrize("rules", [["x < y", "y < z", "z < x"], ["x + y == 1", "x - y == 0"]])
+def test_no_single_rule_is_blamed_when_sums_clash(rules):
+    net = aw.Network()
+    for name in "xyz":
+        net.var(name, range(-(10**6), 10**6))
+    net.add(rules)
+    last = recorded(net, "path").moves[-1]
+    assert (last.kind, last.failed, last.rules) == (Kind.ADD_UP, True, ())
+
+
+def test_the_revision_that_leaves_no_tuple_is_the_failure():
+    net = aw.Network()
+    x, y, z = (net.var(name, range(2)) for name in "xyz")
+    net.add([x != y, y != z, x != z])
+    for strong in True, False:
+        last = recorded(net, "k", k=3, strong=strong).moves[-1]
+        assert last.kind is Kind.REVISE and last.failed

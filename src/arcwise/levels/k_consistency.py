@@ -86,7 +86,7 @@ class _Sweeps:
                 network.reserve(rows_bytes(len(nogoods), len(scope)), "the recorded tuples")
         if nogoods:
             if len(nogoods) == consistent:
-                raise RefutedError
+                raise RefutedError(scope)
             network.record(Rows(scope, nogoods, False))
             self._clock += 1
             self._changed_at[scope] = self._clock

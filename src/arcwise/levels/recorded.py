@@ -34,8 +34,10 @@ def record_tuples(
     run.outcome.inferred = Recorded(network, run)
     try:
         algorithm(network)
-    except RefutedError:
+    except RefutedError as error:
         run.store.refuted = True
+        if run.observer is not None:
+            run.observer.emptied(network, error.scope)
     finally:
         network.running = False
 

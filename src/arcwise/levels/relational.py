@@ -51,7 +51,7 @@ def _project_all(network: TupleNetwork) -> None:
 def _projections(network: TupleNetwork, relation: Rows) -> Iterator[Rows]:
     live = network.live
     if not relation.size(live):
-        raise RefutedError
+        raise RefutedError(relation.scope)
     fixed = [x for x in relation.scope if len(live[x]) == 1]
     if fixed:
         # Without its fixed variables a relation says the same, so the scopes between are skipped.

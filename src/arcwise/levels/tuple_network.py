@@ -23,6 +23,9 @@ _RELATION_BYTES: Final = 600
 class RefutedError(Exception):
     """A relation has lost its last tuple."""
 
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+
 
 class TupleNetwork:
     """Variables are numbered as listed. A value that is removed here leaves the engine too."""
@@ -70,7 +73,7 @@ class TupleNetwork:
         if self._run.observer is not None:
             self._run.observer.narrowing(self, before, after)
         if not after.size(live):
-            raise RefutedError
+            raise RefutedError(scope)
         if after.size(live) == before.size(live):
             return False
         if len(scope) > 1:

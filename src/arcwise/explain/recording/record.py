@@ -134,7 +134,6 @@ class _Recorder:
     def narrowing(self, network: TupleNetwork, before: Rows, after: Rows) -> None:
         log, live, move = self._log, network.live, self._log.moves[-1]
         count = before.size(live) - after.size(live)
-        move.failed = not after.size(live)
         if not count or not before.scope:
             return
         if len(before.scope) > 2:
@@ -150,6 +149,12 @@ class _Recorder:
         else:
             for pair in gone:
                 log.forbid(pair)
+
+    def emptied(self, network: TupleNetwork, scope: Scope) -> None:
+        moves, names = self._log.moves, tuple(network.variables[x].name for x in scope)
+        if not moves or (moves[-1].kind, moves[-1].names) != (Kind.REVISE, names):
+            self.projecting(network, scope, ())
+        moves[-1].failed = True
 
     def sums_clashed(self) -> None:
         self._trail.catch_up()

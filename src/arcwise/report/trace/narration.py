@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from itertools import islice
 from typing import Any, Final
@@ -12,7 +13,7 @@ from arcwise.model.constraint import Constraint
 from arcwise.model.domain import INTEGER, Domain
 from arcwise.report.pages import short
 from arcwise.report.reasoning import value_words
-from arcwise.report.wording import counted, rule_text
+from arcwise.report.wording import counted, printable, rule_text
 
 _MOST_PARTS: Final = 4
 _MOST_VALUES: Final = 8
@@ -31,6 +32,14 @@ def values_text(values: Domain) -> str:
 
 def rule_name(rule: Constraint) -> str:
     return short(rule.label or rule_text(rule))
+
+
+def rule_in_full(rule: Constraint) -> str:
+    """A page gets passed on, so it names the rule's file but not its folder."""
+    label = "" if rule.label is None else f"{short(rule.label)}: "
+    path, line = rule.origin or ("", 0)
+    place = f"  ({short(os.path.basename(path))}:{line})" if path else ""
+    return label + printable(rule_text(rule)) + place
 
 
 def item_text(item: Item) -> str:
@@ -69,7 +78,7 @@ def supposition(move: Move) -> str:
     return "" if move.supposed is None else _setting(*move.supposed)
 
 
-def outcome(move: Move, moves: Sequence[Move]) -> str:
+def outcome(move: Move, recording: Recording) -> str:
     """What a move did, and why."""
     if move.kind is Kind.SUPPOSE:
         return "Its other values are set aside, to see what follows."
@@ -85,7 +94,7 @@ def outcome(move: Move, moves: Sequence[Move]) -> str:
         parts.append(f"{'; '.join(lost)}: {value_reason(move, several)}.")
     if move.pairs:
         pairs = [pair for pair, _ in move.pairs[:_MOST_PARTS]]
-        why = _pair_reason(moves[move.pairs[0][1]])
+        why = _pair_reason(recording.moves[move.pairs[0][1]])
         parts.append(f"{_combinations(pairs, len(move.pairs), 'pair')}: {why}.")
     if move.tuple_count:
         parts.append(f"{_combinations(move.tuples[:2], move.tuple_count, 'tuple')}.")
@@ -94,6 +103,8 @@ def outcome(move: Move, moves: Sequence[Move]) -> str:
         cause = f"{short(emptied[0])} has no value left" if emptied else "Nothing fits"
         result = "the supposition fails" if move.is_tentative else "there is no solution"
         parts.append(f"{cause}, so {result}.")
+    if not recording.finished and move is recording.moves[-1]:
+        parts.append("The recording stops here.")  # perhaps before the move is over
     if not parts and move.kind not in (Kind.FILL, Kind.SWEEP):
         return "Nothing is removed."
     return " ".join(parts)
@@ -111,6 +122,9 @@ def value_reason(move: Move, several: bool = False) -> str:
         case Kind.REVISE if move.against:
             noun = "combination" if move.against[1:] else "value"
             return f"no {noun} left of {_names(move.against)} goes with {it}"
+        case Kind.FILTER if len(move.names) == 2 and len(move.removed) == 1:
+            (other,) = (name for name in move.names if name not in move.removed)
+            return f"no value left of {short(other)} goes with {it}"
         case Kind.FILTER if move.names[1:]:
             return f"the rule cannot hold with {it} and the values that are left"
         case Kind.FILTER:

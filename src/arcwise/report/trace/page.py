@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import cache
 from itertools import chain, islice
 from typing import Any, Final
 
@@ -13,7 +14,7 @@ from arcwise.model.domain import Domain
 from arcwise.report.pages import asset, render, short
 from arcwise.report.trace import narration
 from arcwise.report.trace.diagrams import Diagrams
-from arcwise.report.wording import counted, rule_line
+from arcwise.report.wording import counted
 
 _MOST_VARIABLES: Final = 150
 _MOST_RULES: Final = 1200
@@ -37,6 +38,7 @@ class TracePage:
         self._rules, self._undrawn = self._drawn_rules()
         #: Texts recur from step to step, so each is stored once and given by its number.
         self._texts: dict[str, int] = {"": 0}
+        self._rule_in_full = cache(narration.rule_in_full)
         self._values_gone = self._pairs_gone = 0
         self._steps = [self._step(move) for move in recording.moves]
         self.verdict = narration.verdict(recording, self._values_gone, self._pairs_gone)
@@ -107,11 +109,10 @@ class TracePage:
         if not move.is_tentative:
             self._values_gone += sum(values.size for values in move.removed.values())
         self._pairs_gone += len(move.pairs)
-        rules = [self._text(short(rule_line(rule).strip(), 260)) for rule in move.rules[:3]]
         pairs = (self._pair(pair) for pair, _ in move.pairs)
         return {
             "title": self._text(narration.title(move)),
-            "outcome": self._text(narration.outcome(move, self._recording.moves)),
+            "outcome": self._text(narration.outcome(move, self._recording)),
             "reason": self._text(narration.value_reason(move) if move.removed else ""),
             "supposed": self._text(narration.supposition(move) if move.is_tentative else ""),
             "retracts": move.kind is Kind.RETRACT,
@@ -120,7 +121,7 @@ class TracePage:
             "names": self._shown(move.names),
             "against": self._shown(move.against),
             "rules": [self._rules[rule] for rule in move.rules if rule in self._rules],
-            "ruleTexts": rules,
+            "ruleTexts": [self._text(self._rule_in_full(rule)) for rule in move.rules[:3]],
             "removed": [
                 self._removal(move, name) for name in move.removed if name in self._numbers
             ],

@@ -6,12 +6,15 @@ function showDiagram(state) {
   const { diagrams = [], names = [], against = [], ruleTexts = [] } = state.step ?? {};
   const scope = [...names, ...against];
   byId("rules").replaceChildren(...ruleTexts.map((text) => html("code", {}, texts[text])));
-  byId("diagram-title").textContent = scope.length && !diagrams.length ? "This step" : "Matching diagram";
+  byId("diagram-title").textContent =
+    scope.length && !diagrams.length ? "This step" : "Matching diagram";
   byId("caption").textContent = diagrams.length ? caption(state) : "";
   if (diagrams.length) {
     byId("diagram").replaceChildren(matchings(state));
   } else if (scope.length) {
-    byId("diagram").replaceChildren(html("div", { class: "rows" }, ...scope.map((x) => scopeRow(state, x))));
+    byId("diagram").replaceChildren(
+      html("div", { class: "rows" }, ...scope.map((x) => scopeRow(state, x))),
+    );
   } else {
     byId("diagram").replaceChildren(html("p", { class: "hint" }, "No variable is being revised."));
   }
@@ -33,7 +36,12 @@ function followedPair({ step }) {
 
 function caption(state) {
   const pair = followedPair(state);
-  if (!pair) return "A line joins two values that may go together.";
+  if (!pair) {
+    const stale = state.step.removed.length
+      ? " A dotted line leads to a support that is lost."
+      : "";
+    return `A line joins two values that may go together.${stale}`;
+  }
   const third = variables[state.step.against[0]].name;
   return `The blue lines from ${setting(pair[0], pair[1])} and from ${setting(pair[2], pair[3])} do not meet in ${third}.`;
 }
@@ -41,8 +49,18 @@ function caption(state) {
 function matchings(state) {
   const { width, height } = DIAGRAM;
   const rows = state.step.diagrams.map((row) => row.map((relation) => run.relations[relation]));
-  const columns = rows.length > 1 ? [[0.07, 0.33], [0.51, 0.72, 0.93]] : [[0.2, 0.8]];
-  const drawing = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": caption(state) });
+  const columns =
+    rows.length > 1
+      ? [
+          [0.07, 0.33],
+          [0.51, 0.72, 0.93],
+        ]
+      : [[0.2, 0.8]];
+  const drawing = svg("svg", {
+    viewBox: `0 0 ${width} ${height}`,
+    role: "img",
+    "aria-label": caption(state),
+  });
   rows.forEach((relations, i) => {
     const lefts = columns[i].map((share) => share * width);
     drawing.append(matching(state, relations, lefts, rows.length > 1 ? 6 : 14));
@@ -67,13 +85,17 @@ function matching(state, relations, lefts, mostLetters) {
     return { x, labels, width, height, left: lefts[i], y: (a) => top + a * ownPitch };
   });
   const group = svg("g");
-  group.style.setProperty("--link-width", Math.min(1.8, 9 / most));
-  relations.forEach((relation, i) => group.append(...lines(state, relation, columns[i], columns[i + 1])));
+  group.style.setProperty("--link-width", Math.min(1.8, 14 / most));
+  relations.forEach((relation, i) =>
+    group.append(...lines(state, relation, columns[i], columns[i + 1])),
+  );
   for (const { x, labels, width, height, left, y } of columns) {
     const name = clipped(variables[x].name, mostLetters + 1);
     group.append(svg("text", { x: left, y: 14, class: `column ${state.role(x)}` }, name));
     labels.forEach((label, a) => {
-      group.append(pill(label, [left, y(a)], width, height, { class: `dot ${state.valueFate(x, a)}` }));
+      group.append(
+        pill(label, [left, y(a)], width, height, { class: `dot ${state.valueFate(x, a)}` }),
+      );
     });
   }
   return group;
@@ -96,8 +118,8 @@ function lines(state, relation, from, to) {
 /** A value that is going keeps faint lines to the supports that it once had. */
 function lineKind(state, x, a, y, b) {
   const [ends, pair] = [[state.valueFate(x, a), state.valueFate(y, b)], state.pairFate(x, a, y, b)];
-  if (pair === "gone") return "";
   if (ends.includes("going")) return "stale";
+  if (pair === "gone") return "";
   if (ends.includes("gone")) return "";
   if (pair === "going") return "going";
   const [first, firstValue, second, secondValue] = followedPair(state) ?? [];

@@ -33,7 +33,8 @@ class Domains {
         });
       }),
     );
-    const isSmall = ({ values }) => values?.length <= 16 && values.every((label) => label.length <= 2);
+    const isSmall = ({ values }) =>
+      values?.length <= 16 && values.every((label) => label.length <= 2);
     byId("domains").append(run.cells && variables.every(isSmall) ? this.board() : this.list());
   }
 

@@ -8,7 +8,10 @@ class Graph {
     this.isLabelled = count <= 40 && !run.cells;
     const widths = variables.map((_, x) => (this.isLabelled ? this.widthOf(x) : this.height));
     const margin = Math.max(30, ...widths.map((width) => width / 2 + 4));
-    this.points = layOut().map(([x, y]) => [margin + x * (size - 2 * margin), 30 + y * (size - 60)]);
+    this.points = layOut().map(([x, y]) => [
+      margin + x * (size - 2 * margin),
+      30 + y * (size - 60),
+    ]);
     this.nodes = variables.map(({ name }, x) => {
       const label = this.isLabelled ? clipped(name, 12) : "";
       const node = pill(label, this.points[x], widths[x], this.height, {});
@@ -52,7 +55,9 @@ class Graph {
 
   /** An edge of a matching diagram, which is dashed where the user wrote no rule. */
   link({ x, y }, kind) {
-    const rule = run.rules.find(({ scope }) => scope.length === 2 && scope.includes(x) && scope.includes(y));
+    const rule = run.rules.find(
+      ({ scope }) => scope.length === 2 && scope.includes(x) && scope.includes(y),
+    );
     return this.edge(rule ?? { name: "", scope: [x, y] }, rule ? kind : `${kind} implied`);
   }
 
@@ -65,10 +70,14 @@ class Graph {
     this.active.replaceChildren(...edges);
     const classOf = (x) => `node ${state.role(x)} ${state.isLosing(x) ? "losing" : ""}`;
     this.nodes.forEach((node, x) => node.setAttribute("class", classOf(x)));
-    const named = this.isLabelled || names.length + against.length > 3 ? [] : [...against, ...names];
+    const named =
+      this.isLabelled || names.length + against.length > 3 ? [] : [...against, ...names];
     const label = (x) => {
       const width = this.widthOf(x, 20);
-      const at = [Math.min(Math.max(this.points[x][0], width / 2 + 2), 398 - width / 2), this.points[x][1]];
+      const at = [
+        Math.min(Math.max(this.points[x][0], width / 2 + 2), 398 - width / 2),
+        this.points[x][1],
+      ];
       return pill(clipped(variables[x].name, 12), at, width, 20, { class: classOf(x) });
     };
     this.labels.replaceChildren(...named.map(label));

@@ -15,7 +15,8 @@ class Player {
       removal: () => this.seek(this.removing.find((at) => at > this.position) ?? steps.length),
       last: () => this.seek(steps.length),
     };
-    for (const [id, action] of Object.entries(this.actions)) byId(id).addEventListener("click", action);
+    for (const [id, action] of Object.entries(this.actions))
+      byId(id).addEventListener("click", action);
     byId("scrubber").max = steps.length;
     byId("scrubber").addEventListener("input", ({ target }) => this.seek(target.valueAsNumber));
     byId("marks").setAttribute("viewBox", `0 0 ${steps.length || 1} 1`);
@@ -80,7 +81,8 @@ class Player {
   }
 
   showStory({ step, position }) {
-    const keys = "Step with → and ←, play with Space, and go to the next or previous removal with N and P.";
+    const keys =
+      "Step with → and ←, play with Space, and go to the next or previous removal with N and P.";
     byId("story").ariaLive = this.timer ? "off" : "polite";
     byId("supposed").textContent = step?.supposed ? `if ${texts[step.supposed]}` : "";
     byId("title").textContent = step ? texts[step.title] : "The network as it was given";
@@ -89,7 +91,8 @@ class Player {
     byId("verdict").textContent = position === steps.length ? run.verdict : "";
     const [values, pairs, checks] = step?.counts ?? [0, 0, null];
     const removed = counted(values, "value") + (pairs ? ` and ${counted(pairs, "pair")}` : "");
-    byId("counts").textContent = `${checks === null ? "" : `${counted(checks, "check")} · `}${removed} removed`;
+    byId("counts").textContent =
+      `${checks === null ? "" : `${counted(checks, "check")} · `}${removed} removed`;
   }
 
   showControls() {

@@ -4,10 +4,14 @@ const mostQueues = steps.reduce((most, step) => Math.max(most, step.queues.lengt
 
 function showQueues(state) {
   const rows = (state.step?.queues ?? []).map(queueRow);
-  const note = mostQueues ? "" : "This run has no queue to show.";
+  const note = mostQueues
+    ? ""
+    : "None is recorded for this run. Named algorithms, such as ac3 and pc2, show theirs.";
   // Empty rows keep the panels still.
   while (rows.length < Math.max(1, mostQueues)) {
-    const parts = rows.length ? [] : [html("h3", {}, "Queue"), html("span", { class: "hint" }, note)];
+    const parts = rows.length
+      ? []
+      : [html("h3", {}, "Queue"), html("span", { class: "hint" }, note)];
     rows.push(html("div", { class: "queue" }, ...parts));
   }
   byId("queues").replaceChildren(...rows);
@@ -16,7 +20,8 @@ function showQueues(state) {
 
 function queueRow({ holds, taken, front, skipped, back, joined }) {
   const length = front.length + skipped + back.length;
-  const item = (text, place) => html("li", { class: place >= length - joined ? "item joined" : "item" }, texts[text]);
+  const item = (text, place) =>
+    html("li", { class: place >= length - joined ? "item joined" : "item" }, texts[text]);
   const row = html(
     "div",
     { class: "queue" },

@@ -29,7 +29,8 @@ class State {
     /** For each listed value, the step that removed it, or 0. */
     this.goneAt = variables.map(({ values }, x) => {
       const goneAt = (values ?? []).map(() => 0);
-      for (const removal of this.removals[x]) for (const a of removal.values ?? []) goneAt[a] = removal.at;
+      for (const removal of this.removals[x])
+        for (const a of removal.values ?? []) goneAt[a] = removal.at;
       return goneAt;
     });
   }

@@ -12,23 +12,41 @@ class Why {
     if (!asked) return;
     const { x, a } = asked;
     const close = button("Close", () => this.player.ask(), { class: "close" });
-    panel.replaceChildren(close, ...(variables[x].values ? this.value(state, x, a) : this.wide(state, x)));
+    panel.replaceChildren(
+      close,
+      ...(variables[x].values ? this.value(state, x, a) : this.wide(state, x)),
+    );
     if (hadFocus) close.focus();
   }
 
   value(state, x, a) {
     const [at, name] = [state.goneAt[x][a], html("strong", {}, setting(x, a))];
-    if (at) return [html("p", {}, name, " went in ", ...this.cause(at)), ...this.rules(at), ...this.supports(state, x, a)];
-    const later = new State(steps.length).goneAt[x][a];
-    if (later && !steps[later - 1].supposed) {
+    if (at)
+      return [
+        html("p", {}, name, " went in ", ...this.cause(at)),
+        ...this.rules(at),
+        ...this.supports(state, x, a),
+      ];
+    const removesForGood = (step) =>
+      !step.supposed && step.removed.some((each) => each.x === x && each.values.includes(a));
+    const later = steps.findIndex(removesForGood) + 1;
+    if (later) {
       return [html("p", {}, name, " is still there. It goes in ", this.link(later), ".")];
     }
-    return [html("p", {}, name, ` is still there, and stays to the end of the ${run.finished ? "run" : "recording"}.`)];
+    return [
+      html(
+        "p",
+        {},
+        name,
+        ` is still there, and stays to the end of the ${run.finished ? "run" : "recording"}.`,
+      ),
+    ];
   }
 
   wide(state, x) {
     const name = () => html("strong", {}, variables[x].name);
-    const told = ({ gone, at }) => html("p", {}, name(), ` lost ${texts[gone]} in `, ...this.cause(at));
+    const told = ({ gone, at }) =>
+      html("p", {}, name(), ` lost ${texts[gone]} in `, ...this.cause(at));
     const latest = state.removals[x].slice(-20).reverse();
     return latest.length ? latest.map(told) : [html("p", {}, name(), " has lost no value so far.")];
   }
@@ -51,7 +69,10 @@ class Why {
     const relation = run.relations[diagrams[0][0]];
     const y = relation.x === x ? relation.y : relation.x;
     const all = [...variables[y].values.keys()];
-    const supports = relation.x === x ? partners(relation, a) : all.filter((b) => partners(relation, b).includes(a));
+    const supports =
+      relation.x === x
+        ? partners(relation, a)
+        : all.filter((b) => partners(relation, b).includes(a));
     if (!supports.length) return [html("p", {}, `It never had a support in ${variables[y].name}.`)];
     const parts = supports.flatMap((b) => {
       const pairAt = pairGoneAt.get(pairKey(x, a, y, b));
