@@ -13,7 +13,7 @@ from test_cli import ARCWISE, ENVIRONMENT, ROOT
 
 import arcwise as aw
 from arcwise.cli.main import run
-from arcwise.cli.settings import parse_setting
+from arcwise.cli.settings import parse_setting, typed_settings
 
 BICYCLE = str(ROOT / "examples" / "bicycle.toml")
 
@@ -57,6 +57,29 @@ def test_scripted_failures_save_nothing(configure, tmp_path):
     assert "did you mean 'belt'" in configure("--choose drive=blet --save no.json", status=2).err
     configure("--choose gears=hub --time-limit 0 --save no.json", status=3)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_saving_never_replaces_a_model(configure, tmp_path):
+    model = "[variables]\nx = [1, 2]"
+    (tmp_path / "m.toml").write_text(model)
+    assert "other than choices" in configure("--save m.toml", file="m.toml", status=2).err
+    assert "other than choices" in configure(typed="save m.toml", file="m.toml", status=2).err
+    assert (tmp_path / "m.toml").read_text() == model
+    configure(typed="save order\nchoose x=2\nsave order", file="m.toml")
+    assert configure("--load order --json", file="m.toml")["choices"] == [["x", 2]]
+
+
+@pytest.mark.parametrize("name", ["-", ".", "missing/order.json"])
+def test_a_bad_place_to_save_is_refused_before_the_dialogue(configure, name):
+    assert not configure(f"--save {name}", typed="choose gears=hub", status=2).out
+
+
+def test_a_value_is_meant_as_it_is_shown():
+    net = aw.Network()
+    x = net.var("x", ["2", 2, "None", None, "3"])
+    assert [parse_setting(net._model, f"x={v!r}")[1] for v in x.domain] == list(x.domain)
+    assert parse_setting(net._model, "x=3")[1] == "3"
+    assert typed_settings(x, x.domain) == ["x='2'", "x=2", "x='None'", "x=None", "x=3"]
 
 
 def test_no_solution_is_an_answer(configure, tmp_path):

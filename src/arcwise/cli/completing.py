@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any, Final
 
 from arcwise.cli.counter import Counter, Offer
+from arcwise.cli.settings import typed_settings
 
 _MOST_VALUES: Final = 5000
 
@@ -56,11 +57,18 @@ class Completer:
             return variables
         if command == "retract":
             said = [*shop.choices, *shop.exclusions]
-            return (f"{name}={value}" if "=" in typed else name for name, value in said)
+            return (
+                typed_settings(variables[name], [value])[0] if "=" in typed else name
+                for name, value in said
+            )
         if command not in ("choose", "exclude", "why"):
             return ()
         settled = [name for name in variables if typed.startswith(f"{name}=")]
-        values = [f"{name}={value}" for name in settled for value in self._values(command, name)]
+        values = [
+            each
+            for name in settled
+            for each in typed_settings(variables[name], self._values(command, name))
+        ]
         return [*values, *(f"{name}=" for name in variables if name not in settled)]
 
     def _values(self, command: str, name: str) -> Iterable[Any]:

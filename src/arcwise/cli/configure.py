@@ -9,7 +9,7 @@ import click
 
 from arcwise.api.configurator import ChoiceError
 from arcwise.cli import options
-from arcwise.cli.counter import Counter
+from arcwise.cli.counter import Counter, place_to_save
 from arcwise.cli.job import Job
 from arcwise.cli.output import ExitStatus, print_json, print_lines
 from arcwise.cli.settings import parse_setting
@@ -61,6 +61,8 @@ def command(
     """
     if interactive and (as_json or complete):
         raise click.UsageError("--interactive goes with neither --json nor --complete")
+    if save is not None:
+        save = place_to_save(save)  # now, and not once a long dialogue would be lost
     with Job(time_limit, memory_limit) as job:
         counter = Counter(job.read(file, colors), level, k, job, most_lines)
         try:

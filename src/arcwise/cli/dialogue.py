@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -11,7 +10,7 @@ from typing import Final
 from arcwise.api.configurator import ChoiceError
 from arcwise.base.errors import Error, LimitError, ModelError, did_you_mean
 from arcwise.cli.completing import Completer
-from arcwise.cli.counter import Counter, Offer
+from arcwise.cli.counter import Counter, Offer, file_name, place_to_save
 from arcwise.cli.job import Job
 from arcwise.cli.output import ExitStatus, print_error, print_lines
 from arcwise.cli.settings import named, parse_setting
@@ -97,7 +96,7 @@ class Dialogue:
         return self._change(lambda: self._shop.retract(*what))
 
     def _load(self, path: str) -> Iterable[str]:
-        return self._change(lambda: self._shop.load(_file_name(path)))
+        return self._change(lambda: self._shop.load(file_name(path)))
 
     def _change(self, click: Callable[[], None]) -> Iterable[str]:
         self._refusal = None
@@ -136,7 +135,7 @@ class Dialogue:
         return self._counter.result_lines(self._shop.complete())
 
     def _save(self, path: str) -> Iterable[str]:
-        self._shop.save(_file_name(path))
+        self._shop.save(place_to_save(path))
         return [f"Saved the choices to {path}."]
 
     def _help(self, _: str) -> Iterable[str]:
@@ -145,9 +144,3 @@ class Dialogue:
     def _quit(self, _: str) -> Iterable[str]:
         self._is_over = True
         return []
-
-
-def _file_name(text: str) -> str:
-    if text == "-" or "\0" in text:
-        raise ModelError(f"{text!r} is not the name of a file")
-    return os.path.expanduser(text)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from arcwise.base.errors import ModelError
 from arcwise.formats.matching import ValueMatcher
+from arcwise.model.domain import OTHER
 from arcwise.model.expression import Variable
 from arcwise.model.model import Model
 
@@ -19,10 +21,24 @@ def parse_setting(model: Model, text: str) -> tuple[Variable, Any]:
     *longer, (x, value) = readings[::-1] or [(model.variable(cuts[0][0].strip()), cuts[0][1])]
     for other, rest in longer:
         try:
-            return other, ValueMatcher(other).match(rest)
+            return other, _value(other, rest)
         except ModelError:
             continue
-    return x, ValueMatcher(x).match(value)
+    return x, _value(x, value)
+
+
+def _value(x: Variable, text: str) -> Any:
+    """Among 1 and '1', each is meant when it is typed as it is shown."""
+    value = ValueMatcher(x).match(text)
+    if isinstance(value, str) and value == text.strip():
+        return next((other for other in x.domain if repr(other) == value), value)
+    return value
+
+
+def typed_settings(x: Variable, values: Iterable[Any]) -> list[str]:
+    """What to type for each value. Text is quoted only if it would pass for another value."""
+    taken = set(map(repr, x.domain)) if x.domain.kind == OTHER else ()
+    return [f"{x.name}={repr(v) if isinstance(v, str) and v in taken else v}" for v in values]
 
 
 def named(model: Model, text: str) -> Variable | None:

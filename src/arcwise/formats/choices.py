@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from math import isfinite
 from typing import Any, Final
 
-from arcwise.base.errors import FormatError, ModelError, UnsupportedError
+from arcwise.base.errors import Error, FormatError, ModelError, UnsupportedError
 from arcwise.configuring.clicks import Click, Clicks, click_on
 from arcwise.formats.files import write_atomically
 from arcwise.formats.source import Source, open_source
@@ -41,6 +41,15 @@ def read_choices(model: Model, path: str | os.PathLike[str]) -> Clicks:
             if click.chosen and chosen.setdefault(click.name, click) is not click:
                 raise ModelError(f"{click.name!r} is given two values")
     return clicks
+
+
+def holds_choices(path: str) -> bool:
+    try:
+        with open_source(path) as source:
+            _parse(source)
+    except Error:
+        return False
+    return True
 
 
 def _parse(source: Source) -> dict[str, Any]:
