@@ -9,7 +9,7 @@ import numpy as np
 from cpmpy.exceptions import IncompleteFunctionError
 from cpmpy.expressions.core import Comparison, Expression, Operator
 from cpmpy.expressions.utils import argval
-from cpmpy.expressions.variables import _NumVarImpl
+from cpmpy.expressions.variables import NDVarArray, _NumVarImpl
 from cpmpy.transformations.get_variables import get_variables
 
 
@@ -91,9 +91,11 @@ CONDITIONS = {
 class Draw:
     """Expressions over five small variables, with at most `nested` operations among operands."""
 
-    def __init__(self, seed, nested):
+    def __init__(self, seed, nested, signed):
         self.rng, self.nested = random.Random(seed), nested
-        lows = [self.rng.choice([-2, -1, 0, 0]) for _ in range(3)]
+        self.mixed = nested > 0  # whether a condition may stand for a number
+        self.signed = signed
+        lows = [signed * self.rng.choice([-2, -1, 0, 0]) for _ in range(3)]
         self.integers = [cp.intvar(lo, 2, name=name) for lo, name in zip(lows, "xyz", strict=True)]
         self.booleans = [cp.boolvar(name=name) for name in "pq"]
 
@@ -106,7 +108,7 @@ class Draw:
         return kinds[self.rng.choice(list(kinds))](self)
 
     def constant(self):
-        return self.rng.choice([int, np.int64])(self.rng.choice([-1, 0, 1, 1, 2, 2]))
+        return self.rng.choice([int, np.int64])(self.rng.choice([-self.signed, 0, 1, 1, 2, 2]))
 
     def values(self, n):
         return self.rng.sample(range(-1, 3), n)
@@ -121,7 +123,8 @@ class Draw:
         return self.rng.choice([p, ~p, self.integer() > 0])
 
     def term(self):
-        return self.condition() if self.rng.random() < 0.15 else self.integer()
+        mixes = self.mixed and self.rng.random() < 0.15
+        return self.condition() if mixes else self.integer()
 
     def conditions(self, n):
         return [self.condition() for _ in range(n)]
@@ -139,9 +142,9 @@ class Draw:
         return self.terms(2), self.items(2), self.terms(2) if self.rng.random() < 0.3 else None
 
 
-def random_case(name, seed, nested=2):
+def random_case(name, seed, nested=2, signed=True):
     """A rule that holds the named operation, as it is or inside logic; and an objective."""
-    d = Draw(f"{name} {seed}", nested)
+    d = Draw(f"{name} {seed}", nested, signed)
     if name in CONDITIONS:
         rule = CONDITIONS[name](d)
     else:
@@ -175,7 +178,7 @@ def value_of(expr):
 def _evaluated(item):
     if isinstance(item, list | tuple):
         return type(item)(map(_evaluated, item))
-    if isinstance(item, np.ndarray) and item.dtype == object:
+    if isinstance(item, NDVarArray):
         return cp.cpm_array(_evaluated(list(item.flat))).reshape(item.shape)
     if not isinstance(item, Expression) or isinstance(item, _NumVarImpl):
         return item

@@ -3,12 +3,23 @@
 import doctest
 import re
 import shutil
+import subprocess
+import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def run_as_script(name, text):
+    """A block that begins with its file's name runs in a process of its own."""
+    if "pycsp3" in text and not all(map(find_spec, ["pycsp3", "lxml"])):
+        pytest.skip("compiling a PyCSP3 model needs the packages pycsp3 and lxml")
+    Path(name).write_text(text)
+    subprocess.run([sys.executable, name], check=True, timeout=60)
 
 
 @pytest.mark.parametrize(
@@ -19,6 +30,9 @@ def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
     for block in re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL):
+        if script := re.match(r"# (\w+\.py)\n", block):
+            run_as_script(script[1], block)
+            continue
         if ">>>" not in block:
             exec(block, names)
             continue
