@@ -14,9 +14,11 @@ from cpmpy.expressions.globalfunctions import GlobalFunction
 from cpmpy.solvers import CPM_ortools
 from cpmpy.solvers.solver_interface import ExitStatus
 from cpmpy.transformations.get_variables import get_variables
+from harness import NO_TABULATION
 from random_cpmpy import CONDITIONS, NUMBERS, assignments, random_case, value_of
 
 from arcwise.bridges.cpmpy import CPM_arcwise, register
+from arcwise.lowering import whole
 
 NAMES = [*NUMBERS, *CONDITIONS]
 FORMS = range(5)  # as it is, reified, negated, implied, and in a disjunction
@@ -48,9 +50,14 @@ def test_the_random_models_cover_every_operator_and_global():
     assert stock | set(Operator.allowed) <= set(NAMES)
 
 
+@pytest.mark.parametrize("tabulates", [True, False])
 @pytest.mark.parametrize("name", NAMES)
-def test_nested_models_agree_with_brute_force(name):
-    for seed in FORMS:
+def test_nested_models_agree_with_brute_force(name, tabulates, monkeypatch):
+    if not tabulates:  # as on large domains
+        for threshold, value in NO_TABULATION.items():
+            monkeypatch.setattr(whole, threshold, value)
+    for form in FORMS:
+        seed = form + len(FORMS) * tabulates
         rule, goal = random_case(name, seed)
         wanted = [values for values in assignments(rule) if value_of(rule)]
         assert listed(CPM_arcwise(cp.Model(rule)), get_variables(rule)) == wanted, rule
