@@ -100,7 +100,7 @@ class Portfolio:
     def _kinds(self, number: int) -> list[int]:
         """Kinds that the user's options call for are kept, and then only the seeds differ."""
         kinds = _KINDS[number % len(_KINDS)]
-        ordered = [ORDERED] if PLAIN in kinds and len(self._search.in_order) else []
+        ordered = [ORDERED] if PLAIN in kinds and len(self._search.plan.vars) else []
         return self._search.kinds or kinds + ordered
 
     def _work(self, number: int, parent: Parent) -> None:
@@ -111,7 +111,7 @@ class Portfolio:
         if self._has_solution:
             search.keep_as_best()  # where it is comes with the value order
         search.value_order, search.first = self._search.value_order, self._search.first
-        search.in_order, search.varies_values = self._search.in_order, self._search.varies_values
+        search.plan, search.varies_values = self._search.plan, self._search.varies_values
         search.kinds = self._kinds(number)
 
         def send(news: News) -> None:

@@ -113,6 +113,9 @@ class Weighting:
         self._store.cells.set(self._open_count, count)
         return self._open[best] if best >= 0 else None
 
+    def score(self, x: Var) -> float:
+        return self._failures[x.index] / float(x.size)
+
     def _waits(self, x: Var) -> bool:
         return x.is_helper and self.helpers_last
 

@@ -58,10 +58,14 @@ class Lottery(ValueOrder):
                 return chosen
 
     def _uniform(self, x: Var) -> i64:
-        rank: i64 = self._random.randint(0, x.size - 1)
-        if x.size == x.last - x.first + 1:
-            return x.value_at(x.first + rank)
-        return x.value_at(_listed_index(x, rank) if x.listed else _wide_index(x, rank))
+        return value_of_rank(x, self._random.randint(0, x.size - 1))
+
+
+def value_of_rank(x: Var, rank: i64) -> i64:
+    """The present value that has `rank` present values below it."""
+    if x.size == x.last - x.first + 1:
+        return x.value_at(x.first + rank)
+    return x.value_at(_listed_index(x, rank) if x.listed else _wide_index(x, rank))
 
 
 def _listed_index(x: Var, rank: i64) -> i64:

@@ -17,6 +17,15 @@ from arcwise.engine.variable import ABSENT, Var
 from arcwise.search.branching import ValueOrder, Weighting
 from arcwise.search.learning import Learner
 from arcwise.search.neighbourhood import Neighbourhoods
+from arcwise.search.plan import (
+    FEWEST_VALUES,
+    GREATEST,
+    LOWER_HALF,
+    UPPER_HALF,
+    USUAL,
+    Plan,
+    planned_value,
+)
 from arcwise.search.schedule import GUIDED, LEARNING, NEIGHBOURHOOD, ORDERED, PLAIN, Schedule
 
 NEVER: Final = 1 << 62
@@ -59,6 +68,7 @@ class Search:
         self._has_best = False
         self._kept = vec[Var]()
         self._next_first: i64 = 0
+        self._next_planned: i64 = 0
         self._next_kept: i64 = 0
         self._runs_since_gain: i64 = 0
 
@@ -68,8 +78,8 @@ class Search:
         self.varies_values = False
         #: Variables to decide before any other, in this order.
         self.first = vec[Var]()
-        #: If not empty, some runs decide these next, in this order.
-        self.in_order = vec[Var]()
+        #: What some runs, or all, decide next.
+        self.plan = Plan()
         self.value_order = ValueOrder(store)
         #: Called at the root between runs. It may narrow domains and add clauses.
         self.on_restart: Callable[[], object] | None = None
@@ -163,7 +173,7 @@ class Search:
         self._kind, self._floor, self._assumptions, self._kept = PLAIN, floor, Facts(), vec[Var]()
         self._weighting.helpers_last, self._weighting.by_narrowing = True, False
         self.value_order.reversed = self._learns = False
-        self._refuted.count = self._next_first = self._next_kept = 0
+        self._refuted.count = self._next_first = self._next_planned = self._next_kept = 0
 
     def _learning(self) -> Learner:
         learner = self.learner
@@ -196,11 +206,14 @@ class Search:
             for kind in range(len(shares)):
                 shares[kind] = 1.0 if kind in self.kinds else 0.0
         elif learner is not None and learner.conflicts > _CONFLICTS_TO_JUDGE:
-            shares[LEARNING] = learner.worth()
+            # Where it cannot choose the decisions too, learning pays only if its clauses are good.
+            worth = learner.worth()
+            shares[LEARNING] = min(worth, 2.0 * worth**3) if self.plan.is_binding else worth
             shares[PLAIN] = 1.0 - shares[LEARNING]
-        if not self.kinds and len(self.in_order):
+        if not self.kinds and len(self.plan.vars) and not self.plan.is_binding:
             shares[ORDERED] = 1.5
         near_best = self._has_best and (not self.kinds or NEIGHBOURHOOD in self.kinds)
+        near_best = near_best and not self.plan.is_binding
         shares[NEIGHBOURHOOD] = 2.0 / float(4 + self._runs_since_gain) if near_best else 0.0
 
     def _run(self, dead_end_limit: i64, work_limit: i64) -> i64:
@@ -229,6 +242,8 @@ class Search:
                 self._decide(kept, EQUAL, self.value_order.best[kept.index])
                 return True
         x = self._first_open()
+        if x is None and (self._kind == ORDERED or self.plan.is_binding) and self._follow_plan():
+            return True
         if x is None and self._learns and self._kind != GUIDED:
             learner = self.learner
             if learner is not None and self._decide_active(learner):
@@ -237,8 +252,11 @@ class Search:
             x = self._weighting.choose()
         if x is None:
             return False
+        self._decide_as_usual(x)
+        return True
+
+    def _decide_as_usual(self, x: Var) -> None:
         value = self.value_order.choose(x)
-        middle = x.lo + ((x.hi - x.lo) >> 1)
         if (
             x.size <= _MOST_TRIED_IN_TURN
             or not self.value_order.may_halve
@@ -246,21 +264,45 @@ class Search:
             or value == self.value_order.targets[x.index]
         ):
             self._decide(x, EQUAL, value)
-        elif value <= middle:
+        else:
+            self._halve(x, value)
+
+    def _halve(self, x: Var, kept: i64) -> None:
+        middle = x.lo + ((x.hi - x.lo) >> 1)
+        if kept <= middle:
             self._decide(x, AT_MOST, middle)
         else:
             self._decide(x, AT_LEAST, middle + 1)
-        return True
 
     def _first_open(self) -> Var | None:
-        count = len(self.first)
-        while self._next_first < count + (len(self.in_order) if self._kind == ORDERED else i64(0)):
-            at = self._next_first
-            x = self.first[at] if at < count else self.in_order[at - count]
+        while self._next_first < len(self.first):
+            x = self.first[self._next_first]
             if x.size > 1:
                 return x
             self._next_first += 1
         return None
+
+    def _follow_plan(self) -> bool:
+        """Decide as the plan says. False if all its variables are fixed."""
+        plan, at = self.plan, self._next_planned
+        while at < len(plan.vars) and plan.vars[at].size == 1:
+            at += 1
+        self._next_planned = at
+        if at == len(plan.vars):
+            return False
+        x, rule = plan.choose(at, self._store, self._weighting), plan.value_rules[at]
+        if rule == USUAL:
+            self._decide_as_usual(x)
+            return True
+        value = planned_value(x, rule, self._random)
+        # Halving meets the values in the same order, if the variable is then chosen again.
+        stays_next = plan.variable_rules[at] <= FEWEST_VALUES
+        is_long_walk = rule <= GREATEST and x.size > _MOST_TRIED_IN_TURN and stays_next
+        if rule == LOWER_HALF or rule == UPPER_HALF or is_long_walk:
+            self._halve(x, value)
+        else:
+            self._decide(x, EQUAL, value)
+        return True
 
     def _decide_active(self, learner: Learner) -> bool:
         atom = learner.activity.choose(self._store.level)
@@ -307,7 +349,7 @@ class Search:
 
     def _backtrack(self, level: i64) -> None:
         self._store.backtrack(level)
-        self._next_first = self._next_kept = 0
+        self._next_first = self._next_planned = self._next_kept = 0
         if self.learner is not None:
             self.learner.activity.backtrack(level)
         while self._refuted.count and self._refuted_levels[self._refuted.count - 1] > level:
@@ -357,7 +399,7 @@ class Search:
         store, learner = self._store, self._learning()
         while learner.learn():
             nogood = learner.analysis.nogood
-            self._next_first = self._next_kept = 0
+            self._next_first = self._next_planned = self._next_kept = 0
             self._weighting.note_nogood(nogood)
             if self._propagate(store.variables[nogood.vars[0]], store.trail.length - 1):
                 return True

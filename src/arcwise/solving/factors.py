@@ -130,7 +130,7 @@ class _Apart(Factor):
 
     def _searched(self, session: Session) -> Factor:
         session.post()
-        search = _search_over(session, session.vars, set(self.names))
+        search = search_over(session, session.vars, set(self.names))
         _find_first(session, search)
         return _Searched(self.names, session, search)
 
@@ -147,7 +147,7 @@ def factors_of(session: Session, shown: Collection[str]) -> list[Factor] | None:
     rules = [rule for rule in rules if len(rule.scope) < 2 or not session.lowered.is_entailed(rule)]
     tied = {engine_vars[name] for name in _names_in(rules)}
     linked = [var for var in session.lowered.linked_vars() if var in tied]
-    search = _search_over(session, linked, shown)
+    search = search_over(session, linked, shown)
     witness = _find_first(session, search)
     if witness is None:
         return None
@@ -192,12 +192,14 @@ def _codes(var: Var) -> Iterator[int]:
     return chain.from_iterable(range(lo, hi + 1, var.step) for lo, hi in var.runs())
 
 
-def _search_over(session: Session, variables: Sequence[Var], shown: Collection[str]) -> Search:
+def search_over(
+    session: Session, variables: Sequence[Var], shown: Collection[str], seed: int = 0
+) -> Search:
     """A search that lists each combination for the shown variables once."""
     names = dict(zip(session.vars, session.model.variables, strict=True))
     for var in variables:
         var.is_helper = names[var] not in shown
-    search = session.search = Search(session.store, [x for x in variables if not x.is_helper], 0)
+    search = session.search = Search(session.store, [x for x in variables if not x.is_helper], seed)
     return search
 
 

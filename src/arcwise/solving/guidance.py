@@ -14,15 +14,24 @@ from arcwise.lowering.linear_form import LinearForm
 from arcwise.model.expression import Variable, as_operands
 from arcwise.model.objective import Objective
 from arcwise.model.structure import breaks_symmetry, is_formula
+from arcwise.search.plan import IN_ORDER, USUAL, Plan
 from arcwise.search.schedule import GUIDED, LEARNING, NEIGHBOURHOOD, PLAIN
 from arcwise.search.search import Search
-from arcwise.solving.options import Options
+from arcwise.solving.options import Options, Phase
 from arcwise.solving.session import Session
 
 
 def named_in_order(session: Session, options: Options) -> list[str]:
     terms = as_operands(options.order or ())
     return [session.model.variable(session.model.resolve(term)[0]).name for term in terms]
+
+
+def plan_of(session: Session, phases: Iterable[Phase], is_binding: bool) -> Plan:
+    plan, engine_vars = Plan(), session.lowered.encoding.vars
+    plan.is_binding = is_binding
+    for names, variable_rule, value_rule in phases:
+        plan.add_phase([engine_vars[name] for name in names], variable_rule, value_rule)
+    return plan
 
 
 def guide(search: Search, session: Session, options: Options, goal: Objective | None) -> None:
@@ -35,8 +44,10 @@ def guide(search: Search, session: Session, options: Options, goal: Objective | 
         search.kinds = [GUIDED, PLAIN]
     elif goal is None and is_formula(model.constraints):
         search.kinds = [LEARNING]
-    if breaks_symmetry(model.constraints):
-        search.in_order = vec[Var](session.vars)
+    if options.phases:
+        search.plan = plan_of(session, options.phases, options.phases_bind)
+    elif breaks_symmetry(model.constraints):
+        search.plan.add_phase(session.vars, IN_ORDER, USUAL)
     search.varies_values = goal is None and not (options.order or options.value_order)
     search.first = vec[Var]([encoding.vars[name] for name in named_in_order(session, options)])
     if goal is not None and options.value_order is None:

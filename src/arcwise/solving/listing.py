@@ -12,10 +12,13 @@ from mypy_extensions import i64
 
 from arcwise.base.budget import Budget
 from arcwise.base.collector import PausedCollector
+from arcwise.engine.reason import Facts
 from arcwise.model.expression import Expression, Unparsed, as_operands
 from arcwise.model.model import Model
 from arcwise.search.rows import mappings
-from arcwise.solving.factors import BATCH_CELLS, Factor, factors_of
+from arcwise.solving.factors import BATCH_CELLS, Factor, factors_of, search_over
+from arcwise.solving.guidance import plan_of
+from arcwise.solving.options import Options
 from arcwise.solving.result import ByVariable, SearchStats
 from arcwise.solving.session import Session
 
@@ -56,6 +59,28 @@ def solutions(
             for batch in _Product(session, shown, factors).batches():
                 budget.check()
                 yield from batch
+
+
+def solutions_by_plan(
+    model: Model,
+    budget: Budget,
+    stats: SearchStats,
+    shown: Collection[str],
+    options: Options,
+) -> Generator[ByVariable]:
+    """Whole solutions, in the order that the phases give.
+
+    Any two differ in a variable that is shown or in a phase.
+    """
+    decided = {*shown, *chain.from_iterable(phase.names for phase in options.phases)}
+    with Session(model, budget, stats) as session:
+        if not session.post():
+            return
+        search = search_over(session, session.vars, decided, options.seed)
+        search.plan = plan_of(session, options.phases, is_binding=True)
+        if search.solve(Facts()):  # with learning, which listing lacks
+            while search.next_solution():
+                yield session.solution()
 
 
 class _Product:

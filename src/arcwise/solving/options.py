@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Final, NamedTuple
 
 from arcwise.base.errors import ModelError
@@ -11,8 +11,16 @@ from arcwise.solving.result import Result
 INFERENCES: Final = ("none", "forward-checking", "arc", "singleton", "path")
 
 
+class Phase(NamedTuple):
+    """Variables to decide, by name, with the two rules of `search/plan.py` for doing so."""
+
+    names: Sequence[str]
+    variable_rule: int
+    value_rule: int
+
+
 class Options(NamedTuple):
-    """The arguments of `Network.solve`, which says what they mean."""
+    """The arguments of `Network.solve`, which says what they mean, and a plan of search."""
 
     seed: int = 0
     workers: int = 1
@@ -25,6 +33,9 @@ class Options(NamedTuple):
     preprocess: str | None = None
     k: int | None = None
     on_solution: Callable[[Result], object] | None = None
+    phases: Sequence[Phase] = ()
+    #: Whether the search keeps to the phases, or only gives them a share of its runs.
+    phases_bind: bool = True
 
     def checked(self) -> Options:
         """The same with each iterable listed, so that it can be read more than once."""
@@ -55,7 +66,7 @@ class Options(NamedTuple):
     def guides_search(self) -> bool:
         """Whether it asks for something that only a search can honour."""
         guides = self.assume, self.hint, self.order, self.value_order, self.inference, self.learning
-        return any(each is not None for each in guides)
+        return bool(self.phases) or any(each is not None for each in guides)
 
 
 def _listed(items: object) -> list[Any] | None:
