@@ -83,7 +83,7 @@ class Flattener(Poster):
     def _require_parts(self, rule: Constraint) -> bool:
         term, parts = rule.expression, disjuncts(rule.expression)
         if len(parts) != 1:
-            self.clause([self._signed_literal(*part) for part in parts])
+            self.clause([self._enabling_literal(*part) for part in parts])
             return False
         term, sign = parts[0]
         if whole.is_opaque(term):
@@ -142,6 +142,17 @@ class Flattener(Poster):
 
     def _signed_literal(self, term: Expression, sign: bool) -> Fact:
         return self.literal(term) if sign else negated(self.literal(term))
+
+    def _enabling_literal(self, term: Expression, sign: bool) -> Fact:
+        """A fact that implies a disjunct. A global's negation is dear, and search needs none."""
+        if self.exact or not sign or not isinstance(term, Function) or not is_native(term):
+            return self._signed_literal(term, sign)
+        if rule_for(term) is None or term.decomposition() is not None:
+            return self.literal(term)
+        truth = View(self.new_var(0, 1))
+        with self.under(truth):
+            self.require(term)
+        return is_one(truth)
 
     def _new_literal(self, term: Expression) -> Fact:
         if isinstance(term, Constant):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from arcwise.engine.variable import Var
-from arcwise.lowering.linear_form import linear_comparison
+from arcwise.lowering.linear_form import LinearForm, linear_comparison
 from arcwise.lowering.poster import Poster
 from arcwise.lowering.unary import allowed_intervals, as_fact
 from arcwise.model.bounds import is_native
@@ -112,8 +112,19 @@ def _prefers_a_table(rule: Constraint, poster: Poster) -> bool:
         return False
     if poster.exact:
         return not isinstance(term, Function)
+    if comparison is not None and len(rule.scope) == 2 and _defines_a_distance(*comparison):
+        return False
     is_conjunction = isinstance(term, Operation) and term.op == "and"
     return not is_conjunction and not _has_global(term)
+
+
+def _defines_a_distance(form: LinearForm, op: str) -> bool:
+    """Whether it is like `z == abs(x - 7)`, where bounds do the work of a large matrix sooner."""
+    inner = [part for _, part in form.weighted() if part.args]
+    if op != "eq" or len(form.terms) != 2 or len(inner) != 1:
+        return False
+    is_magnitude = isinstance(inner[0], Operation) and inner[0].op == "abs"
+    return is_magnitude and LinearForm(inner[0].args[0]).is_over_variables()
 
 
 def _has_global(term: Expression) -> bool:
