@@ -21,6 +21,7 @@ PLAIN = {
     "errors.py",
     "limits.py",
     "packed_table.py",
+    "stopping.py",
     "bit_matrix.py",
 }
 KERNEL = PACKAGE / "consistency" / "kernel"

@@ -292,12 +292,14 @@ PAGES = [
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_commands_in_the_docs_print_what_is_shown(page, tmp_path):
+    if "$ minizinc " in page.read_text() and shutil.which("minizinc") is None:
+        pytest.skip("minizinc is not on the PATH")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     for command, expected in transcripts(page):
         printed = subprocess.run(
             ["sh", "-c", f'arcwise() {{ "$0" -m arcwise "$@"; }}; {command}', sys.executable],
             cwd=tmp_path,
-            env=ENVIRONMENT,
+            env={**ENVIRONMENT, "HOME": str(tmp_path)},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,

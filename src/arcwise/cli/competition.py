@@ -6,10 +6,10 @@ import signal
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
-from types import FrameType
 from typing import Any
 
 from arcwise.base.errors import LimitError, UnsupportedError
+from arcwise.base.stopping import Stopper
 from arcwise.cli.answer import Answer
 from arcwise.cli.job import Job
 from arcwise.cli.output import ExitStatus
@@ -20,22 +20,9 @@ from arcwise.report.wording import printable
 from arcwise.solving.result import Result
 
 
-class _Stopper:
-    """Turns the first SIGTERM or SIGINT into a `KeyboardInterrupt`, until the search is over."""
-
-    def __init__(self) -> None:
-        self.armed = True
-        self.received: int | None = None
-
-    def __call__(self, number: int, _frame: FrameType | None) -> None:
-        if self.armed:
-            self.armed, self.received = False, number
-            raise KeyboardInterrupt
-
-
 def compete(job: Job, read: Callable[[], Model], **settings: Any) -> int:
     """Print exactly one `s` line, unless the input is malformed, and return the exit status."""
-    answer, stopper = Answer(), _Stopper()
+    answer, stopper = Answer(), Stopper()
     model: Model | None = None
     announced: list[int] = []
 
@@ -48,8 +35,7 @@ def compete(job: Job, read: Callable[[], Model], **settings: Any) -> int:
     with ExitStack() as handlers:
         try:
             try:
-                for number in (signal.SIGTERM, signal.SIGINT):
-                    handlers.callback(signal.signal, number, signal.signal(number, stopper))
+                stopper.listen(handlers)
                 with job:
                     model = read()
                     answer.find_one(model, job, announce, **settings)

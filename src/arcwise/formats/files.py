@@ -25,11 +25,16 @@ _FORMAT_BY_SUFFIX: Final = {
     ".cnf": "dimacs",
     ".dimacs": "dimacs",
 }
+_READ_BY_SUFFIX: Final = {**_FORMAT_BY_SUFFIX, ".fzn": "flatzinc"}
 _FORMAT_BY_CONTENT: Final = (
     (rb"\s*<", "xcsp"),
     (rb"(?m)(?s:.*?)^[ \t]*(?:\[[ \t]*variables\b|variables[ \t]*[=.])", "toml"),
     # The comments may be so many that the header is out of sight.
     (rb"(?i)\s*c\s|(?:(?s:.*?)[\r\n])?[ \t]*p[ \t]+[a-z]+[ \t]+[0-9]", "dimacs"),
+    (
+        rb"(?:\s|%[^\r\n]*+)*+(?:(?:predicate|var|array|constraint|solve|set)\b(?!\s*[=.])|(?:int|bool|float)\s*:)",
+        "flatzinc",
+    ),
 )
 
 
@@ -107,10 +112,12 @@ def _suffixes(name: str) -> tuple[str, str]:
 def _recognise(source: Source) -> str:
     if not source.head.strip() and len(source.head) < 1000:
         raise ModelError("the file is empty")
+    suffix = _suffixes(source.name)[0]
+    if suffix == ".mzn":
+        raise ModelError("a MiniZinc model has to be compiled: run `minizinc --solver arcwise`")
     for pattern, format_name in _FORMAT_BY_CONTENT:
         if re.match(pattern, source.head):
             return format_name
-    suffix = _suffixes(source.name)[0]
-    if suffix not in _FORMAT_BY_SUFFIX:
-        raise ModelError("this is neither an XCSP3 instance, a TOML model nor a DIMACS file")
-    return _FORMAT_BY_SUFFIX[suffix]
+    if suffix not in _READ_BY_SUFFIX:
+        raise ModelError("this is neither an XCSP3 instance, a TOML model, DIMACS nor FlatZinc")
+    return _READ_BY_SUFFIX[suffix]

@@ -1,0 +1,1 @@
+"""A MiniZinc solver: the executable, its configuration, and the library in `library/`."""

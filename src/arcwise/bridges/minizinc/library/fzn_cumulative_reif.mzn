@@ -1,0 +1,7 @@
+predicate fzn_cumulative_reif(
+  array[int] of var int: starts,
+  array[int] of var int: durations,
+  array[int] of var int: demands,
+  var int: capacity,
+  var bool: holds
+);

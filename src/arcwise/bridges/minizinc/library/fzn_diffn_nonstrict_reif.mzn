@@ -1,0 +1,7 @@
+predicate fzn_diffn_nonstrict_reif(
+  array[int] of var int: x,
+  array[int] of var int: y,
+  array[int] of var int: widths,
+  array[int] of var int: heights,
+  var bool: holds
+);

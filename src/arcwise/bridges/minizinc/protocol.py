@@ -1,0 +1,44 @@
+"""What a FlatZinc solver prints."""
+
+from __future__ import annotations
+
+import signal
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any, Final
+
+from arcwise.base.stopping import STOP_SIGNALS
+from arcwise.formats.flatzinc.program import Output, Scalar, Unknown
+
+COMPLETE: Final = "==========\n"
+UNSATISFIABLE: Final = "=====UNSATISFIABLE=====\n"
+UNKNOWN: Final = "=====UNKNOWN=====\n"
+
+
+def solution_text(outputs: Sequence[Output], solution: Mapping[Any, Any]) -> str:
+    def word(item: Scalar) -> str:
+        return str(solution[item.name] if isinstance(item, Unknown) else item).lower()
+
+    lines = []
+    for name, items, ranges in outputs:
+        text = ", ".join(map(word, items))
+        if ranges is not None:
+            indexes = "".join(f"{lo}..{hi}, " for lo, hi in ranges)
+            text = f"array{len(ranges)}d({indexes}[{text}])"
+        lines.append(f"{name} = {text};\n")
+    return "".join(lines) + "----------\n"
+
+
+def statistics_text(figures: Mapping[str, object]) -> str:
+    lines = (f"%%%mzn-stat: {key}={value}\n" for key, value in figures.items() if value is not None)
+    return "".join(lines) + "%%%mzn-stat-end\n"
+
+
+def send(text: str) -> None:
+    """At once, since the driver may kill the solver, and whole, whatever signal comes."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)

@@ -1,0 +1,140 @@
+"""One run of the solver, from the file to the last line of its answer."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from arcwise.base.budget import Budget
+from arcwise.base.collector import PausedCollector
+from arcwise.bridges.minizinc import protocol
+from arcwise.bridges.minizinc.annotations import phases_of
+from arcwise.formats.flatzinc.reader import Instance, unknowns_in
+from arcwise.formats.source import open_source
+from arcwise.solving.options import Options
+from arcwise.solving.result import Result, Status
+from arcwise.solving.solve import solve
+
+
+class Flags(NamedTuple):
+    file: str
+    all_solutions: bool
+    intermediate: bool
+    most_solutions: int | None
+    free_search: bool
+    workers: int
+    seed: int
+    milliseconds: int | None
+    statistics: bool
+
+
+class Run:
+    """`search` may be stopped anywhere; `finish` then prints what is known."""
+
+    def __init__(self, flags: Flags, warn: Callable[[str], object]) -> None:
+        self._flags, self._warn = flags, warn
+        self._budget = Budget(flags.milliseconds / 1000 if flags.milliseconds else None)
+        self._started = perf_counter()
+        self._read_seconds = 0.0
+        self._result = Result()
+        self._found = 0
+        #: The best solution so far, if it is not to be printed until the end.
+        self._held = ""
+        self._is_complete = False
+
+    def search(self) -> None:
+        flags = self._flags
+        with PausedCollector(), open_source(flags.file, self._budget) as source:
+            instance = self._instance = Instance(source)
+            gc.freeze()  # the model lives as long as the process
+        self._read_seconds = perf_counter() - self._started
+        skipped: list[str] = []
+        phases = list(phases_of(instance.program.search, skipped.append))
+        for name in () if flags.free_search else dict.fromkeys(skipped):
+            self._warn(f"the search annotation {name} is ignored")
+        binds = not flags.free_search
+        options = Options(flags.seed, flags.workers, phases=phases, phases_bind=binds)
+        most = flags.most_solutions or (None if flags.all_solutions else 1)
+        if instance.program.objective is None and most != 1:
+            exhausted = self._list(options, most)
+        else:
+            exhausted = self._solve(options)
+        if exhausted and not instance.has_all_solutions(self._result.objective):
+            x, (lo, hi) = next(iter(instance.guessed.items()))
+            self._warn(
+                f"{x.name} has no bounds, and only {lo}..{hi} was searched: nothing is proved"
+            )
+        else:
+            self._is_complete = exhausted
+
+    def _solve(self, options: Options) -> bool:
+        """Find one solution or the best, and say whether the search was exhausted."""
+        model = self._instance.model
+        self._result = solve(model, self._budget, options._replace(on_solution=self._note))
+        return self._result.status in (Status.UNSAT, Status.OPTIMUM)
+
+    def _note(self, result: Result) -> None:
+        assert result.solution is not None
+        flags, text = self._flags, self._text(result.solution)
+        self._result = result
+        if flags.all_solutions or flags.intermediate or flags.most_solutions:
+            self._send(text)
+        else:
+            self._held = text
+            self._found += 1
+        if self._found == flags.most_solutions:
+            raise KeyboardInterrupt  # the one way to end a search and keep its result
+
+    def _list(self, options: Options, most: int | None) -> bool:
+        for text in self._solution_texts(options):
+            self._send(text)
+            if self._found == most:
+                return False
+        return True
+
+    def _solution_texts(self, options: Options) -> Iterator[str]:
+        from arcwise.solving.listing import solutions, solutions_by_plan
+
+        model, outputs = self._instance.model, self._instance.program.outputs
+        shown = dict.fromkeys(x.name for output in outputs for x in unknowns_in(output.items))
+        arguments = model, self._budget, self._result.stats, shown
+        by_plan = options.phases and options.phases_bind
+        may_repeat = by_plan and any(x not in shown for each in options.phases for x in each.names)
+        seen: set[str] = set()
+        found = solutions_by_plan(*arguments, options) if by_plan else solutions(*arguments)
+        with closing(found):
+            for text in map(self._text, found):
+                if text not in seen:
+                    yield text
+                if may_repeat:
+                    seen.add(text)
+
+    def _text(self, solution: Mapping[Any, Any]) -> str:
+        return protocol.solution_text(self._instance.program.outputs, solution)
+
+    def _send(self, text: str) -> None:
+        self._found += 1
+        protocol.send(text)
+
+    def finish(self) -> None:
+        if self._is_complete:
+            verdict = protocol.COMPLETE if self._found else protocol.UNSATISFIABLE
+        else:
+            verdict = "" if self._found or self._held else protocol.UNKNOWN
+        protocol.send(self._held + verdict + (self._statistics() if self._flags.statistics else ""))
+
+    def _statistics(self) -> str:
+        stats = self._result.stats
+        preparing = self._read_seconds + stats.build_seconds
+        figures = {
+            "initTime": f"{preparing:.6f}",
+            "solveTime": f"{perf_counter() - self._started - preparing:.6f}",
+            "solutions": self._found,
+            "nodes": stats.nodes,
+            "failures": stats.dead_ends,
+            "objective": self._result.objective,
+        }
+        return protocol.statistics_text(figures)

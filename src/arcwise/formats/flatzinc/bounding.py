@@ -1,0 +1,157 @@
+"""Bounds for variables that are declared without any, as far as the constraints imply them."""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from typing import Any, Final
+
+from arcwise.base.budget import Budget
+from arcwise.base.limits import MAX_INTEGER
+from arcwise.formats.flatzinc.program import UNBOUNDED, Call, Program, Scalar, Unknown
+from arcwise.model.bounds import Interval, operator_bounds
+
+#: A variable and bounds that hold for it.
+Finding = tuple[Scalar, int, int]
+
+#: A cycle of inequalities could move a bound for ever.
+_MOST_CHANGES: Final = 16
+_OPERATORS: Final = {
+    "int_times": "mul",
+    "int_div": "div",
+    "int_mod": "rem",
+    "int_abs": "abs",
+    "int_pow": "pow",
+    "int_pow_fixed": "pow",
+}
+#: As a sum of the arguments: the weights, the most that it may be, and whether it is just that.
+_SUMS: Final = {
+    "int_eq": ([1, -1], 0, True),
+    "bool2int": ([1, -1], 0, True),
+    "int_plus": ([1, 1, -1], 0, True),
+    "int_le": ([1, -1], 0, False),
+    "int_lt": ([1, -1], -1, False),
+}
+
+
+def is_bounded(lo: int, hi: int) -> bool:
+    """Whether the engine can hold these values."""
+    return lo > hi or (lo > -MAX_INTEGER and hi < MAX_INTEGER)
+
+
+class Bounds:
+    """Interval propagation that starts from the declarations. It never loses a solution."""
+
+    def __init__(self, program: Program, budget: Budget) -> None:
+        self._budget = budget
+        #: Only for the variables that are declared too wide.
+        self.found = {x: (x.lo, x.hi) for x in program.unknowns if not is_bounded(x.lo, x.hi)}
+        self._calls: dict[Unknown, list[Call]] = defaultdict(list)
+        for call in program.calls if self.found else ():
+            items = (item for arg in call.args for item in (arg if type(arg) is list else [arg]))
+            for x in {item: None for item in items if type(item) is Unknown and item in self.found}:
+                self._calls[x].append(call)
+        self.narrow([])
+
+    def narrow(self, given: Sequence[Finding]) -> None:
+        """Take some more bounds as true, and draw the conclusions."""
+        changes = dict.fromkeys(self.found, 0)
+        for finding in given:
+            self._keep(*finding)
+        waiting = deque({id(c): c for calls in self._calls.values() for c in calls}.values())
+        queued = set(map(id, waiting))
+        while waiting:
+            self._budget.check()
+            call = waiting.popleft()
+            queued.remove(id(call))
+            for x, lo, hi in list(self._findings(call)):
+                if not isinstance(x, Unknown) or not self._keep(x, lo, hi):
+                    continue
+                changes[x] += 1
+                for other in self._calls[x] if changes[x] <= _MOST_CHANGES else ():
+                    if id(other) not in queued:
+                        queued.add(id(other))
+                        waiting.append(other)
+
+    def of(self, x: Scalar) -> Interval:
+        return self.found.get(x, (x.lo, x.hi)) if isinstance(x, Unknown) else (int(x), int(x))
+
+    def _keep(self, x: Scalar, lo: int, hi: int) -> bool:
+        if not isinstance(x, Unknown) or x not in self.found:
+            return False
+        # A bound that large may have come from `UNBOUNDED`, and would be of no use anyway.
+        old = self.found[x]
+        self.found[x] = (
+            max(old[0], lo) if abs(lo) < MAX_INTEGER else old[0],
+            min(old[1], hi) if abs(hi) < MAX_INTEGER else old[1],
+        )
+        return self.found[x] != old
+
+    def _hull(self, items: Sequence[Scalar]) -> Interval:
+        parts = list(map(self.of, items)) or [(0, 0)]
+        return min(lo for lo, _ in parts), max(hi for _, hi in parts)
+
+    def _findings(self, call: Call) -> Iterator[Finding]:
+        name, args = call.name, call.args
+        if name.endswith("_reif") and args[-1] is True:
+            name, args = name.removesuffix("_reif"), args[:-1]
+        if name in _SUMS:
+            yield from self._of_sum(args, *_SUMS[name])
+        elif name in ("int_lin_eq", "int_lin_le", "bool_lin_eq") and len(args[0]) == len(args[1]):
+            yield from self._of_sum([*args[1], args[2]], [*args[0], -1], 0, name.endswith("eq"))
+        elif name in _OPERATORS:
+            yield from self._of_operator(_OPERATORS[name], args[:-1], args[-1])
+        elif name in ("int_max", "int_min"):
+            yield from self._of_extreme(name[4:], args[:2], args[2])
+        elif name in ("array_int_maximum", "array_int_minimum") and args[1]:
+            yield from self._of_extreme(name[10:13], args[1], args[0])
+        elif name in ("array_int_element", "array_var_int_element"):
+            yield from [(args[0], 1, len(args[1])), (args[2], *self._hull(args[1]))]
+        elif name in ("array_bool_element", "array_var_bool_element"):
+            yield args[0], 1, len(args[1])
+        elif name == "set_in":
+            yield args[0], args[1].lo, args[1].hi
+        else:
+            yield from self._of_global(name, args)
+
+    def _of_global(self, name: str, args: list[Any]) -> Iterator[Finding]:
+        if name == "fzn_count_eq":
+            yield args[2], 0, len(args[0])
+        elif name in ("fzn_among", "fzn_nvalue"):
+            yield args[0], 0, len(args[1])
+        elif name in ("fzn_global_cardinality", "fzn_global_cardinality_closed"):
+            yield from ((x, 0, len(args[0])) for x in args[2])
+        elif name == "fzn_table_int":
+            for column, x in enumerate(args[0]):
+                yield x, *self._hull(args[1][column :: len(args[0])])
+        elif name in ("arcwise_circuit", "arcwise_subcircuit"):
+            yield from ((x, args[1], args[1] + len(args[0]) - 1) for x in args[0])
+        elif name == "arcwise_inverse":
+            for items, origin in (args[0], args[3]), (args[2], args[1]):
+                yield from ((x, origin, origin + len(items) - 1) for x in items)
+        elif name == "arcwise_bin_packing_load":
+            yield from ((x, 0, sum(args[3])) for x in args[0])
+
+    def _of_sum(
+        self, items: list[Scalar], weights: list[int], most: int, is_equal: bool
+    ) -> Iterator[Finding]:
+        for sign in (1, -1) if is_equal else (1,):
+            terms = [(sign * weight, x) for weight, x in zip(weights, items, strict=True) if weight]
+            least = [weight * self.of(x)[weight < 0] for weight, x in terms]
+            slack = sign * most - sum(least)
+            for (weight, x), own in zip(terms, least, strict=True):
+                end = (slack + own) // abs(weight)
+                yield (x, -UNBOUNDED, end) if weight > 0 else (x, -end, UNBOUNDED)
+
+    def _of_operator(self, op: str, operands: list[Scalar], result: Scalar) -> Iterator[Finding]:
+        parts, (lo, hi) = list(map(self.of, operands)), self.of(result)
+        least, most = operator_bounds(op, parts)
+        # With a negative exponent, a power may be 0.
+        yield result, min(least, 0) if op == "pow" else least, most
+        if op == "abs" or (op == "mul" and (lo > 0 or hi < 0 or operands[0] is operands[1])):
+            yield from ((x, -max(-lo, hi), max(-lo, hi)) for x in operands)
+
+    def _of_extreme(self, op: str, items: list[Scalar], result: Scalar) -> Iterator[Finding]:
+        yield result, *operator_bounds(op, list(map(self.of, items)))
+        lo, hi = self.of(result)
+        yield from ((x, -UNBOUNDED, hi) if op == "max" else (x, lo, UNBOUNDED) for x in items)
