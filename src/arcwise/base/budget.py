@@ -28,6 +28,7 @@ class Budget:
         _require_amount("time_limit", time_limit, "seconds")
         _require_amount("memory_limit", memory_limit, "bytes")
         self._deadline = float("inf") if time_limit is None else monotonic() + time_limit
+        self.is_timed = time_limit is not None
         self._memory_limit = memory_limit
         self._progress = progress
 

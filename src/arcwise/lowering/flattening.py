@@ -53,6 +53,8 @@ class Flattener(Poster):
         """Post a rule, and say whether its filtering is known to be domain consistent."""
         if self.exact:
             self._views, self._literals, self._seen = {}, {}, {}
+        if whole.post_lazy(rule, self):
+            return False
         term = rule.expression
         is_global = isinstance(term, Function) and term.depth == 1 and len(rule.scope) > 2
         if is_global and not is_partial(term):  # over plain variables, so there is nothing to check

@@ -26,7 +26,7 @@ from arcwise.model.bounds import is_native
 from arcwise.model.clause import disjuncts
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import BOOLEAN
-from arcwise.model.expression import Expression, Holds
+from arcwise.model.expression import Expression, Function, Holds
 from arcwise.model.model import Model
 from arcwise.model.structure import is_formula
 from arcwise.model.totality import is_partial, made_total
@@ -164,6 +164,8 @@ class Lowered:
 
     def is_entailed(self, rule: Constraint) -> bool:
         """Whether a clause or an inequality over plain variables is true whatever they become."""
+        if isinstance(rule.expression, Function) and rule.expression.needs_python:
+            return False
         facts = [as_fact(part, sign, self.encoding) for part, sign in disjuncts(rule.expression)]
         if None not in facts:
             return any(is_true(*fact) for fact in facts if fact)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from operator import is_
 from typing import Final
 
 from arcwise.engine.variable import Var
@@ -13,6 +14,8 @@ from arcwise.model.clause import disjuncts
 from arcwise.model.constraint import Constraint, constraint_of
 from arcwise.model.domain import BOOLEAN, OTHER
 from arcwise.model.expression import Expression, Function, Holds, Membership, Operation
+from arcwise.model.predicate import Predicate
+from arcwise.propagators.lazy import Callee, lazy_propagators
 from arcwise.propagators.member import Contradiction
 
 #: A binary rule over at most this many pairs is a bit matrix, whatever its form.
@@ -26,6 +29,8 @@ _FUNCTION_TUPLES: Final = 1 << 12
 #: The work that one run of support search may take: for a closure, and within search.
 _EXACT_EFFORT: Final = 1 << 25
 _SEARCH_EFFORT: Final = 1 << 12
+#: A function is not tried on all the values of a larger domain, so that needs no bitset.
+_MOST_LISTED: Final = 1 << 20
 
 
 def post_whole(rule: Constraint, poster: Poster) -> bool:
@@ -41,6 +46,24 @@ def post_whole(rule: Constraint, poster: Poster) -> bool:
     if len(scope) == 2 and scope[0].size * scope[1].size <= SMALL_MATRIX:
         return post_tabulated(rule, poster)
     return _prefers_a_table(rule, poster) and post_tabulated(rule, poster)
+
+
+def post_lazy(rule: Constraint, poster: Poster) -> bool:
+    """Post a lazy predicate for search, if the rule is one. Otherwise do nothing."""
+    term = rule.expression
+    if not isinstance(term, Predicate) or not term.is_lazy or poster.exact:
+        return False
+    if not 1 < len(term.args) == len(rule.scope) or not all(map(is_, term.args, rule.scope)):
+        return False
+    scope = vars_of(rule, poster)
+    if any(x.size > _MOST_LISTED for x in scope):
+        return False
+    for x in scope:
+        x.list_values()
+    decoders = list(map(poster.encoding.decoder, rule.scope))
+    callee = Callee(term.function, scope, decoders, rule.blame, poster.store.budget.is_timed)
+    poster.add(*lazy_propagators(callee, term.narrow, term.lists))
+    return True
 
 
 def post_opaque(term: Expression, poster: Poster) -> None:
@@ -156,7 +179,7 @@ def post_support_search(rule: Constraint, poster: Poster) -> bool:
 
     scope = vars_of(rule, poster)
     for x in scope:
-        if x.size <= 1 << 20:
+        if x.size <= _MOST_LISTED:
             x.list_values()
     effort = _EXACT_EFFORT if poster.exact or len(scope) == 1 else _SEARCH_EFFORT
     poster.add(SupportSearch(poster.tabulator.check(rule), scope, effort))

@@ -61,13 +61,17 @@ class Constraint:
             except MemoryError:
                 raise
             except Exception as error:
-                pairs = zip(self.scope, values, strict=True)
-                given = ", ".join(f"{x.name} = {value!r}" for x, value in pairs)
-                message = f"{self.describe()} failed on {given}: {type(error).__name__}: {error}"
-                own = isinstance(error, Error) and len(error.args) == 1
-                raise (type(error) if own else ModelError)(message) from error
+                raise self.blame(values, error) from error
 
         return holds
+
+    def blame(self, values: Sequence[Any], error: Exception) -> Exception:
+        """The error to raise when judging those values has raised another."""
+        pairs = zip(self.scope, values, strict=True)
+        given = ", ".join(f"{x.name} = {value!r}" for x, value in pairs)
+        message = f"{self.describe()} failed on {given}: {type(error).__name__}: {error}"
+        own = isinstance(error, Error) and len(error.args) == 1
+        return (type(error) if own else ModelError)(message)
 
 
 def constraint_of(term: Expression, source: Constraint | None = None) -> Constraint:

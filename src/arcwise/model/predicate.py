@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from arcwise.base.errors import ModelError
@@ -14,35 +14,75 @@ if TYPE_CHECKING:
 
 
 class Predicate(Function):
-    __slots__ = ("frozen",)
+    __slots__ = ("frozen", "function", "is_lazy", "lists", "narrow")
 
     needs_python = True
 
-    def __init__(self, frozen: Frozen, args: Sequence[Expression]) -> None:
+    def __init__(
+        self,
+        function: Callable[..., object],
+        args: Sequence[Expression],
+        frozen: Frozen | None,
+        narrow: Callable[..., object] | None = None,
+        lists: Mapping[Any, list[Any]] | None = None,
+    ) -> None:
+        self.function = function
+        #: The copy that `function` is from. A lazy predicate has none.
         self.frozen = frozen
+        self.is_lazy = frozen is None
+        self.narrow = narrow
+        self.lists = dict(lists or {})
         self._adopt(tuple(args), BOOLEAN)
 
     def computation(self) -> Callable[[Sequence[Any]], Any]:
-        self.frozen.warn_of_changes()
-        function = self.frozen.function
+        if self.frozen is not None:
+            self.frozen.warn_of_changes()
+        function = self.function
         return lambda values: bool(function(*values))
 
     def parameters(self) -> Hashable:
-        return id(self.frozen)
+        return id(self.frozen or self.function)
 
     def text(self, args: Sequence[str]) -> str:
-        name = getattr(self.frozen.function, "__name__", "<lambda>")
+        name = getattr(self.function, "__name__", "<lambda>")
         return f"{'predicate' if name == '<lambda>' else name}({', '.join(args)})"
 
 
-def predicate(function: Callable[..., object], scope: Iterable[object]) -> Expression:
+def predicate(
+    function: Callable[..., object],
+    scope: Iterable[object],
+    *,
+    lazy: bool = False,
+    narrow: Callable[..., object] | None = None,
+    lists: Mapping[Any, list[Any]] | None = None,
+) -> Expression:
     """`function`, called with the values of `scope` in order, returns something true.
 
     What the function reads from outside is copied now, so lambdas made in a loop each keep their
     own values. Where that cannot be done, a warning says so.
-    """
-    from arcwise.model.freezing import Frozen
 
+    Args:
+        lazy: copy nothing, and have search call the function only when all its variables but one
+            are fixed. This holds for a whole rule over two or more distinct variables.
+        narrow: makes it lazy, and judges in the function's place during search. Whenever a variable
+            is fixed, it gets a dict of the fixed values, and returns false if they cannot satisfy
+            the function. It may also remove such values from `lists`.
+        lists: for `narrow`, a key and a list for each variable. Before each call the lists are
+            filled with the values that are left.
+    """
     if not callable(function):
         raise ModelError(f"a predicate takes a function and then its variables, not {function!r}")
-    return Predicate(Frozen(function), as_operands(scope))
+    if narrow is not None or lists is not None:
+        args, given = as_operands(scope), lists if isinstance(lists, Mapping) else {}
+        distinct = {id(each) for each in given.values() if isinstance(each, list)}
+        if not callable(narrow) or not len(distinct) == len(given) == len(args):
+            raise ModelError(
+                "`narrow` is a function, and `lists` has a key and a list for each variable"
+            )
+        return Predicate(function, args, None, narrow, lists)
+    if lazy:
+        return Predicate(function, as_operands(scope), None)
+    from arcwise.model.freezing import Frozen
+
+    frozen = Frozen(function)
+    return Predicate(frozen.function, as_operands(scope), frozen)

@@ -29,8 +29,8 @@ def next_rows(search: Search, variables: list[Var], most: i64, patience: i64) ->
 
 def mappings(
     kind: Any,
-    current: dict[str, Any],
-    names: list[str],
+    current: dict[Any, Any],
+    names: list[Any],
     decoders: list[dict[int, Any] | None],
     cells: vec[i64],
 ) -> list[Any]:
@@ -45,7 +45,9 @@ def mappings(
             if cells[at] != (cells[at - width] if row else i64(ABSENT)):
                 decoder = decoders[column]
                 current[names[column]] = cells[at] if decoder is None else decoder[cells[at]]
-        mapping = blank(kind)
-        fill(mapping, current)
-        made.append(mapping)
+        if kind is plain:
+            made.append(current.copy())
+        else:
+            made.append(blank(kind))
+            fill(made[-1], current)
     return made

@@ -16,8 +16,10 @@ from arcwise.engine.reason import Facts
 from arcwise.engine.variable import Var
 from arcwise.model.constraint import Constraint
 from arcwise.model.model import Model
+from arcwise.model.predicate import Predicate
 from arcwise.model.structure import breaks_symmetry
 from arcwise.search.components import components
+from arcwise.search.pairs import MOST_PAIRED, pair_lister
 from arcwise.search.rows import next_rows
 from arcwise.search.search import Search, values_of
 from arcwise.solving.session import Session
@@ -77,6 +79,9 @@ class _Searched(Factor):
         super().__init__(names)
         self._vars = [session.lowered.encoding.vars[name] for name in names]
         self._search, self._store = search, session.store
+        self._pairs = None
+        if len(names) <= MOST_PAIRED and _has_only_lazy_rules(session, set(names)):
+            self._pairs = pair_lister(self._store, search, self._vars)
         if len(names) <= _SMALL_SPACE_BITS and prod(x.size for x in self._vars) <= _SMALL_SPACE:
             search.first = vec[Var](self._most_tied_first(session))
         elif breaks_symmetry(session.lowered.rules):
@@ -93,13 +98,19 @@ class _Searched(Factor):
         return [session.lowered.encoding.vars[name] for name in ranked]
 
     def count(self) -> int:
+        if self._pairs is not None:
+            return sum(map(len, self.batches(BATCH_CELLS))) // len(self._vars)
         return self._search.count_remaining()
 
     def batches(self, most: int) -> Iterator[vec[i64]]:
         """They start small, so that a caller who wants few solutions waits for few."""
         size = 1
         while not self._store.refuted:
-            if len(cells := next_rows(self._search, self._vars, size, _PATIENCE)):
+            if self._pairs is None:
+                cells = next_rows(self._search, self._vars, size, _PATIENCE)
+            elif not len(cells := self._pairs.next_rows(size, _PATIENCE)):
+                return
+            if len(cells):
                 yield cells
             size = min(most, 2 * size)
 
@@ -173,6 +184,16 @@ def factors_of(session: Session, shown: Collection[str]) -> list[Factor] | None:
     return factors + _free_factors({name: engine_vars[name] for name in free})
 
 
+def _has_only_lazy_rules(session: Session, names: set[str]) -> bool:
+    return all(
+        isinstance(rule.expression, Predicate)
+        and rule.expression.is_lazy
+        and rule.expression.depth == 1
+        for rule in session.lowered.rules
+        if any(x.name in names for x in rule.scope)
+    )
+
+
 def _names_in(rules: list[Constraint]) -> Collection[str]:
     return dict.fromkeys(x.name for rule in rules for x in rule.scope)
 
@@ -200,6 +221,11 @@ def search_over(
     for var in variables:
         var.is_helper = names[var] not in shown
     search = session.search = Search(session.store, [x for x in variables if not x.is_helper], seed)
+    for var in variables:
+        # A domain that was declared from the top down is tried in that direction.
+        declared = session.model.variables[names[var]].domain
+        if var.size > 1 and session.lowered.encoding.coder.encode(next(iter(declared))) >= var.hi:
+            search.value_order.descending[var.index] = 1
     return search
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Generator, Iterable, Iterator
+from collections.abc import Collection, Generator, Hashable, Iterable, Iterator, Sequence
 from itertools import chain
 from math import prod
 from typing import Any, Final
@@ -51,12 +51,13 @@ def solutions(
     budget: Budget,
     stats: SearchStats | None = None,
     shown: Collection[str] | None = None,
-) -> Generator[ByVariable]:
+    keys: Sequence[Hashable] | None = None,
+) -> Generator[dict[Any, Any]]:
     shown = model.variables if shown is None else shown
     with Session(model, budget, stats) as session:
         factors = factors_of(session, shown)
         if factors is not None:
-            for batch in _Product(session, shown, factors).batches():
+            for batch in _Product(session, shown, factors, keys).batches():
                 budget.check()
                 yield from batch
 
@@ -86,28 +87,38 @@ def solutions_by_plan(
 class _Product:
     """Every choice of one row from each factor, as on an odometer: the last one turns fastest."""
 
-    def __init__(self, session: Session, shown: Collection[str], factors: list[Factor]) -> None:
+    def __init__(
+        self,
+        session: Session,
+        shown: Collection[str],
+        factors: list[Factor],
+        keys: Sequence[Hashable] | None,
+    ) -> None:
         encoding, variables = session.lowered.encoding, session.model.variables
         self._factors = factors
         self._decoders = [
             [encoding.decoder(variables[name]) for name in factor.names] for factor in self._factors
         ]
         whole = session.solution()
-        self._current = {name: whole[name] for name in shown}
+        key_of = dict(zip(shown, shown if keys is None else keys, strict=True))
+        self._kind = ByVariable if keys is None else dict
+        self._keys = [[key_of[name] for name in factor.names] for factor in factors]
+        self._current = {key: whole[name] for name, key in key_of.items()}
         self._batch_rows = max(1, BATCH_CELLS // max(1, len(shown)))
         self._kept: dict[int, list[vec[i64]]] = {}
         self._room = _MOST_KEPT_CELLS
 
-    def batches(self) -> Iterator[list[ByVariable]]:
+    def batches(self) -> Iterator[list[dict[Any, Any]]]:
         if not self._factors:
-            yield [ByVariable(self._current, self._current.values())]
+            only: Any = self._current
+            yield [only if self._kind is dict else ByVariable(only, only.values())]
             return
         last = len(self._factors) - 1
-        names, decoders = self._factors[last].names, self._decoders[last]
+        names, decoders = self._keys[last], self._decoders[last]
         for _ in self._settings(last):
             for cells in self._cells(last):
                 with PausedCollector():
-                    batch = mappings(ByVariable, self._current, names, decoders, cells)
+                    batch = mappings(self._kind, self._current, names, decoders, cells)
                 yield batch
 
     def _settings(self, count: int) -> Iterator[None]:
@@ -124,7 +135,7 @@ class _Product:
                 return
 
     def _turns(self, number: int) -> Iterator[bool]:
-        names, decoders = self._factors[number].names, self._decoders[number]
+        names, decoders = self._keys[number], self._decoders[number]
         coded = [(name, each) for name, each in zip(names, decoders, strict=True) if each]
         current, codes = self._current, chain.from_iterable(self._cells(number))
         for row in zip(*[codes] * len(names), strict=True):
