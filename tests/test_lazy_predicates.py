@@ -98,3 +98,10 @@ def test_keys_give_plain_dicts(values):
     assert {type(each) for each in found} == {dict}
     with pytest.raises(aw.ModelError, match="2 distinct"):
         net.solutions(keys=[0, 0])
+
+
+@pytest.mark.parametrize("values", [range(5), range(4, -1, -1)])
+def test_listing_starts_at_the_end_that_was_declared_first(values):
+    net = aw.Network()
+    net.add(aw.predicate(lambda *row: True, net.vars("x", 3, values), lazy=True))
+    assert set(next(net.solutions()).values()) == {values[0]}

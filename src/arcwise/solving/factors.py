@@ -141,7 +141,7 @@ class _Apart(Factor):
 
     def _searched(self, session: Session) -> Factor:
         session.post()
-        search = search_over(session, session.vars, set(self.names))
+        search = _listing_search(session, session.vars, set(self.names))
         _find_first(session, search)
         return _Searched(self.names, session, search)
 
@@ -158,7 +158,7 @@ def factors_of(session: Session, shown: Collection[str]) -> list[Factor] | None:
     rules = [rule for rule in rules if len(rule.scope) < 2 or not session.lowered.is_entailed(rule)]
     tied = {engine_vars[name] for name in _names_in(rules)}
     linked = [var for var in session.lowered.linked_vars() if var in tied]
-    search = search_over(session, linked, shown)
+    search = _listing_search(session, linked, shown)
     witness = _find_first(session, search)
     if witness is None:
         return None
@@ -221,8 +221,14 @@ def search_over(
     for var in variables:
         var.is_helper = names[var] not in shown
     search = session.search = Search(session.store, [x for x in variables if not x.is_helper], seed)
+    return search
+
+
+def _listing_search(session: Session, variables: Sequence[Var], shown: Collection[str]) -> Search:
+    """The same, trying from the top down any domain that was declared in that direction."""
+    search = search_over(session, variables, shown)
+    names = dict(zip(session.vars, session.model.variables, strict=True))
     for var in variables:
-        # A domain that was declared from the top down is tried in that direction.
         declared = session.model.variables[names[var]].domain
         if var.size > 1 and session.lowered.encoding.coder.encode(next(iter(declared))) >= var.hi:
             search.value_order.descending[var.index] = 1
