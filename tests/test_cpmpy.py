@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from copy import deepcopy
 from itertools import combinations
 
 import cpmpy as cp
@@ -209,15 +210,40 @@ def test_assumptions_last_one_call_and_give_a_core():
         (lambda s, x: s.solution_hint([x + 1], [1]), TypeError, "for variables"),
         (lambda s, x: s.add([x > 1, cp.intvar(0, 1) < 0.5]), NotSupportedError, "0.5"),
         (lambda s, x: s.minimize(cp.FloatSum([0.5], [x])), NotSupportedError, "integers"),
+        (lambda s, x: s.add(cp.intvar(5, 9, name=x.name) > 0), ValueError, "two variables"),
         (lambda s, x: CPM_arcwise(subsolver="fast"), ValueError, "fast"),
     ],
 )
 def test_a_refusal_is_clear_and_changes_nothing(call, error, message):
-    x = cp.intvar(0, 3)
+    x = cp.intvar(0, 3, name="x")
     solver = CPM_arcwise(cp.Model(x > 0))
     with pytest.raises(error, match=message):
         call(solver, x)
     assert solver.solveAll() == 3
+
+
+def test_a_variable_met_only_in_assumptions_gets_its_value_for_that_call():
+    x, p = cp.intvar(0, 3), cp.boolvar()
+    solver = CPM_arcwise(cp.Model(x > 1))
+    assert solver.solve(assumptions=[~p]) and p.value() is False
+    assert listed(solver, [x, p], assumptions=[p]) == [(2, True), (3, True)]
+    assert not solver.solve(assumptions=[p, ~p]) and p.value() is None
+    assert solver.solveAll() == 2
+
+
+def test_copies_of_a_variable_all_get_its_value():
+    x = cp.intvar(0, 3)
+    twin = deepcopy(x)
+    solver = CPM_arcwise(cp.Model(x > 1, twin < 3))
+    assert solver.solve() and (x.value(), twin.value()) == (2, 2)
+    solver += x != 2
+    assert not solver.solve() and (x.value(), twin.value()) == (None, None)
+
+
+def test_a_numpy_time_limit_is_taken_and_a_boolean_objective_is_a_number():
+    solver = CPM_arcwise(cp.Model(maximize=~cp.boolvar()))
+    for verb in (solver.solve, solver.solveAll):
+        assert verb(time_limit=np.float32(60)) and repr(solver.objective_value()) == "1"
 
 
 def test_register_adds_the_name_once_and_keeps_the_default():

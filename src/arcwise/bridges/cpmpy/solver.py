@@ -49,6 +49,8 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
         #: These hold only as long as the objective does, so they are kept out of the network.
         self._goal_needs: list[aw.Expression] = []
         self._hint: dict[str, int] = {}
+        #: The variables that the current call gives values to: the user's and the assumed ones.
+        self._shown: set[str] = set()
         self._core: list[Any] | None = None
         super().__init__(name=_NAME, cpm_model=cpm_model)
 
@@ -133,8 +135,8 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
         `assumptions` hold for this call only; see `get_core`. `display` is shown or called for
         each better solution. Other options, such as `seed` and `workers`, go to `Network.solve`.
         """
-        started = self._begin(time_limit)
         assumed = self._assumed(assumptions)
+        started, deadline = self._begin(time_limit, assumed)
 
         def show(result: aw.Result) -> None:
             self._take(result.solution, result.objective)
@@ -144,7 +146,9 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
             options["on_solution"] = show
         options.setdefault("hint", self._hint or None)
         result = self._network_with([]).solve(
-            time_limit=time_limit, assume=[term for term, _ in assumed] or None, **options
+            time_limit=_seconds_until(deadline),
+            assume=[term for term, _ in assumed] or None,
+            **options,
         )
         if result.status is aw.Status.UNSAT:
             blamed = set(map(id, result.core or ()))
@@ -173,9 +177,9 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
         """
         if solution_limit is not None and solution_limit < 1:
             raise ValueError(f"solution_limit must be 1 or more, not {solution_limit!r}")
-        started = self._begin(time_limit)
-        network = self._network_with([term for term, _ in self._assumed(assumptions)])
-        deadline = None if time_limit is None else started + time_limit
+        assumed = self._assumed(assumptions)
+        started, deadline = self._begin(time_limit, assumed)
+        network = self._network_with([term for term, _ in assumed])
         count, last, best, is_complete = 0, None, None, False
         for solution, objective in self._solutions(network, deadline):
             if solution is None:
@@ -207,8 +211,7 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
                 return
             best, network = result.objective, copy(network)
             network.add(self._goal == best)
-        names = {x.name for x in self.user_vars}
-        shown = [x for x in network.variables if x.name in names]
+        shown = [x for x in network.variables if x.name in self._shown]
         try:
             for solution in network.solutions(over=shown, time_limit=_seconds_until(deadline)):
                 yield solution, best
@@ -240,18 +243,25 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
         network.add([*self._goal_needs, *rules])
         return network
 
-    def _begin(self, time_limit: float | None) -> float:
+    def _begin(
+        self, time_limit: float | None, assumed: list[tuple[aw.Expression, Any]]
+    ) -> tuple[float, float | None]:
+        """Prepare a search, and return when it starts and when it has to stop."""
         if time_limit is not None and not time_limit > 0:
             raise ValueError(f"time_limit must be more than 0 seconds, not {time_limit!r}")
         self._core = None
         for x in self.user_vars:  # tools add to the set themselves
             self._translator.variable(x)
-        return perf_counter()
+        extra = get_variables([given for _, given in assumed])
+        self._shown = {x.name for x in (*self.user_vars, *extra)}
+        started = perf_counter()
+        return started, None if time_limit is None else started + float(time_limit)
 
     def _take(self, solution: Mapping[Any, Any] | None, objective: int | None) -> None:
-        self.objective_value_ = objective
-        for x in self.user_vars:
-            x._value = None if solution is None else solution[x.name]
+        self.objective_value_ = None if objective is None else int(objective)
+        for name in self._shown:
+            for x in self._translator.namesakes[name].values():
+                x._value = None if solution is None else solution[name]
 
     def _end(self, exit_status: Any, started: float) -> None:
         self.cpm_status = SolverStatus(self.name)

@@ -37,6 +37,8 @@ class Translator:
 
     def __init__(self, network: aw.Network, direct: Callable[[Any], aw.Expression]) -> None:
         self.variables: dict[str, aw.Variable] = {}
+        #: CPMpy tells variables apart by name, but each copy holds its own value.
+        self.namesakes: dict[str, dict[int, Any]] = {}
         self._network = network
         self._direct = direct
 
@@ -48,6 +50,11 @@ class Translator:
             if isinstance(x, _BoolVarImpl):
                 values = map(bool, values)
             self.variables[x.name] = self._network.var(x.name, values)
+        met = self.namesakes.setdefault(x.name, {})
+        first = next(iter(met.values()), x)
+        if first is not x and _kind(first) != _kind(x):
+            raise ValueError(f"two variables are named {x.name!r}: {_kind(first)} and {_kind(x)}")
+        met[id(x)] = x
         return self.variables[x.name]
 
     def term(self, item: Any, needs: list[aw.Expression]) -> Any:
@@ -79,6 +86,10 @@ class Translator:
         args = self.term(expr.args, needs)
         needs += _defined_if(expr.name, args)
         return build(*args, expr.closed) if expr.name == "gcc" else build(*args)
+
+
+def _kind(x: Any) -> str:
+    return f"{'boolvar' if x.is_bool() else 'intvar'}({x.lb}, {x.ub})"
 
 
 def _defined_if(name: str, args: list[Any]) -> Iterator[aw.Expression]:
