@@ -57,8 +57,8 @@ DECLARATIONS = {
     "square": declare("Power", "check", lambda rng, x, y: x * x == y + 4),
     "switch": declare("Element", "check", lambda rng, x, y, z: (x > 0) * (y > z) * y == z),
     "power": declare("Power", "check", lambda rng, x, y, z: x ** abs(y) == shifted(rng, z)),
-    "absolute": declare("Absolute", "bounds", lambda rng, x, y: abs(x) == y, interval),
-    "distance": declare("Absolute", "check", lambda rng, x, y, z: abs(x - y) > z),
+    "absolute": declare("Maximum", "bounds", lambda rng, x, y: abs(x) == y, interval),
+    "distance": declare("Maximum", "check", lambda rng, x, y, z: abs(x - y) > z),
     "maximum": declare("Maximum", "bounds", lambda rng, x, y, z: aw.maximum([x, y]) == z, interval),
     "minimum": declare(
         "Maximum",

@@ -321,6 +321,7 @@ def test_putting_definitions_back_changes_no_solution(seed, read):
         a, b, c, d = *rng.choices(numbers, k=2), *rng.choices(truths, k=2)
         ways = [f"bool2int({c},{name})", f"int_lin_eq([1,-2],[{name},{a}],1)"]
         ways += [f"int_lin_eq([-1,1,2],[{name},{a},{b}],1) :: domain"]
+        ways += [f"int_lin_eq([1,-1,-2],[{name},i,j],0)", f"bool2int({d},{name})"]
         if name in truths:
             ways = [f"int_le_reif({a},{b},{name})", f"array_bool_or([{c},{d}],{name})"]
             ways += [f"array_bool_element({a},[true,false],{name})", f"int_eq_imp({a},1,{name})"]

@@ -154,14 +154,3 @@ class Power(OnBoxes):
         if x.lo > 1 and not y.keep(0, _logarithm(z.hi, x.lo)):
             return False
         return x.hi == 1 or y.keep(_logarithm(z.lo - 1, x.hi) + 1 if z.lo > 1 else i64(0), FAR)
-
-
-@final
-class Absolute(OnBoxes):
-    """`z = abs(x)`. `zero` is the constant, which stands in for a second operand."""
-
-    def __init__(self, x: View, zero: View, z: View) -> None:
-        super().__init__(x, zero, z, [Signs(1, 1, 1), Signs(-1, 1, 1)])
-
-    def narrow(self, x: Span, y: Span, z: Span, signs: Signs) -> bool:
-        return x.keep(z.lo, z.hi) and z.keep(x.lo, x.hi)

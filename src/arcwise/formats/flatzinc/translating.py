@@ -111,15 +111,18 @@ class Translation:
         return self._value(call, meaning) if x.is_boolean or call.name == "bool2int" else None
 
     def _solved_for(self, x: Unknown, call: Call) -> Expression | None:
-        """A shifted or scaled variable; or a sum of two, as the index of a matrix is."""
+        """A shifted or scaled variable; or a sum of two that is small, or the index of a matrix."""
         weights, items, total = call.args
-        if len(weights) != len(items) or len(items) > (3 if call.passes_holes else 2):
+        if len(weights) != len(items) or len(items) > 3:
             return None
         pairs = list(zip(weights, items, strict=True))
         own = sum(weight for weight, item in pairs if item is x)
         if abs(own) != 1:
             return None
         others = [(-own * weight, self._term(item)) for weight, item in pairs if item is not x]
+        is_small = len(others) < 2 or all(term.kind == BOOLEAN for _, term in others)
+        if not (is_small or call.passes_holes):
+            return None
         parts = [term if weight == 1 else weight * term for weight, term in others]
         return operation("add", *parts, *([own * total] if total else []))
 

@@ -11,7 +11,7 @@ from arcwise.lowering.constraints.element import post_choice
 from arcwise.lowering.flattening import Flattener
 from arcwise.lowering.sums import Comparison, Sum
 from arcwise.model.expression import Constant, Expression, Operation, operation
-from arcwise.propagators.arithmetic import Absolute, Power, Product, Quotient, Remainder
+from arcwise.propagators.arithmetic import Power, Product, Quotient, Remainder
 from arcwise.propagators.maximum import Maximum
 
 #: A cycle of bounds over no more values than this may be gone round one value at a time.
@@ -76,7 +76,9 @@ def lower_abs(term: Operation, result: View, flat: Flattener) -> None:
     if x.lo() >= 0 or x.hi() <= 0:
         _equate(1 if x.lo() >= 0 else -1, x, result, flat)
     else:
-        _post_above([x, _negative(x)], result, Absolute(x, flat.view(Constant(0)), result), flat)
+        items = [x, _negative(x)]
+        Comparison(Sum([(-1, result)]), "le").post(flat)
+        _post_above(items, result, Maximum(items, result), flat)
 
 
 def lower_max(term: Operation, result: View, flat: Flattener) -> None:

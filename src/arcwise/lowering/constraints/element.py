@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 from itertools import product
+from typing import Final
 
 from arcwise.engine.trail import EQUAL, NOT_EQUAL
 from arcwise.engine.view import View
 from arcwise.lowering.flattening import Flattener
+from arcwise.lowering.poster import is_one, negated
+from arcwise.lowering.unary import Fact
 from arcwise.model.element import Element
 from arcwise.model.expression import Constant
 from arcwise.model.table import table
 from arcwise.propagators import element
+
+#: In search, a choice among so few Booleans is clauses, which are quicker and give sharper reasons.
+_FEW_BOOLEANS: Final = 8
 
 
 def lower_element(term: Element, result: View, flat: Flattener) -> bool:
@@ -28,8 +34,29 @@ def post_choice(items: list[View], index: View, result: View, flat: Flattener) -
     if result.var.capacity == 1 and index.var.listed:
         _post_as_clauses(items, index, result.lo(), flat)
         return True
+    is_switch = len(items) <= _FEW_BOOLEANS and index.var.listed and not flat.exact
+    if is_switch and all(view.lo() >= 0 and view.hi() <= 1 for view in (*items, result)):
+        _post_switch([_truth(item, flat) for item in items], index, _truth(result, flat), flat)
+        return False
     flat.add(element.Element(items, index, result))
     return result.var.size <= element.FEW_VALUES and all(item.var.listed for item in items)
+
+
+def _truth(view: View, flat: Flattener) -> Fact:
+    return is_one(view) if view.lo() < view.hi() else (flat.constant(1), EQUAL, view.lo())
+
+
+def _post_switch(items: list[Fact], index: View, result: Fact, flat: Flattener) -> None:
+    """A choice among Booleans."""
+    for code in index.var.values():
+        position, elsewhere = index.scale * code + index.offset, (index.var, NOT_EQUAL, code)
+        if 0 <= position < len(items):
+            flat.clause([elsewhere, items[position], negated(result)])
+            flat.clause([elsewhere, negated(items[position]), result])
+        else:
+            flat.clause([elsewhere])
+    flat.clause([*items, negated(result)])
+    flat.clause([*map(negated, items), result])
 
 
 def _post_as_clauses(items: list[View], index: View, value: int, flat: Flattener) -> None:
