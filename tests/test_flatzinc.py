@@ -470,6 +470,38 @@ def test_bounds_follow_through_several_constraints(read):
     assert net.solve().objective == 10**16
 
 
+@pytest.mark.parametrize(
+    ("rules", "values"),
+    [
+        ("int_div(x,3,-2)", [-8, -7, -6]),
+        ("int_div(x,-2,0)", [-1, 0, 1]),
+        ("int_pow(2,x,1024)", [10]),
+        ("int_pow(-2,x,-8)", [3]),
+        ("int_pow(x,2,49)", [-7, 7]),
+        ("int_eq_reif(x,3,a) int_eq_reif(x,7,b) bool_clause([a,b],[])", [3, 7]),
+        (
+            "int_lin_eq_imp([2],[x],-6,a) set_in_reif(x,5..6,b) array_bool_or([a,b],true)",
+            [-3, 5, 6],
+        ),
+        ("int_pow(2,x,0)", None),
+        ("int_pow(1,x,1)", None),
+        ("int_pow(x,0,1)", None),
+        ("int_eq_reif(x,3,a) bool_clause([a,b],[])", None),
+        ("int_eq_reif(x,3,a) bool_clause([a],[b])", None),
+        ("int_eq_reif(x,3,a) int_le_reif(x,7,b) bool_clause([a,b],[])", None),
+        ("int_eq_reif(x,3,a) array_bool_or([a],b)", None),
+    ],
+)
+def test_bounds_follow_for_operands_and_from_alternatives(rules, values, read):
+    items = "".join(f"constraint {rule};" for rule in rules.split())
+    text = f"var int: x; var bool: a; var bool: b; {items} solve satisfy;"
+    if values is None:
+        with pytest.raises(aw.UnsupportedError, match="x has no bounds"):
+            read(text)
+    else:
+        assert sorted({solution["x"] for solution in read(text).solutions()}) == values
+
+
 def test_the_commands_take_it(tmp_path, capsys):
     path = tmp_path / "m.fzn"
     path.write_text(SMALL)

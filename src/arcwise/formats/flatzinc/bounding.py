@@ -47,8 +47,16 @@ class Bounds:
         #: Only for the variables that are declared too wide.
         self.found = {x: (x.lo, x.hi) for x in program.unknowns if not is_bounded(x.lo, x.hi)}
         self._calls: dict[Unknown, list[Call]] = defaultdict(list)
-        for call in program.calls if self.found else ():
-            items = (item for arg in call.args for item in (arg if type(arg) is list else [arg]))
+        calls = program.calls if self.found else []
+        #: The constraint that holds if a Boolean does.
+        self._implied = {
+            call.args[-1]: call._replace(name=call.name.rpartition("_")[0], args=call.args[:-1])
+            for call in calls
+            if call.name.endswith(("_reif", "_imp")) and type(call.args[-1]) is Unknown
+        }
+        for call in calls:
+            args = [arg for each in (call, *self._alternatives(call)) for arg in each.args]
+            items = (item for arg in args for item in (arg if type(arg) is list else [arg]))
             for x in {item: None for item in items if type(item) is Unknown and item in self.found}:
                 self._calls[x].append(call)
         self.narrow([])
@@ -91,7 +99,33 @@ class Bounds:
         parts = list(map(self.of, items)) or [(0, 0)]
         return min(lo for lo, _ in parts), max(hi for _, hi in parts)
 
+    def _alternatives(self, call: Call) -> list[Call]:
+        """For a clause of reified constraints, those constraints; otherwise none."""
+        is_clause = (call.name == "bool_clause" and not call.args[1]) or (
+            call.name == "array_bool_or" and call.args[1] is True
+        )
+        if is_clause and all(b in self._implied for b in call.args[0]):
+            return [self._implied[b] for b in call.args[0]]
+        return []
+
     def _findings(self, call: Call) -> Iterator[Finding]:
+        """Of a clause, the hull of what each alternative says."""
+        alternatives = self._alternatives(call)
+        if not alternatives:
+            yield from self._of_call(call)
+        spans = list(map(self._spans_if, alternatives))
+        for x in spans[0] if spans else ():
+            if all(x in each for each in spans):
+                yield x, min(each[x][0] for each in spans), max(each[x][1] for each in spans)
+
+    def _spans_if(self, call: Call) -> dict[Scalar, Interval]:
+        spans: dict[Scalar, Interval] = {}
+        for x, lo, hi in self._of_call(call):
+            least, most = spans.get(x, (lo, hi))
+            spans[x] = max(least, lo), min(most, hi)
+        return spans
+
+    def _of_call(self, call: Call) -> Iterator[Finding]:
         name, args = call.name, call.args
         if name.endswith("_reif") and args[-1] is True:
             name, args = name.removesuffix("_reif"), args[:-1]
@@ -148,8 +182,17 @@ class Bounds:
         least, most = operator_bounds(op, parts)
         # With a negative exponent, a power may be 0.
         yield result, min(least, 0) if op == "pow" else least, most
+        size = max(-lo, hi)
         if op == "abs" or (op == "mul" and (lo > 0 or hi < 0 or operands[0] is operands[1])):
-            yield from ((x, -max(-lo, hi), max(-lo, hi)) for x in operands)
+            yield from ((x, -size, size) for x in operands)
+        elif op == "div":
+            end = (size + 1) * max(-parts[1][0], parts[1][1])
+            yield operands[0], -end, end
+        elif op == "pow" and is_bounded(lo, hi):
+            if parts[1][0] > 0:
+                yield operands[0], -size, size
+            if parts[0][0] > 1 or parts[0][1] < -1:
+                yield operands[1], 0 if lo > 0 or hi < 0 else -UNBOUNDED, size.bit_length()
 
     def _of_extreme(self, op: str, items: list[Scalar], result: Scalar) -> Iterator[Finding]:
         yield result, *operator_bounds(op, list(map(self.of, items)))
