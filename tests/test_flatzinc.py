@@ -175,6 +175,7 @@ DEFINITIONS = {
     ),
     "fzn_table_int": ("I2 N8", in_table),
     "fzn_table_bool": ("B3 T9", in_table),
+    "fzn_value_precede_int": ("n n I", lambda s, t, x: precedes([s, t], x)),
     "fzn_value_precede_chain_int": ("P? I", precedes),
     "fzn_cumulative": ("I I I i", cumulative),
     "fzn_disjunctive": ("I I", lambda s, d: min([0, *d]) == 0 and apart([s], [d], True)),
@@ -500,6 +501,26 @@ def test_bounds_follow_for_operands_and_from_alternatives(rules, values, read):
             read(text)
     else:
         assert sorted({solution["x"] for solution in read(text).solutions()}) == values
+
+
+@pytest.mark.parametrize("result", [-8, -1, 0, 1, 2**60])
+def test_a_power_with_a_very_large_exponent(result, read):
+    exponents = [-3, 0, 3, 60, 63, 64, 65, 66, 67, 10**6, 10**6 + 1]
+    net = read(
+        f"var -2..2: x; var {{{','.join(map(str, exponents))}}}: y;"
+        f"constraint int_pow(x,y,{result}); solve satisfy;"
+    )
+    assert {(each["x"], each["y"]) for each in net.solutions()} == {
+        (x, y)
+        for x in range(-2, 3)
+        for y in exponents
+        if (x**y == result if y >= 0 else x and int(1 / x**-y) == result)
+    }
+
+
+def test_a_wide_exponent_is_narrowed_by_the_result(read):
+    net = read("var 0..1000000000: x; constraint int_pow(2,x,1024); solve satisfy;")
+    assert [each["x"] for each in net.solutions()] == [10]
 
 
 def test_the_commands_take_it(tmp_path, capsys):

@@ -48,6 +48,7 @@ GLOBALS = {
     "global_cardinality_low_up_closed": "global_cardinality_closed(x, [2, 0], [0, 1], [1, 2])",
     "table_int": "table(array1d(x), [| 0, 1, 2 | 2, 2, 1 | 1, 0, 9 | 1, 1, 0 |])",
     "table_bool": "table([v > 0 | v in x], [| true, false, true | false, true, true |])",
+    "value_precede_int": "value_precede(2, 0, array1d(x))",
     "value_precede_chain_int": "value_precede_chain([2, 0, 1], array1d(x))",
     "cumulative": "cumulative(array1d(x), [y[2], 2, 1], [1, y[3], 2], n)",
     "disjunctive": "disjunctive(array1d(x), [y[2], y[3], 2])",

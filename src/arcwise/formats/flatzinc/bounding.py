@@ -44,8 +44,11 @@ class Bounds:
 
     def __init__(self, program: Program, budget: Budget) -> None:
         self._budget = budget
-        #: Only for the variables that are declared too wide.
+        #: Only for the variables that are declared too wide, and for exponents: the engine would
+        #: try those one by one, since their powers do not fit it.
         self.found = {x: (x.lo, x.hi) for x in program.unknowns if not is_bounded(x.lo, x.hi)}
+        exponents = (call.args[1] for call in program.calls if call.name == "int_pow")
+        self.found.update((x, (x.lo, x.hi)) for x in exponents if type(x) is Unknown)
         self._calls: dict[Unknown, list[Call]] = defaultdict(list)
         calls = program.calls if self.found else []
         #: The constraint that holds if a Boolean does.

@@ -13,6 +13,7 @@ from arcwise.model.expression import Constant, Expression, Membership, Operation
 
 Terms = list[Expression]
 
+_WORD_BITS: Final = 64
 FALSE: Final = Constant(False)
 add = VOCABULARY.add
 
@@ -58,6 +59,9 @@ def _element(index: Expression, items: Terms) -> Expression:
 
 def _power(base: Expression, exponent: Expression) -> Expression:
     """For a negative exponent, `1 div base ** -exponent`, worked out without that power."""
+    if bounds(exponent)[1] > _WORD_BITS + 1:
+        # From here on a power is larger than any result, or depends only on the exponent's parity.
+        exponent = operation("min", exponent, _WORD_BITS + operation("mod", exponent, 2))
     if bounds(exponent)[0] >= 0:
         return base**exponent
     reciprocal = operation("div", 1, base) ** (1 + operation("mod", exponent + 1, 2))

@@ -184,6 +184,7 @@ def _automaton(
 
 add("fzn_all_different_int", "I", all_different)
 add("fzn_alldifferent_except", "Is", all_different)
+add("fzn_value_precede_int", "nnI", lambda s, t, items: _precedence([s, t], items))
 add("fzn_all_equal_int", "I", all_equal)
 add("fzn_count_eq", "Iii", count, result=-1)
 add("fzn_among", "iIs", count, result=0)
