@@ -4,54 +4,68 @@ from __future__ import annotations
 
 import argparse
 import gc
+import signal
+import subprocess
+import sys
 from importlib import import_module
 from pathlib import Path
 from time import process_time
 
 from constraint_programs import PROGRAMS
-from measure import Ratio, cache_bytecode, describe_machine, positive, print_table, python, run
+from measure import Ratio, cache_bytecode, describe_machine, positive, print_table
 
 MODULES = ["constraint", "arcwise.bridges.constraint"]
-#: A run of more seconds than this is not repeated, in this process or a new one.
-LONG = 3.0
+#: A run of more CPU seconds than the first is not repeated, and at the second it is stopped.
+LONG, LIMIT = 3.0, 60
 
-_FRESH = """
-import importlib, sys, time
+_FRESH = f"""
+import importlib, resource, sys, time
+resource.setrlimit(resource.RLIMIT_CPU, ({LIMIT}, {LIMIT}))
 sys.path.insert(0, sys.argv[1])
 from constraint_programs import PROGRAMS
 started = time.process_time()
-PROGRAMS[sys.argv[2]](importlib.import_module(sys.argv[3]))
-print(time.process_time() - started)
+count = PROGRAMS[sys.argv[2]](importlib.import_module(sys.argv[3]))
+print(time.process_time() - started, count)
 """
 
 
-def warm(name: str, module: str) -> tuple[float, int]:
+def warm(name: str, module: str) -> float:
     imported = import_module(module)
     gc.collect()
     started = process_time()
-    count = PROGRAMS[name](imported)
-    return process_time() - started, count
+    PROGRAMS[name](imported)
+    return process_time() - started
 
 
-def fresh(name: str, module: str) -> float:
-    return float(run(python("-c", _FRESH, Path(__file__).parent, name, module)).output)
+def fresh(name: str, module: str) -> tuple[float, int | None]:
+    """The seconds and the count, or None for that if the limit came first."""
+    command = [sys.executable, "-c", _FRESH, str(Path(__file__).parent), name, module]
+    process = subprocess.run(command, capture_output=True, text=True, check=False)
+    if process.returncode in (-signal.SIGKILL, -signal.SIGXCPU):
+        return LIMIT, None
+    if process.returncode:
+        sys.exit(process.stderr)
+    seconds, count = process.stdout.split()
+    return float(seconds), int(count)
 
 
 def row(name: str, repeats: int) -> list[object]:
-    first = [warm(name, module) for module in MODULES]
-    if first[0][1] != first[1][1]:
-        raise SystemExit(f"{name}: {first[0][1]} solutions against {first[1][1]}")
+    first = [fresh(name, module) for module in MODULES]
+    (_, expected), (_, count) = first
+    if count is None or expected not in (None, count):
+        sys.exit(f"{name}: {count} solutions against {expected}")
     warm_times = [[seconds] for seconds, _ in first]
-    fresh_times: list[list[float]] = [[], []]
+    fresh_times = [[seconds] for seconds, _ in first]
     for _ in range(repeats):
         for side, module in enumerate(MODULES):
             if first[side][0] < LONG:
-                warm_times[side].append(warm(name, module)[0])
-                fresh_times[side].append(fresh(name, module))
-    cells: list[object] = [name.replace("_", " ")]
+                warm_times[side].append(warm(name, module))
+                fresh_times[side].append(fresh(name, module)[0])
+    cells: list[object] = [name.replace("_", " "), count]
+    over = "over " if expected is None else ""
     for times in warm_times, fresh_times:
-        peer, own = (1000 * min(each) if each else None for each in times)
-        cells += [peer, own, str(Ratio(peer / own)) if peer and own else None]
+        peer, own = (1000 * min(each) for each in times)
+        cells += [f"{over}{peer:,}" if over else peer, own, f"{over}{Ratio(peer / own)}"]
     return cells
 
 
@@ -64,7 +78,16 @@ def main() -> None:
     print(describe_machine())
     print_table(
         "CPU milliseconds, with building; in a new process, with the import too",
-        ["program", "peer", "drop-in", "speed", "peer, new", "drop-in, new", "speed, new"],
+        [
+            "program",
+            "solutions",
+            "peer",
+            "drop-in",
+            "speed",
+            "peer, new",
+            "drop-in, new",
+            "speed, new",
+        ],
         (row(name, arguments.repeats) for name in arguments.only),
     )
 

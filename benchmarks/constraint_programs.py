@@ -155,6 +155,20 @@ def all_of_an_own_class(c):
     return len(problem.getSolutions())
 
 
+def all_with_lists_as_values(c):
+    problem = c.Problem()
+    problem.addVariables("abcd", [[i] for i in range(12)])
+    problem.addConstraint(lambda a, b, c, d: a < b < c < d)
+    return len(problem.getSolutions())
+
+
+def all_of_a_large_product(c):
+    problem = c.Problem()
+    problem.addVariables("abcdefgh", [2**i for i in range(11)])
+    problem.addConstraint("a * b * c * d * e * f * g * h <= 32")
+    return len(problem.getSolutions())
+
+
 def all_of_a_sum_of_floats(c):
     coins = [0.01, 0.05, 0.1, 0.5, 1.0]
     problem = c.Problem()
