@@ -1,4 +1,4 @@
-"""Lazy predicates, the lister for pairs of them, and solutions under other keys."""
+"""Lazy predicates, and the lister for pairs of them."""
 
 import random
 import time
@@ -7,12 +7,13 @@ from itertools import combinations, product
 import pytest
 
 import arcwise as aw
+from arcwise.model.predicate import lazy_predicate
 
 
 def random_rule(rng, scope, domains):
     rows = {row for row in product(*(domains[x.name] for x in scope)) if rng.random() < 0.75}
     if rng.random() < 0.75:
-        return aw.predicate(lambda *row: row in rows, scope, lazy=True)
+        return lazy_predicate(lambda *row: row in rows, scope)
     lists = {i: [] for i in range(len(scope))}
 
     def narrow(fixed):
@@ -22,7 +23,7 @@ def random_rule(rng, scope, domains):
             left[:] = [value for value in left if any(row[i] == value for row in fitting)]
         return bool(fitting)
 
-    return aw.predicate(lambda *row: row in rows, scope, narrow=narrow, lists=lists)
+    return lazy_predicate(lambda *row: row in rows, scope, narrow=narrow, lists=lists)
 
 
 @pytest.mark.parametrize("seed", range(300))
@@ -54,7 +55,7 @@ def test_learning_on_them_is_sound(arity):
     q = net.vars("q", 8, range(8))
     for i, j in combinations(range(8), 2):
         scope = [q[i], q[j], net.var(f"z{i}{j}", [0])][:arity]
-        net.add(aw.predicate(lambda a, b, *_, d=j - i: abs(a - b) not in (0, d), scope, lazy=True))
+        net.add(lazy_predicate(lambda a, b, *_, d=j - i: abs(a - b) not in (0, d), scope))
     assert net.count() == 92
     corners = {(each["q[0]"], each["q[7]"]) for each in net.solutions()}
     for a, b in product(range(8), repeat=2):
@@ -65,43 +66,30 @@ def test_learning_on_them_is_sound(arity):
 def test_search_asks_little_and_nothing_twice(arity, size):
     net, asked = aw.Network(), []
     xs = net.vars("x", arity, range(size))
-    net.add(aw.predicate(lambda *row: asked.append(row) or sum(row) % 3 == 1, xs, lazy=True))
+    net.add(lazy_predicate(lambda *row: asked.append(row) or sum(row) % 3 == 1, xs))
     assert len(list(net.solutions(limit=1))) == 1
     assert len(set(asked)) == len(asked) <= 2 * size
 
 
 def test_levels_filter_them_in_full():
     net = aw.Network()
-    net.add(aw.predicate(lambda a, b: a > b + 1, net.vars("x", 2, range(3)), lazy=True))
+    net.add(lazy_predicate(lambda a, b: a > b + 1, net.vars("x", 2, range(3))))
     assert net.enforce("arc").domains == {"x[0]": {2}, "x[1]": {0}}
 
 
 def test_errors_name_the_values_and_slow_calls_meet_the_limit():
     net = aw.Network()
     xs = net.vars("x", 2, range(50))
-    net.add(aw.predicate(lambda a, b: time.sleep(0.01) or a / b, xs, lazy=True))
+    net.add(lazy_predicate(lambda a, b: time.sleep(0.01) or a / b, xs))
     with pytest.raises(aw.ModelError, match=r"x\[1\] = 0: ZeroDivisionError"):
         net.count()
     net.add(xs[1] > 0)
     with pytest.raises(aw.LimitError):
         net.count(time_limit=0.05)
-    with pytest.raises(aw.ModelError, match="a list for each variable"):
-        aw.predicate(max, xs, narrow=bool, lists={0: []})
-
-
-@pytest.mark.parametrize("values", [[1], [1, 2]])
-def test_keys_give_plain_dicts(values):
-    net = aw.Network()
-    net.var("a", values), net.var("b", ["x"])
-    found = list(net.solutions(keys=[0, (1, 2)]))
-    assert found == [{0: a, (1, 2): "x"} for a in values]
-    assert {type(each) for each in found} == {dict}
-    with pytest.raises(aw.ModelError, match="2 distinct"):
-        net.solutions(keys=[0, 0])
 
 
 @pytest.mark.parametrize("values", [range(5), range(4, -1, -1)])
 def test_listing_starts_at_the_end_that_was_declared_first(values):
     net = aw.Network()
-    net.add(aw.predicate(lambda *row: True, net.vars("x", 3, values), lazy=True))
+    net.add(lazy_predicate(lambda *row: True, net.vars("x", 3, values)))
     assert set(next(net.solutions()).values()) == {values[0]}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice
 from math import prod
@@ -187,23 +187,18 @@ class Network:
         limit: int | None = None,
         over: Iterable[Any] | None = None,
         *,
-        keys: Iterable[Hashable] | None = None,
         time_limit: float | None = None,
     ) -> Iterator[Mapping[Any, Any]]:
         """Every solution, or the first `limit`, found as they are asked for.
 
         With `over`, each combination of values that solutions give those variables comes once.
-        With `keys`, one for each variable shown, a solution is a plain dict under those keys.
         """
         from arcwise.solving.listing import shown_names, solutions
 
         if limit is not None and (not isinstance(limit, int) or limit < 0):
             raise ModelError(f"limit must be a whole number, 0 or more, not {limit!r}")
         model = self._model.copy()
-        shown, listed = shown_names(model, over), None if keys is None else list(keys)
-        if listed is not None and not len(shown) == len(listed) == len(set(listed)):
-            raise ModelError(f"keys must be {len(shown)} distinct values, one for each variable")
-        found = solutions(model, Budget(time_limit), shown=shown, keys=listed)
+        found = solutions(model, Budget(time_limit), shown=shown_names(model, over))
         return islice(found, None if limit is None else min(limit, sys.maxsize))
 
     def count(self, over: Iterable[Any] | None = None, *, time_limit: float | None = None) -> int:

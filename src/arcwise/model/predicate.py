@@ -48,41 +48,35 @@ class Predicate(Function):
         return f"{'predicate' if name == '<lambda>' else name}({', '.join(args)})"
 
 
-def predicate(
-    function: Callable[..., object],
-    scope: Iterable[object],
-    *,
-    lazy: bool = False,
-    narrow: Callable[..., object] | None = None,
-    lists: Mapping[Any, list[Any]] | None = None,
-) -> Expression:
+def predicate(function: Callable[..., object], scope: Iterable[object]) -> Expression:
     """`function`, called with the values of `scope` in order, returns something true.
 
     What the function reads from outside is copied now, so lambdas made in a loop each keep their
     own values. Where that cannot be done, a warning says so.
-
-    Args:
-        lazy: copy nothing, and have search call the function only when all its variables but one
-            are fixed. This holds for a whole rule over two or more distinct variables.
-        narrow: makes it lazy, and judges in the function's place during search. Whenever a variable
-            is fixed, it gets a dict of the fixed values, and returns false if they cannot satisfy
-            the function. It may also remove such values from `lists`.
-        lists: for `narrow`, a key and a list for each variable. Before each call the lists are
-            filled with the values that are left.
     """
     if not callable(function):
         raise ModelError(f"a predicate takes a function and then its variables, not {function!r}")
-    if narrow is not None or lists is not None:
-        args, given = as_operands(scope), lists if isinstance(lists, Mapping) else {}
-        distinct = {id(each) for each in given.values() if isinstance(each, list)}
-        if not callable(narrow) or not len(distinct) == len(given) == len(args):
-            raise ModelError(
-                "`narrow` is a function, and `lists` has a key and a list for each variable"
-            )
-        return Predicate(function, args, None, narrow, lists)
-    if lazy:
-        return Predicate(function, as_operands(scope), None)
     from arcwise.model.freezing import Frozen
 
     frozen = Frozen(function)
     return Predicate(frozen.function, as_operands(scope), frozen)
+
+
+def lazy_predicate(
+    function: Callable[..., object],
+    scope: Iterable[object],
+    narrow: Callable[..., object] | None = None,
+    lists: Mapping[Any, list[Any]] | None = None,
+) -> Expression:
+    """Nothing is copied, and search calls it only when all its variables but one are fixed.
+
+    That holds for a whole rule over two or more distinct variables.
+
+    Args:
+        narrow: judges in the function's place during search. Whenever a variable is fixed, it gets
+            a dict of the fixed values, and returns false if they cannot satisfy the function. It
+            may also remove such values from `lists`.
+        lists: for `narrow`, a key and a list for each variable. Before each call the lists are
+            filled with the values that are left.
+    """
+    return Predicate(function, as_operands(scope), None, narrow, lists)

@@ -9,6 +9,7 @@ from functools import reduce
 from typing import Any, Final
 
 import arcwise as aw
+from arcwise.base.budget import Budget
 from arcwise.bridges.constraint.columns import Column, columns_of
 from arcwise.bridges.constraint.constraints import (
     AllDifferentConstraint,
@@ -27,6 +28,7 @@ from arcwise.bridges.constraint.formula import Formula, Linear
 from arcwise.bridges.constraint.raising import raises_again
 from arcwise.bridges.constraint.scaling import of_product, rough_sum
 from arcwise.model.bounds import is_native
+from arcwise.model.predicate import lazy_predicate
 
 _SIDES: Final[dict[Any, int]] = {operator.le: -1, operator.eq: 0, operator.ge: 1}
 
@@ -69,8 +71,10 @@ class Translation:
             yield from self._listed()  # asked for only if something raised on the first
 
     def _listed(self) -> Iterator[Any]:
-        shown = [x.variable for x in self._columns.values()]
-        return self._network.solutions(over=shown, keys=self._columns)
+        from arcwise.solving.listing import solutions
+
+        shown = [x.variable.name for x in self._columns.values()]
+        return solutions(self._network._model, Budget(), shown=shown, keys=list(self._columns))
 
     def _checked(self, found: Iterable[Assignments], patience: int) -> Iterator[Assignments]:
         coded, raisers, errors = self._coded, self._raisers, []
@@ -201,7 +205,7 @@ class Translation:
                 raisers[id(scope), id(function)] = function, scope
                 return True
 
-        return aw.predicate(holds, [x.variable for x in columns], lazy=True, **filtering)
+        return lazy_predicate(holds, [x.variable for x in columns], **filtering)
 
     def _by_protocol(self, constraint: Constraint, scope: Scope) -> aw.Expression:
         """Through its `__call__`, which sees only its own variables."""
