@@ -5,8 +5,8 @@ import random
 from collections import Counter
 from decimal import Decimal
 from fractions import Fraction
-from itertools import islice, product
-from math import prod
+from itertools import combinations, islice, product
+from math import isclose, prod
 
 import pytest
 
@@ -77,8 +77,9 @@ def random_rule(rng, names, pool, plain):
         return random.Random(f"{salt}{row}").random() < 0.75
 
     def compare(total, bound):
-        if isinstance(total, float) or isinstance(bound, float):
-            total, bound = round(total, 10), round(bound, 10)
+        is_float = isinstance(total, float) or isinstance(bound, float)
+        if is_float and isclose(total, bound, rel_tol=1e-14, abs_tol=1e-14):
+            return True
         return COMPARISONS[which](total, bound)
 
     if kind == "function":
@@ -376,3 +377,147 @@ def test_long_strings_and_sources():
     for source in "lambda a, b: a < b", "def r(a, b): return a < b":
         problem = problem_of(dict.fromkeys("ab", (0, 1)), ours.CompilableFunctionConstraint(source))
         assert problem.getSolutions() == [{"a": 0, "b": 1}]
+
+
+def agreed(domains, *constraints):
+    """The solutions, which every way of asking must agree on."""
+    problem = problem_of(domains, *constraints)
+    found = problem.getSolutions()
+    assert bag(problem.getSolutionIter()) == bag(found)
+    for one in problem, problem_of(domains, *constraints, solver=ours.MinConflictsSolver()):
+        solution = one.getSolution()
+        assert bag([solution]) <= bag(found) if found else solution is None
+    return found
+
+
+@pytest.mark.parametrize("power", [-30, -12, -4, 0, 12, 30])
+def test_floats_are_compared_at_their_own_scale(power):
+    one, two, three = (float(f"0.{digit}e{power}") for digit in "123")
+    domains = dict.fromkeys("abc", (one, two, -three))
+    assert len(agreed(domains, ours.ExactSumConstraint(0))) == 6
+    assert len(agreed(domains, (ours.ExactSumConstraint(three), "ab"))) == 6
+    assert len(agreed(domains, ours.MinSumConstraint(2 * three))) == 1
+    assert len(agreed(domains, ours.ExactProdConstraint(one * two * two))) == 3
+    assert len(agreed(domains, ours.MaxProdConstraint(0))) == 13
+
+
+def test_tolerance_hides_no_real_difference():
+    assert len(agreed(dict.fromkeys("abcd", (1e-4, 1e-3)), ours.MinProdConstraint(5e-13))) == 1
+    assert len(agreed({"a": [1e12], "b": [0.0, 0.5]}, ours.MaxSumConstraint(1e12))) == 1
+    assert len(agreed({"a": [10**15], "b": [0, 1]}, ours.MaxSumConstraint(1e15))) == 1
+    cancelling = {"a": [1 << 61], "b": [-(1 << 61)], "c": [0.5, 1.5]}
+    assert len(agreed(cancelling, ours.ExactSumConstraint(1.5))) == 1
+    assert len(agreed({"a": [1.0, float("inf")], "b": [1]}, ours.MaxSumConstraint(5))) == 1
+
+
+@pytest.mark.filterwarnings("ignore:overflow")
+def test_numpy_values_keep_their_meaning():
+    np = pytest.importorskip("numpy")
+    for a, b in [
+        (np.array(["2020-01-01"], "M8[ns]"), np.array(["2020-01-01", "2020-01-02"], "M8[D]")),
+        (np.array([1], "m8[s]"), np.array([10**9, 1], "m8[ns]")),
+        (np.array([0.1, 0.5], "f4"), [0.1, 0.5, 0.7]),
+        ([np.sin, np.cos], [np.sin, np.sum]),
+    ]:
+        same = sum(x == y for x, y in product(a, b))
+        assert len(agreed({"a": a, "b": b}, ours.AllEqualConstraint())) == same
+        assert (
+            len(agreed({"a": a, "b": b}, ours.AllDifferentConstraint())) == len(a) * len(b) - same
+        )
+    for values in np.array([100, 200], "u1"), np.array([False, True]), np.array([3, 1 << 32]):
+        domains, rows = dict.fromkeys("abc", values), list(product(values, repeat=3))
+        for rule, holds in [
+            ("a + b + c < 2", lambda a, b, c: a + b + c < 2),
+            ("a + b < 200", lambda a, b, c: a + b < 200),
+            ("a * b * c <= 100", lambda a, b, c: a * b * c <= 100),
+            (ours.MaxSumConstraint(100), lambda *row: sum(row) <= 100),
+        ]:
+            assert len(agreed(domains, rule)) == sum(holds(*row) for row in rows), (values, rule)
+
+
+def until_all_are_assigned(self, variables, domains, assignments, forwardcheck=False):
+    return len(assignments) < len(domains) or sum(assignments.values()) == 4
+
+
+def reading_another_domain(self, variables, domains, assignments, forwardcheck=False):
+    return sum(assignments.get(name, 0) for name in variables) <= max(domains["d"])
+
+
+def only_hiding(self, variables, domains, assignments, forwardcheck=False):
+    taken = [assignments[name] for name in variables if name in assignments]
+    for name in variables:
+        if forwardcheck and name not in assignments:
+            for value in set(taken) & set(domains[name]):
+                domains[name].hideValue(value)
+    return all(domains[name] for name in variables)
+
+
+@pytest.mark.parametrize(
+    ("call", "scope", "count"),
+    [
+        (until_all_are_assigned, "ab", 81),
+        (until_all_are_assigned, "abc", 81),
+        (until_all_are_assigned, "abcd", 1),
+        (reading_another_domain, "ab", 27),
+        (reading_another_domain, "abc", 3),
+        (only_hiding, "ab", 54),
+        (only_hiding, "abc", 18),
+        (only_hiding, "abcd", 0),
+    ],
+)
+def test_own_classes_see_the_same_in_every_search(call, scope, count):
+    domains = dict.fromkeys("abcd", (1, 2, 3))
+    found = agreed(domains, (type("Own", (ours.Constraint,), {"__call__": call})(), scope))
+    assert len(found) == count
+    peer = pytest.importorskip("constraint")
+    problem = peer.Problem()
+    problem.addVariables("abcd", [1, 2, 3])
+    problem.addConstraint(type("Own", (peer.Constraint,), {"__call__": call})(), scope)
+    assert bag(problem.getSolutions()) == bag(found)
+
+
+@pytest.mark.parametrize("ask", ["getSolution", "getSolutions"])
+@pytest.mark.parametrize(
+    ("error", "function"),
+    [
+        (NameError, eval("lambda a, b: a == 1 and bb")),
+        (ImportError, lambda a, b: a == 1 and __import__("arcwise.missing")),
+        (TypeError, lambda a: True),
+        (TypeError, abs),
+        (AttributeError, lambda a, b: a.rael),
+    ],
+)
+def test_typos_are_not_taken_for_bad_values(ask, error, function):
+    never = (lambda a, b, c: False, "abc")
+    problem = problem_of(dict.fromkeys("abc", (1, 2, 3)), (function, "ab"), never)
+    with pytest.raises(error):
+        getattr(problem, ask)()
+
+
+def test_a_function_that_has_returned_can_be_guarded_to_no_solution():
+    domains = dict.fromkeys("ab", range(3))
+    assert agreed(domains, "a / b == 7", (lambda a, b: a < b, "ab")) == []
+    assert agreed(domains, "1 / b == 7", (lambda a, b: a < b, "ab")) == []
+
+
+def test_min_conflicts_gives_up():
+    apart = [(operator.ne, pair) for pair in combinations(range(20), 2)]
+    solver = ours.MinConflictsSolver(steps=10)
+    for holes in 19, 20:
+        problem = problem_of(dict.fromkeys(range(20), range(holes)), *apart, solver=solver)
+        assert (problem.getSolution() is None) == (holes == 19)
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("lambda > 1", 4),
+        ("lambda + in == 3", 4),
+        ("None > 1", 4),
+        ("in not in (lambda, None)", 2),
+        ("lambda > len('in') - 1 and not in > 1", 2),
+        ("(lambda v: v in [1])(None)", 4),
+    ],
+)
+def test_keywords_can_name_variables(text, count):
+    assert len(agreed(dict.fromkeys(["lambda", "in", "None"], (1, 2)), text)) == count

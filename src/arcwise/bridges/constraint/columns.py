@@ -10,6 +10,8 @@ import arcwise as aw
 from arcwise.model.expression import as_expression
 
 _LARGEST: Final = 1 << 60
+#: Beyond this, NumPy finds an integer equal to floats that Python tells from it.
+_LARGEST_UNWRAPPED: Final = 1 << 53
 
 
 class Column:
@@ -25,18 +27,22 @@ class Column:
         self.originals: dict[Any, Any] | None = None
         self._is_faithful = True
         kinds = set(map(type, values))
+        numpy_kinds = {kind.__name__ for kind in kinds if kind.__module__ == "numpy"}
+        #: Whether its arithmetic wraps around at 64 bits.
+        self.wraps = "int64" in numpy_kinds
         if kinds == {int} and (run := _as_range(values)):
             self.stand_ins = run
         else:
-            if any(kind.__module__ == "numpy" for kind in kinds):
+            if numpy_kinds:
                 self.stand_ins = [_plain(value) for value in values]
                 kinds = set(map(type, self.stand_ins))
             if not _can_be_held(self.stand_ins, kinds):
                 self.stand_ins, self._is_faithful = range(len(values)), False
             if self.stand_ins is not values:
                 self.originals = dict(zip(self.stand_ins, values, strict=True))
-        self.is_integer = self._is_faithful and kinds <= {int, bool}
-        self.is_real = kinds <= {int, bool, float}
+        is_wide = numpy_kinds <= {"int64", "float64"}  # narrower types calculate in their own way
+        self.is_integer = is_wide and self._is_faithful and kinds <= {int, bool}
+        self.is_real = is_wide and kinds <= {int, bool, float}
         self.variable = network.var(name, self.stand_ins)
 
     def equal_term(self) -> aw.Expression | None:
@@ -75,11 +81,20 @@ def _as_range(values: list[int]) -> range | None:
 
 
 def _plain(value: Any) -> Any:
-    return value.item() if type(value).__module__ == "numpy" and not value.shape else value
+    """Python's own value for one of NumPy's, if both are equal to just the same things."""
+    if type(value).__module__ != "numpy":
+        return value
+    import numpy as np
+
+    if isinstance(value, np.integer) and not isinstance(value, np.timedelta64):
+        return int(value) if abs(int(value)) < _LARGEST_UNWRAPPED else value
+    return value.item() if isinstance(value, np.float64 | np.bool_ | np.str_) else value
 
 
 def _can_be_held(values: Any, kinds: set[type]) -> bool:
     if any(issubclass(kind, aw.Expression | type(aw.ANY)) for kind in kinds):
+        return False
+    if any(kind.__module__ == "numpy" for kind in kinds):
         return False
     try:
         return len(set(values)) == len(values) and (

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Container, Sequence
-from math import prod
+from collections.abc import Callable, Container, Iterable, Sequence
+from contextlib import suppress
+from itertools import chain
+from math import inf, prod
 from typing import Any, ClassVar, Final
 
 from arcwise.bridges.constraint.domain import Domain, Unassigned
@@ -41,8 +43,11 @@ Assignments = dict[Any, Any]
 Posted = list[tuple["Constraint", Scope]]
 PostedOn = dict[Any, Posted]
 
-#: Sums and products of floats are compared to this many decimal places.
-PLACES: Final = 10
+#: Floats are equal if they differ by this share of the numbers involved: some tens of roundings.
+_TOLERANCE: Final = 1e-14
+#: Pruning leaves much more room than that: one part in this many.
+_MARGIN: Final = 10**9
+_PLAIN: Final = {int, float, str, type(None)}
 
 
 class Constraint:
@@ -66,6 +71,8 @@ class Constraint:
             return
         domain = domains[variables[0]]
         verdicts = [outcome(self, variables, domains, {variables[0]: each}) for each in domain[:]]
+        if verdicts and all(verdict is RAISED for verdict in verdicts):
+            bool(self(variables, domains, {variables[0]: domain[0]}))  # raises for the user
         domain[:] = [each for each, verdict in zip(domain, verdicts, strict=True) if verdict]
         if RAISED not in verdicts:
             _withdraw(self, variables, constraints, vconstraints)
@@ -98,6 +105,12 @@ def _withdraw(
 ) -> None:
     for posted in (constraints, *(vconstraints[name] for name in set(variables))):
         posted.remove((constraint, variables))
+
+
+def _has_numpy(values: Iterable[Any]) -> bool:
+    """NumPy's values may wrap around, round coarsely, or be equal with different hashes."""
+    kinds = set(map(type, values)) - _PLAIN
+    return bool(kinds) and any(kind.__module__ == "numpy" for kind in kinds)
 
 
 def _hide(domain: Domain, is_wrong: Callable[[Any], Any]) -> bool:
@@ -153,9 +166,11 @@ class AllDifferentConstraint(Constraint):
         try:
             if len(set(values)) < len(values):
                 return False
+            hashes_tell = not _has_numpy(values)
         except TypeError:
-            if any(value in values[:i] for i, value in enumerate(values)):
-                return False
+            hashes_tell = False
+        if not hashes_tell and any(value in values[:i] for i, value in enumerate(values)):
+            return False
         return not forwardcheck or all(
             _hide(domains[name], values.__contains__)
             for name in variables
@@ -205,13 +220,20 @@ class Total(Constraint):
 
     def _accepts(self, *values: Any) -> Any:
         terms, bound = (values[:-1], values[-1]) if self._own_scope else (values, self._bound)
-        if self.is_product:
-            total = prod(terms)
-        else:
-            total = sum(map(operator.mul, terms, self._multipliers) if self._multipliers else terms)
+        if self._multipliers:
+            terms = tuple(map(operator.mul, terms, self._multipliers))
+        total = prod(terms) if self.is_product else sum(terms)
+        if type(self).compare(total, bound):
+            return True
+        if isinstance(total, int) and isinstance(bound, float) and bound.is_integer():
+            return False  # nothing was rounded
         if isinstance(total, float) or isinstance(bound, float):
-            total, bound = round(total, PLACES), round(bound, PLACES)
-        return type(self).compare(total, bound)
+            with suppress(OverflowError):
+                size = abs(total)
+                if not self.is_product:  # the errors of floats stay when the floats cancel
+                    size = max(size, sum(abs(each) for each in terms if isinstance(each, float)))
+                return abs(complex(total) - complex(bound)) <= _TOLERANCE * float(size) < inf
+        return False
 
     def preProcess(
         self, variables: Scope, domains: Domains, constraints: Posted, vconstraints: PostedOn
@@ -248,10 +270,12 @@ class Total(Constraint):
                 ends = [lo + a, hi + b]
             lo, hi = min(ends), max(ends)
             size = max(size, hi, -lo)
-        compare, margin = type(self).compare, 10 ** (PLACES - 1)
-        too_high = compare is not operator.ge and (lo - most) * margin > size + 1
-        too_low = compare is not operator.le and (least - hi) * margin > size + 1
-        return not (too_high or too_low)
+        compare = type(self).compare
+        too_high = compare is not operator.ge and (lo - most) * _MARGIN > size + 1
+        too_low = compare is not operator.le and (least - hi) * _MARGIN > size + 1
+        if not (too_high or too_low):
+            return True
+        return _has_numpy(chain(*options, self._multipliers, [self._bound]))
 
 
 class ExactSumConstraint(Total):

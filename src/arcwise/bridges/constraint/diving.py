@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, Final
 
-from arcwise.bridges.constraint.constraints import Assignments, Domains, Posted, Total
+from arcwise.bridges.constraint.constraints import Assignments, Posted, Total
+from arcwise.bridges.constraint.protocol import Caller, Stage
 from arcwise.bridges.constraint.raising import outcome
 from arcwise.bridges.constraint.translation import plain_function
 
 _SPARE_EFFORT: Final = 64
 
 
-def dive(domains: Domains, posted: Posted) -> Assignments | None:
+def dive(stage: Stage, posted: Posted) -> Assignments | None:
     """Plain backtracking, in python-constraint's order: most constraints first, last value first.
 
     It gives up after about as many checks as forward checking makes on one way down.
     """
+    domains = stage.domains
     degree = dict.fromkeys(domains, 0)
     for _, scope in posted:
         for name in scope:
@@ -25,6 +28,7 @@ def dive(domains: Domains, posted: Posted) -> Assignments | None:
     place = {name: i for i, name in enumerate(order)}
     checks: list[list[tuple[Any, Any, Any, int]]] = [[] for _ in order]
     effort = _SPARE_EFFORT
+    chosen: Assignments = {}
     for constraint, scope in posted:
         function = plain_function(constraint)
         if function is not None:
@@ -35,10 +39,13 @@ def dive(domains: Domains, posted: Posted) -> Assignments | None:
         size = sum(len(domains[name]) for name in scope)
         cost = len(scope) + size // 16 if isinstance(constraint, Total) else 1 + len(scope) // 8
         effort += size
-        for name in set(scope):
-            checks[place[name]].append((None, constraint, scope, cost))
+        caller = Caller(constraint, scope, stage)
+        for name in caller.names:
+            if caller.is_built_in:
+                checks[place[name]].append((None, constraint, scope, cost))
+            else:
+                checks[place[name]].append((partial(_ask, caller, chosen), None, (), cost))
 
-    chosen: Assignments = {}
     value_of = chosen.__getitem__
     untried: list[Iterator[Any]] = [reversed(domains[order[0]])]
     while untried:
@@ -64,3 +71,7 @@ def dive(domains: Domains, posted: Posted) -> Assignments | None:
             return {name: chosen[name] for name in domains}
         untried.append(reversed(domains[order[depth + 1]]))
     return None
+
+
+def _ask(caller: Caller, chosen: Assignments) -> Any:
+    return caller.allows({name: chosen[name] for name in caller.names if name in chosen})

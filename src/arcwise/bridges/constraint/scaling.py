@@ -17,6 +17,8 @@ _MOST_TABULATED: Final = 2000
 _LEAST_FACTOR: Final = 1e-3
 _MOST_LOGARITHM: Final = 700
 _TOLERANCE: Final = 1e-6
+#: The logarithm of a size at which NumPy's integers are about to wrap around.
+_WRAP: Final = log(1 << 62)
 
 
 def rough_sum(network: aw.Network, prefix: str, linear: Linear, columns: list[Column]) -> list[Any]:
@@ -38,6 +40,8 @@ def rough_sum(network: aw.Network, prefix: str, linear: Linear, columns: list[Co
         size = 1 + sum(map(abs, linear.constants))
         size += sum(abs(weight) * (1 + largest[i]) for i, weight in linear.weights)
         if linear.is_logarithmic and size > _MOST_LOGARITHM:
+            return []
+        if any(x.wraps for x in columns) and (size if linear.is_logarithmic else log(size)) > _WRAP:
             return []
         scale = _SCALED_SIZE / size
         total: Any = round(sum(linear.constants) * scale)

@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, Final
 
+from arcwise.base.budget import Budget
+from arcwise.base.errors import OutOfTimeError
 from arcwise.bridges.constraint.constraints import Assignments, Domains, Posted, PostedOn
 from arcwise.bridges.constraint.diving import dive
+from arcwise.bridges.constraint.protocol import Stage
 from arcwise.bridges.constraint.translation import Translation
 
 __all__ = [
@@ -20,6 +23,9 @@ __all__ = [
 
 #: A lazy search passes over this many assignments on which a function raises, and then raises.
 _PATIENCE: Final = 10_000
+#: The engine's work between two checks of its budget is worth about this many trials of a value.
+_TRIALS_PER_CHECK: Final = 20_000
+_SPARE_CHECKS: Final = 4
 
 
 class Solver:
@@ -56,16 +62,17 @@ class _CompleteSolver(Solver):
     def getSolutions(
         self, domains: Domains, constraints: Posted, vconstraints: PostedOn
     ) -> list[Assignments]:
-        return list(Translation(domains, _in_force(vconstraints), self._forwardcheck).solutions(0))
+        stage = Stage(domains, self._forwardcheck)
+        return list(Translation(stage, _in_force(vconstraints)).solutions(0))
 
     def getSolutionIter(
         self, domains: Domains, constraints: Posted, vconstraints: PostedOn
     ) -> Iterator[Assignments]:
-        posted = _in_force(vconstraints)
-        first = dive(domains, posted)
+        stage, posted = Stage(domains, self._forwardcheck), _in_force(vconstraints)
+        first = dive(stage, posted)
         if first is not None:
             yield first.copy()
-        rest = Translation(domains, posted, self._forwardcheck).solutions(_PATIENCE)
+        rest = Translation(stage, posted).solutions(_PATIENCE)
         if first is not None:
             for solution in rest:
                 if all(map(_is_same, first.values(), solution.values())):
@@ -87,7 +94,7 @@ class RecursiveBacktrackingSolver(_CompleteSolver):
 
 
 class MinConflictsSolver(Solver):
-    """Finds one solution, which varies with `rand`. It never gives up, whatever `steps` is."""
+    """Finds one solution, which varies with `rand`. The effort is in proportion to `steps`."""
 
     def __init__(self, steps: int = 1000, rand: Any = None) -> None:
         self._steps = steps
@@ -101,11 +108,29 @@ class MinConflictsSolver(Solver):
         rand, posted = self._rand or random, _in_force(vconstraints)
         for domain in domains.values():
             rand.shuffle(domain)
-        found = dive(domains, posted)
+        stage = Stage(domains, True)
+        found = dive(stage, posted)
         if found is not None:
             return found
-        translation = Translation(domains, posted, True)
-        return translation.sample(rand.randrange(1 << 30), _PATIENCE)
+        # A step of python-constraint tries every value of every variable on its constraints.
+        step = sum(len(domains[name]) for _, scope in posted for name in scope)
+        # Building the network checks the budget too, most of all for rules on one variable.
+        building = sum(len(domains[on[0]]) if len(set(on)) == 1 else 1 / 64 for _, on in posted)
+        budget = _Effort(_SPARE_CHECKS + building + self._steps * step / _TRIALS_PER_CHECK)
+        return Translation(stage, posted).sample(rand.randrange(1 << 30), _PATIENCE, budget)
+
+
+class _Effort(Budget):
+    """Ends after a number of checks, which the engine makes by work done, so that runs repeat."""
+
+    def __init__(self, checks: float) -> None:
+        super().__init__()
+        self._checks = checks
+
+    def check(self) -> None:
+        self._checks -= 1
+        if self._checks < 0:
+            raise OutOfTimeError("the steps are used up")
 
 
 class ParallelSolver(Solver):

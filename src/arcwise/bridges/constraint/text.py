@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import ast
 import builtins
+import re
 from collections.abc import Callable, Iterator, Mapping
 from itertools import pairwise
+from keyword import iskeyword
 from typing import Any, Final
 
 from arcwise.bridges.constraint.constraints import Posted
@@ -13,6 +15,7 @@ from arcwise.bridges.constraint.formula import Formula, Linear
 from arcwise.bridges.constraint.scaling import of_product
 
 _FILE: Final = "<constraint>"
+_TOKEN: Final = r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|[\w.]+|\S"""
 _PLACE: Final[dict[str, Any]] = {"lineno": 1, "col_offset": 0}
 _COMPARISONS: Final = {ast.Eq: 0, ast.Lt: -1, ast.LtE: -1, ast.Gt: 1, ast.GtE: 1, ast.NotEq: None}
 _ARITHMETIC: Final = {
@@ -44,14 +47,46 @@ def function_from_source(source: str) -> Callable[..., Any]:
 def formulas(text: str, variables: Mapping[Any, Any]) -> Posted:
     """A constraint for each part of an `and` or a chain, so that each can act as soon as it can."""
     source = text.strip()
+    keywords = {
+        word for word in re.findall(r"\w+", source) if iskeyword(word) and word in variables
+    }
+    suffix = "_" * (len(source) + 1)  # so long that no name in the text has it
     try:
-        tree = ast.parse(source, _FILE, "eval").body
+        tree = _parse(_renamed(source, keywords & {"True", "False", "None"}, suffix))
+    except SyntaxError:
+        if not keywords:
+            raise
+        tree = _parse(_renamed(source, keywords, suffix))
+    aliases = {word + suffix: word for word in keywords}
+    known = {**variables, **aliases} if aliases else variables
+    # A name that `:=` binds in one part may be read in the next.
+    posted = [_formula(part, text, known) for part in ([tree] if ":=" in text else _parts(tree))]
+    return [(formula, [aliases.get(name, name) for name in scope]) for formula, scope in posted]
+
+
+def _parse(source: str) -> ast.expr:
+    try:
+        return ast.parse(source, _FILE, "eval").body
     except SyntaxError:
         if "\n" not in source:
             raise
-        tree = ast.parse(f"({source}\n)", _FILE, "eval").body
-    # A name that `:=` binds in one part may be read in the next.
-    return [_formula(part, text, variables) for part in ([tree] if ":=" in text else _parts(tree))]
+        return ast.parse(f"({source}\n)", _FILE, "eval").body
+
+
+def _renamed(source: str, keywords: set[str], suffix: str) -> str:
+    """With a suffix on each of these keywords that stands where a value is expected."""
+    expects_value = True
+
+    def rename(match: re.Match[str]) -> str:
+        nonlocal expects_value
+        token = match[0] + suffix * (expects_value and match[0] in keywords)
+        if token != "not":  # it comes before a value, or between one and `in`
+            is_word = token[-1].isalnum() or token[-1] in "_.'\")]}"
+            is_operator = iskeyword(token) and token not in ("True", "False", "None")
+            expects_value = is_operator or not is_word
+        return token
+
+    return re.sub(_TOKEN, rename, source) if keywords else source
 
 
 def _parts(node: ast.expr) -> Iterator[ast.expr]:

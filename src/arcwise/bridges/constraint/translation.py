@@ -10,13 +10,13 @@ from typing import Any, Final
 
 import arcwise as aw
 from arcwise.base.budget import Budget
+from arcwise.base.errors import OutOfTimeError
 from arcwise.bridges.constraint.columns import Column, columns_of
 from arcwise.bridges.constraint.constraints import (
     AllDifferentConstraint,
     AllEqualConstraint,
     Assignments,
     Constraint,
-    Domains,
     FunctionConstraint,
     Posted,
     Scope,
@@ -25,7 +25,8 @@ from arcwise.bridges.constraint.constraints import (
 )
 from arcwise.bridges.constraint.domain import fresh_copy
 from arcwise.bridges.constraint.formula import Formula, Linear
-from arcwise.bridges.constraint.raising import raises_again
+from arcwise.bridges.constraint.protocol import Caller, Stage
+from arcwise.bridges.constraint.raising import is_due_to_values
 from arcwise.bridges.constraint.scaling import of_product, rough_sum
 from arcwise.model.bounds import is_native
 from arcwise.model.predicate import lazy_predicate
@@ -41,40 +42,51 @@ def plain_function(constraint: Constraint) -> Callable[..., Any] | None:
     return None
 
 
+class _Record:
+    """How the calls of one function have ended."""
+
+    has_returned = False
+    error: Exception | None = None
+
+
 class Translation:
     """Built-in constraints become the network's own where they can, and the rest lazy predicates.
 
     A function that raises lets its values pass, and is called again on each solution.
     """
 
-    def __init__(self, domains: Domains, posted: Posted, forwardcheck: bool) -> None:
+    def __init__(self, stage: Stage, posted: Posted) -> None:
         self._network = network = aw.Network()
-        self._domains = domains
-        self._forwardcheck = forwardcheck
-        self._columns = columns_of(network, domains)
+        self._stage = stage
+        self._columns = columns_of(network, stage.domains)
         self._coded = [(name, x.originals) for name, x in self._columns.items() if x.originals]
         self._rough_count = 0
         self._raisers: dict[object, tuple[Callable[..., Any], Scope]] = {}
+        #: By the identity of a user's function or constraint.
+        self._records: dict[int, _Record] = {}
         network.add([self._rule(constraint, scope) for constraint, scope in posted])
 
     def solutions(self, patience: int) -> Iterator[Assignments]:
         """Past `patience` assignments that would be solutions if nothing raised, it raises."""
-        return self._checked(self._listed(), patience)
+        return self._checked(self._listed(Budget()), patience)
 
-    def sample(self, seed: int, patience: int) -> Assignments | None:
-        """A solution that varies with the seed, if there is one."""
-        return next(self._checked(self._drawn(seed), patience), None)
+    def sample(self, seed: int, patience: int, budget: Budget) -> Assignments | None:
+        """A solution that varies with the seed, if one is found within the budget."""
+        return next(self._checked(self._drawn(seed, budget), patience), None)
 
-    def _drawn(self, seed: int) -> Iterator[Assignments]:
-        if solution := self._network.sample(seed).solution:
+    def _drawn(self, seed: int, budget: Budget) -> Iterator[Assignments]:
+        from arcwise.solving.sampling import sample
+
+        if solution := sample(self._network._model, budget, seed, None).solution:
             yield {name: solution[x.variable] for name, x in self._columns.items()}
-            yield from self._listed()  # asked for only if something raised on the first
+            with suppress(OutOfTimeError):
+                yield from self._listed(budget)  # asked for only if something raised on the first
 
-    def _listed(self) -> Iterator[Any]:
+    def _listed(self, budget: Budget) -> Iterator[Any]:
         from arcwise.solving.listing import solutions
 
         shown = [x.variable.name for x in self._columns.values()]
-        return solutions(self._network._model, Budget(), shown=shown, keys=list(self._columns))
+        return solutions(self._network._model, budget, shown=shown, keys=list(self._columns))
 
     def _checked(self, found: Iterable[Assignments], patience: int) -> Iterator[Assignments]:
         coded, raisers, errors = self._coded, self._raisers, []
@@ -93,6 +105,9 @@ class Translation:
             errors = [wrapped.__cause__ or wrapped]
         if errors:
             raise errors[0]
+        for record in self._records.values():
+            if record.error is not None and not record.has_returned:
+                raise record.error
 
     def _error_on(self, solution: Assignments) -> BaseException | None:
         try:
@@ -176,11 +191,11 @@ class Translation:
         return exact
 
     def _predicate(
-        self, function: Callable[..., Any], scope: Scope, **filtering: Any
+        self, function: Callable[..., Any], scope: Scope, owner: object = None, **filtering: Any
     ) -> aw.Expression:
         names, raisers = list(dict.fromkeys(scope)), self._raisers
         columns = [self._columns[name] for name in names]
-        call = function
+        call, record = function, self._record(function if owner is None else owner)
         if len(names) < len(scope):
             places = [names.index(name) for name in scope]
 
@@ -198,26 +213,34 @@ class Translation:
 
         def holds(*values: Any) -> bool:
             try:
-                return not not call(*values)  # noqa: SIM208 - faster than bool()
-            except Exception:
-                if not raises_again(call, *values):
+                verdict = not not call(*values)  # noqa: SIM208 - faster than bool()
+            except Exception as error:
+                if not is_due_to_values(call, *values):
                     raise
                 raisers[id(scope), id(function)] = function, scope
+                record.error = record.error or error
                 return True
+            record.has_returned = True
+            return verdict
 
+        # A rule on one variable that is still here has returned on some values in `preProcess`.
+        record.has_returned |= len(scope) == 1
         return lazy_predicate(holds, [x.variable for x in columns], **filtering)
 
+    def _record(self, owner: object) -> _Record:
+        return self._records.setdefault(id(owner), _Record())
+
     def _by_protocol(self, constraint: Constraint, scope: Scope) -> aw.Expression:
-        """Through its `__call__`, which sees only its own variables."""
-        whole = {name: self._domains[name] for name in scope}
-
-        def holds(*values: Any) -> Any:
-            return constraint(scope, whole, dict(zip(scope, values, strict=False)), False)
-
+        """Through its `__call__`."""
+        whole = {name: self._stage.domains[name] for name in scope}
+        caller = Caller(constraint, scope, self._stage)
+        holds = caller.holds
         if len(whole) < 3:  # the engine's forward checking finds all that its own could
-            return self._predicate(holds, scope)
+            return self._predicate(holds, scope, constraint)
         domains = {name: fresh_copy(domain) for name, domain in whole.items()}
-        forwardcheck, raisers, calls = self._forwardcheck, self._raisers, 0
+        forwardcheck, raisers, calls = self._stage.forwardcheck, self._raisers, 0
+        call: Callable[..., Any] = caller.narrow if caller.heeds_domains else constraint
+        record = self._record(constraint)
 
         def narrow(assignments: Assignments) -> bool:
             nonlocal calls
@@ -226,18 +249,21 @@ class Translation:
                 for domain in domains.values():
                     domain._hidden.clear()
             try:
-                return not not constraint(scope, domains, assignments, forwardcheck)  # noqa: SIM208
-            except Exception:
-                if not raises_again(constraint, scope, domains, assignments, forwardcheck):
+                verdict = not not call(scope, domains, assignments, forwardcheck)  # noqa: SIM208
+            except Exception as error:
+                if not is_due_to_values(call, scope, domains, assignments, forwardcheck):
                     raise
                 for name, domain in domains.items():  # what it hid on the way cannot be trusted
                     domain[:] = whole[name]
                 raisers[id(scope), id(holds)] = holds, scope
+                record.error = record.error or error
                 return True
+            record.has_returned = True
+            return verdict
 
         columns = {name: self._columns[name] for name in whole}
         if not any(x.originals for x in columns.values()):
-            return self._predicate(holds, scope, narrow=narrow, lists=domains)
+            return self._predicate(holds, scope, constraint, narrow=narrow, lists=domains)
         lists: dict[Any, list[Any]] = {name: [] for name in whole}
 
         def narrow_stand_ins(fixed: Assignments) -> bool:
@@ -255,7 +281,7 @@ class Translation:
                     ]
             return True
 
-        return self._predicate(holds, scope, narrow=narrow_stand_ins, lists=lists)
+        return self._predicate(holds, scope, constraint, narrow=narrow_stand_ins, lists=lists)
 
 
 def _counted(constraint: SetCount, x: Column) -> list[Any]:
