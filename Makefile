@@ -12,7 +12,7 @@ demo: build
 	$(BIN)/arcwise enforce examples/queens.toml --level path
 
 test: build
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m pytest -q -n auto --dist loadgroup
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

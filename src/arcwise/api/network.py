@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
 from functools import partial
 from itertools import islice
 from math import prod
 from os import PathLike
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 from arcwise.api.closure import Closure
 from arcwise.api.configurator import Configurator
@@ -22,6 +23,9 @@ from arcwise.model.domain import BOOLEANS, make_domain
 from arcwise.model.expression import Expression, Variable
 from arcwise.model.model import Model
 from arcwise.solving.result import Result
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 Rule = Expression | Constraint | str | bool
 
@@ -121,16 +125,19 @@ class Network:
         workers: int | None = None,
         time_limit: float | None = None,
         memory_limit: float | None = None,
+        executor: Executor | None = None,
     ) -> Closure:
         """What is still possible at a level of consistency.
 
         `workers` defaults to all cores. After `time_limit` seconds it returns what it has. What
-        would need more than `memory_limit` bytes is refused with a `LimitError`.
+        would need more than `memory_limit` bytes is refused with a `LimitError`. Checks that are
+        costly enough run in rounds on the workers of an `executor`.
         """
         from arcwise.levels.enforce import enforce
 
         budget = Budget(time_limit, memory_limit)
-        return Closure(enforce(self._model, level, budget, algorithm, workers, k, strong, order))
+        settings = algorithm, workers, k, strong, order
+        return Closure(enforce(self._model, level, budget, *settings, executor=executor))
 
     def solve(
         self,
@@ -147,6 +154,7 @@ class Network:
         preprocess: str | None = None,
         k: int | None = None,
         on_solution: Callable[[Result], object] | None = None,
+        executor: Executor | None = None,
     ) -> Result:
         """Look for one solution, or the best if there is an objective.
 
@@ -163,6 +171,7 @@ class Network:
                 or "path".
             preprocess: a level to enforce first, with `k` if that is "k".
             on_solution: gets a result for each improvement.
+            executor: its workers search disjoint subproblems, in place of `workers`.
         """
         from arcwise.solving.options import Options
         from arcwise.solving.solve import solve
@@ -179,6 +188,7 @@ class Network:
             preprocess,
             k,
             on_solution,
+            executor,
         )
         return solve(self._model, Budget(time_limit), options)
 
@@ -188,24 +198,34 @@ class Network:
         over: Iterable[Any] | None = None,
         *,
         time_limit: float | None = None,
+        executor: Executor | None = None,
     ) -> Iterator[Mapping[Any, Any]]:
         """Every solution, or the first `limit`, found as they are asked for.
 
         With `over`, each combination of values that solutions give those variables comes once.
+        From the workers of an `executor` they come in no fixed order.
         """
         from arcwise.solving.listing import shown_names, solutions
 
         if limit is not None and (not isinstance(limit, int) or limit < 0):
             raise ModelError(f"limit must be a whole number, 0 or more, not {limit!r}")
         model = self._model.copy()
-        found = solutions(model, Budget(time_limit), shown=shown_names(model, over))
-        return islice(found, None if limit is None else min(limit, sys.maxsize))
+        shown = shown_names(model, over)
+        found = solutions(model, Budget(time_limit), shown=shown, executor=executor)
+        return found if limit is None else _first(found, limit)
 
-    def count(self, over: Iterable[Any] | None = None, *, time_limit: float | None = None) -> int:
+    def count(
+        self,
+        over: Iterable[Any] | None = None,
+        *,
+        time_limit: float | None = None,
+        executor: Executor | None = None,
+    ) -> int:
         """How many `solutions` would list. Raises `LimitError` if the time limit comes first."""
         from arcwise.solving.listing import count, shown_names
 
-        return count(self._model, Budget(time_limit), shown=shown_names(self._model, over))
+        shown = shown_names(self._model, over)
+        return count(self._model, Budget(time_limit), shown=shown, executor=executor)
 
     def sample(
         self,
@@ -294,6 +314,11 @@ def read(path: str | PathLike[str], *, colors: int | None = None) -> Network:
     from arcwise.formats.files import read_model
 
     return network_of(read_model(path, colors=colors))
+
+
+def _first(found: Generator[Any], limit: int) -> Iterator[Any]:
+    with closing(found):  # which cancels any tasks
+        yield from islice(found, min(limit, sys.maxsize))
 
 
 def _is_several(rule: object) -> bool:

@@ -29,13 +29,17 @@ class Budget:
         _require_amount("memory_limit", memory_limit, "bytes")
         self._deadline = float("inf") if time_limit is None else monotonic() + time_limit
         self.is_timed = time_limit is not None
-        self._memory_limit = memory_limit
+        self.memory_limit = memory_limit
         self._progress = progress
 
     def check(self) -> None:
         """Raise `OutOfTimeError` once the deadline has passed."""
         if monotonic() >= self._deadline:
             raise OutOfTimeError("the time limit was reached")
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self._deadline - monotonic())
 
     def is_spent(self) -> bool:
         try:
@@ -46,7 +50,7 @@ class Budget:
 
     def reserve(self, size: int, what: str) -> None:
         """Refuse, with the estimate, a structure of `size` bytes that would not fit."""
-        limit = available_memory() if self._memory_limit is None else self._memory_limit
+        limit = available_memory() if self.memory_limit is None else self.memory_limit
         if size > limit:
             raise LimitError(
                 f"{what} would take about {format_bytes(size)}, "

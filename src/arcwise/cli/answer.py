@@ -33,6 +33,7 @@ class Answer:
             if result.objective is not None:
                 on_improvement(result)
 
+        settings["executor"] = job.executor
         self.optimising = model.objective is not None or bool(model.wishes)
         try:
             if isinstance(model, FewestColours):
@@ -57,7 +58,7 @@ class Answer:
 
     def find_all(self, model: Model, job: Job) -> Iterator[Mapping[str, Any]]:
         found = 0
-        for solution in solutions(model, job.budget, self.result.stats):
+        for solution in solutions(model, job.budget, self.result.stats, executor=job.executor):
             if not found:
                 self.result.status, self.result.solution = Status.SAT, solution
             found += 1
@@ -65,7 +66,7 @@ class Answer:
         self._settle(found)
 
     def find_count(self, model: Model, job: Job) -> None:
-        self._settle(count(model, job.budget, self.result.stats))
+        self._settle(count(model, job.budget, self.result.stats, executor=job.executor))
 
     def _settle(self, total: int) -> None:
         self.result.status = Status.SAT if total else Status.UNSAT

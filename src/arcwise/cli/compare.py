@@ -7,12 +7,16 @@ from typing import Final
 
 import click
 
-from arcwise.base.errors import did_you_mean
+from arcwise.base.budget import Budget
+from arcwise.base.errors import Error, did_you_mean
 from arcwise.cli import options
 from arcwise.cli.job import Job
 from arcwise.cli.output import ExitStatus, print_json, print_lines
+from arcwise.formats.files import read_model
 from arcwise.levels.enforce import LEVELS
-from arcwise.levels.trial import Measurement, Trial, measure
+from arcwise.levels.experiment import measure_all
+from arcwise.levels.trial import Measurement, Trial
+from arcwise.model.model import Model
 from arcwise.report.comparison import comparison_csv, comparison_lines
 
 _DEFAULT_LEVELS: Final = ("node", "arc", "singleton", "path")
@@ -34,7 +38,7 @@ def _names_from(*known: str) -> Callable[[click.Context, click.Parameter, list[s
 
 
 @click.command("compare")
-@click.argument("file")
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @click.option(
     "--level",
     "levels",
@@ -55,16 +59,18 @@ def _names_from(*known: str) -> Callable[[click.Context, click.Parameter, list[s
 @click.option(
     "--workers", type=click.IntRange(min=1), default=1, metavar="N", help="Threads; 1 by default."
 )
+@options.cluster
 @options.colors
 @options.limits
 @options.as_json
 @click.option("--csv", "as_csv", is_flag=True, help="Print comma-separated values.")
 def command(
-    file: str,
+    files: tuple[str, ...],
     levels: list[str],
     algorithms: list[str],
     k: int | None,
     workers: int,
+    cluster: str | None,
     colors: int | None,
     time_limit: float | None,
     memory_limit: int | None,
@@ -73,21 +79,27 @@ def command(
 ) -> ExitStatus:
     """Run levels or algorithms, and show their results and costs side by side.
 
-    The limits apply afresh to reading and to each run.
+    The limits apply afresh to reading each file and to each run.
     """
     if as_json and as_csv:
         raise click.UsageError("give --json or --csv, not both")
     if ("k" in levels) != (k is not None):
         raise click.UsageError("--level k and -k K go together")
-    chosen = list(dict.fromkeys(_choices(levels, algorithms)))
-    runs = []
-    with Job(time_limit, memory_limit) as job:
-        model = job.read(file, colors)
-        for done, (level, algorithm) in enumerate(chosen):
-            job.budget.report(f"{level}, {algorithm}", done, len(chosen))
-            own_k = k if level == "k" else None
-            trial = Trial(level, algorithm, own_k, workers, time_limit, memory_limit)
-            runs.append(measure(model, trial))
+    trials = [
+        Trial(level, algorithm, k if level == "k" else None, workers, time_limit, memory_limit)
+        for level, algorithm in dict.fromkeys(_choices(levels, algorithms))
+    ]
+
+    def read(file: str) -> Model | Exception:
+        try:
+            return read_model(file, Budget(time_limit, memory_limit), colors)
+        except (Error, OSError) as error:
+            if len(files) == 1:
+                raise
+            return error  # one bad file should not cost the runs on all the others
+
+    with Job(None, None, cluster) as job:
+        runs = measure_all(files, read, trials, job.budget, job.executor)
     if as_json:
         print_json({"runs": [run._asdict() for run in runs]})
     else:

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 @click.option(
     "--workers", type=click.IntRange(min=1), metavar="N", help="Threads; all cores by default."
 )
+@options.cluster
 @options.output("the tightened network")
 @options.colors
 @options.limits
@@ -42,6 +43,7 @@ def command(
     weak: bool,
     order: list[str] | None,
     workers: int | None,
+    cluster: str | None,
     output: str | None,
     colors: int | None,
     time_limit: float | None,
@@ -52,14 +54,15 @@ def command(
     """Remove what a level of consistency rules out, and show the rest."""
     if output is not None:
         require_known_suffix(output)
-    with Job(time_limit, memory_limit) as job:
+    with Job(time_limit, memory_limit, cluster) as job:
         try:
             model = job.read(file, colors)
         except OutOfTimeError:
             if as_json:
                 print_json({**_UNREAD, "seconds": job.seconds("enforce", 0.0, 0.0)})
             raise
-        outcome = enforce(model, level, job.budget, algorithm, workers, k, not weak, order)
+        settings = algorithm, workers, k, not weak, order
+        outcome = enforce(model, level, job.budget, *settings, executor=job.executor)
         if output is not None:
             write_model(outcome.tightened(), output)
     seconds = job.seconds("enforce", outcome.stats.seconds, outcome.stats.build_seconds)

@@ -44,6 +44,10 @@ colors = click.option(
     "--colors", type=click.IntRange(min=1), metavar="K", help="Colour a DIMACS graph in K colours."
 )
 
+cluster = click.option(
+    "--cluster", metavar="ADDRESS", help="Use the workers of the Dask scheduler at this address."
+)
+
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 #: Gives the command `most_lines`: where to cut a list, or None for nowhere.

@@ -30,6 +30,7 @@ from arcwise.solving.result import Result, Status
 @click.option(
     "--workers", type=click.IntRange(min=1), default=1, metavar="N", help="Processes; 1 by default."
 )
+@options.cluster
 @options.colors
 @click.option(
     "--inference",
@@ -49,6 +50,7 @@ def command(
     count_only: bool,
     seed: int,
     workers: int,
+    cluster: str | None,
     colors: int | None,
     inference: str | None,
     preprocess: str | None,
@@ -67,11 +69,13 @@ def command(
         raise click.UsageError(
             "--workers, --inference, --preprocess and -k are for finding one solution"
         )
+    if cluster is not None and (inference or workers > 1):
+        raise click.UsageError("--cluster does not go with --workers or --inference")
     if competition and (list_all or count_only or as_json):
         raise click.UsageError("--competition does not go with --all, --count or --json")
     settings = {"seed": seed, "inference": inference, "preprocess": preprocess, "k": k}
     settings["workers"] = workers
-    job = Job(time_limit, memory_limit)
+    job = Job(time_limit, memory_limit, cluster)
     if competition:
         from arcwise.cli.competition import compete
 

@@ -25,6 +25,8 @@ class Matrix:
         solo_checks: int,
         tick_seconds: float,
         tick: Callable[[int, int], object],
+        first_task: int = ...,
+        end_task: int = ...,
         /,
     ) -> bool: ...
     def domain(self, x: int, /) -> list[int]: ...

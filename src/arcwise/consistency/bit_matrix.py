@@ -97,7 +97,11 @@ class BitMatrix:
     def remove_value(self, x: int, a: int) -> None:
         self._matrix.remove_value(x, a)
 
-    def enforce(self, level: str, workers: int) -> bool:
+    def task_count(self, level: str) -> int:
+        """The panels of "singleton", or the pivots of "path"."""
+        return -(-sum(self._sizes) // _BLOCK_BITS) if level == "singleton" else len(self._sizes)
+
+    def enforce(self, level: str, workers: int, only_task: int | None = None) -> bool:
         """Enforce "arc", "singleton" or "path" consistency. False means refuted.
 
         If the deadline or Ctrl-C interrupts it, all that was removed is sound, and another call
@@ -111,8 +115,9 @@ class BitMatrix:
 
         budget.check()
         workers = self._workers_that_fit(workers)
+        tasks = () if only_task is None else (only_task, only_task + 1)
         try:
-            return self._matrix.enforce(level, workers, SOLO_CHECKS, TICK_SECONDS, tick)
+            return self._matrix.enforce(level, workers, SOLO_CHECKS, TICK_SECONDS, tick, *tasks)
         except MemoryError:
             raise self._out_of_memory() from None
 

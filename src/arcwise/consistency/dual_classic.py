@@ -54,9 +54,14 @@ class SingletonChecks:
         self._harmless_above = zeros(self.n)
         #: While a variable is checked, its arc to each neighbour.
         self._arc_to = filled(self.n, NONE)
-        for arc in network.arcs:
-            network.budget.check()
+        self.count_conflicts()
+
+    def count_conflicts(self) -> None:
+        """Needed again after pairs were removed from outside."""
+        for arc in self.network.arcs:
+            self.network.budget.check()
             for a in arc.x.values():
+                self._conflicts[arc.slot + a] = 0
                 self._add_conflicts(arc, a, arc.y.size - arc.count_supports(a))
 
     def propagate_all(self) -> bool:
@@ -165,12 +170,20 @@ class SCDC1(SingletonChecks):
             x = self.network.nodes[turn % self.n]
             turn, quiet = turn + 1, quiet + 1
             if self.check_variable(x):
-                self.queue.add(x.index)
-                if x.size == 0 or not self.propagate():
+                if not self._propagate_from(x):
                     return False
                 quiet = 1
             self.network.budget.report("singleton checks", quiet, self.n)
         return True
+
+    def take_turn(self, number: i64) -> bool:
+        """One variable's checks alone, on a network that is arc consistent."""
+        x = self.network.nodes[number]
+        return not self.check_variable(x) or self._propagate_from(x)
+
+    def _propagate_from(self, x: Node) -> bool:
+        self.queue.add(x.index)
+        return x.size > 0 and self.propagate()
 
     def check_variable(self, x: Node) -> bool:
         """Remove the values of `x` and their pairs that checks refute; say if there were any."""

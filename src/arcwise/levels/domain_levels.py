@@ -23,7 +23,7 @@ def arc(run: Run) -> None:
 
 
 def singleton(run: Run) -> None:
-    from arcwise.consistency.singleton import enforce_singleton
+    from arcwise.levels.checks import SingletonChecks
 
     if run.observer is None and _suits_matrix(run):
         from arcwise.levels.pair_levels import filter_on_matrix
@@ -31,8 +31,9 @@ def singleton(run: Run) -> None:
         filter_on_matrix(run, "singleton")
     elif run.filter(run.model.constraints):
         tried = None if run.observer is None else run.observer.tried
-        enforce_singleton(run.store, run.lowered.linked_vars(), tried)
-        run.outcome.weaker = run.lowered.weaker(ever=True)
+        if not run.closer(SingletonChecks(run.store, run.lowered.linked_vars(), tried))():
+            run.store.refuted = True
+        run.note_weaker_checks()
 
 
 def _suits_matrix(run: Run) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from time import perf_counter
 from typing import TYPE_CHECKING, Final, NamedTuple
@@ -15,6 +15,8 @@ from arcwise.model.expression import Variable
 from arcwise.model.model import Model
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from arcwise.levels.observer import Observer
 
 
@@ -57,16 +59,18 @@ def enforce(
     strong: bool = True,
     order: Iterable[str | Variable] | None = None,
     observer: Observer | None = None,
+    executor: Executor | None = None,
 ) -> Outcome:
     check_level(level, algorithm, k, strong)
     if workers is not None and (not isinstance(workers, int) or workers < 1):
         raise ModelError(f"workers must be a whole number, 1 or more, not {workers!r}")
-    settings = Settings(
-        algorithm, workers or available_cores(), k or 0, strong, _ordering(model, level, order)
-    )
-    module = "named" if algorithm != "auto" else LEVELS[level].module
-    driver = getattr(import_module(f"arcwise.levels.{module}"), level.replace("-", "_"))
+    if executor is not None:
+        from arcwise.parallel.cluster import require_executor
 
+        require_executor(executor)
+    ordering = _ordering(model, level, order)
+    settings = Settings(algorithm, workers or available_cores(), k or 0, strong, ordering, executor)
+    driver = driver_of(level, algorithm)
     started, run = perf_counter(), None
     outcome = Outcome(model.copy(), level, LEVELS[level].counts_pairs)
     try:
@@ -81,6 +85,14 @@ def enforce(
         run.collect()
     outcome.stats.seconds = perf_counter() - started
     return outcome
+
+
+def driver_of(level: str, algorithm: str) -> Callable[[Run], None]:
+    module = import_module(
+        f"arcwise.levels.{LEVELS[level].module if algorithm == 'auto' else 'named'}"
+    )
+    driver: Callable[[Run], None] = getattr(module, level.replace("-", "_"))
+    return driver
 
 
 def check_level(level: str, algorithm: str, k: int | None, strong: bool) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from arcwise.engine.reason import Facts
+from arcwise.levels.checks import SolutionChecks
 from arcwise.levels.run import Run
 from arcwise.search.minimal import Prober, supported_pairs
 
@@ -39,7 +39,7 @@ def _filter_domains(run: Run) -> Prober | None:
     for x in variables:
         x.list_values()
     prober = Prober(store, variables)
-    if not prober.keep_supported(Facts(), variables):
+    if not run.closer(SolutionChecks(store, variables, prober))():
         store.refuted = True
         return None
     return prober

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Final
 
+from arcwise.levels.checks import DualChecks, KernelChecks
 from arcwise.levels.elimination import WideSums
 from arcwise.levels.pairs import M, Pairs, PairsIn
 from arcwise.levels.run import Run
@@ -55,11 +56,14 @@ def _by_singleton_checks(run: Run, conservative: bool) -> None:
         edges = Edges.FOR_EACH_SCOPE if conservative else Edges.EVERYWHERE
         pairs = pairs_on_edges(run, edges, also=wider)
         network = pairs.matrix
+        algorithm = (
+            ThroughStore(network, run.store, pairs.vars)
+            if wider
+            else SCDC1(network, ByWords(network))
+        )
+        filter_pairs(run, pairs, run.closer(DualChecks(algorithm, pairs.vars)))
         if wider:
-            filter_pairs(run, pairs, ThroughStore(network, run.store, pairs.vars).run)
-            run.outcome.weaker = run.lowered.weaker(ever=True)
-        else:
-            filter_pairs(run, pairs, SCDC1(network, ByWords(network)).run)
+            run.note_weaker_checks()
 
 
 def filter_on_matrix(run: Run, level: str) -> None:
@@ -73,7 +77,8 @@ def filter_on_matrix(run: Run, level: str) -> None:
                 _filter_in_view(run, run.observer, wide.others)
             else:
                 pairs = Pairs(run.lowered, wide.others)
-                filter_pairs(run, pairs, lambda: pairs.matrix.enforce(level, run.settings.workers))
+                checks = KernelChecks(pairs.matrix, pairs.vars, level, run.settings.workers)
+                filter_pairs(run, pairs, run.closer(checks))
         finally:
             wide.report()
 

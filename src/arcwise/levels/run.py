@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from arcwise.base.budget import Budget
@@ -11,6 +12,9 @@ from arcwise.model.constraint import Constraint
 from arcwise.model.expression import Variable
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from arcwise.levels.checks import Checks
     from arcwise.levels.observer import Observer
 
 
@@ -21,6 +25,7 @@ class Settings(NamedTuple):
     strong: bool
     #: All the variables, or None for the level's default.
     order: list[Variable] | None
+    executor: Executor | None = None
 
 
 class Run:
@@ -36,6 +41,8 @@ class Run:
         self.lowered = Lowered(self.model, budget, exact=not self._complete)
         self.store = self.lowered.store
         self.observer = observer
+        #: The positions of the posted rules that an executor's workers filtered less than asked.
+        self.weaker_elsewhere: set[int] = set()
         if observer is not None:
             observer.started(self.lowered)
 
@@ -46,6 +53,18 @@ class Run:
         """Post more rules and reach arc consistency on all that are posted."""
         self.lowered.post(rules)
         return self.store.propagate()
+
+    def closer(self, checks: Checks) -> Callable[[], bool]:
+        """What takes some checks to their fixpoint, here or on the executor. False refutes."""
+        if self.settings.executor is None:
+            return checks.run_all
+        from arcwise.levels.rounds import Rounds
+
+        return Rounds(self, checks, self.settings.executor).enforce
+
+    def note_weaker_checks(self) -> None:
+        elsewhere = [self.lowered.rules[at] for at in sorted(self.weaker_elsewhere)]
+        self.outcome.weaker = list(dict.fromkeys(self.lowered.weaker(ever=True) + elsewhere))
 
     def collect(self) -> None:
         """Copy into the outcome what the engine has found, finished or not."""

@@ -12,7 +12,7 @@ from time import process_time
 from typing import Final, Literal, NamedTuple
 
 from arcwise.base.budget import Budget
-from arcwise.base.errors import Error, LimitError
+from arcwise.base.errors import Error, LimitError, OutOfTimeError
 from arcwise.levels.enforce import enforce
 from arcwise.model.generators import queens
 from arcwise.model.model import Model
@@ -48,6 +48,7 @@ class Measurement(NamedTuple):
     #: The peak of resident memory, above what the process held with the model loaded.
     peak_bytes: int | None = None
     reason: str | None = None
+    file: str | None = None
 
 
 def measure(model: Model, trial: Trial) -> Measurement:
@@ -61,6 +62,14 @@ def measure(model: Model, trial: Trial) -> Measurement:
     return Measurement(trial.level, trial.algorithm, "failed", reason=reason)
 
 
+def refusal(trial: Trial, error: BaseException) -> Measurement:
+    status: Literal["timeout", "too-large", "refused"] = "refused"
+    if isinstance(error, LimitError | MemoryError):
+        status = "timeout" if isinstance(error, OutOfTimeError) else "too-large"
+    reason = str(error) or "the memory ran out"
+    return Measurement(trial.level, trial.algorithm, status, reason=reason)
+
+
 def serve() -> None:
     """The child's side of `measure`."""
     answers, sys.stdout = sys.stdout.buffer, sys.stderr  # a predicate may print
@@ -68,12 +77,7 @@ def serve() -> None:
     try:
         measurement = _run(model, trial)
     except (Error, MemoryError) as error:
-        measurement = Measurement(
-            trial.level,
-            trial.algorithm,
-            "too-large" if isinstance(error, LimitError | MemoryError) else "refused",
-            reason=str(error) or "the memory ran out",
-        )
+        measurement = refusal(trial, error)
     pickle.dump(measurement, answers)
     answers.flush()
 

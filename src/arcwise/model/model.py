@@ -32,12 +32,7 @@ class Model:
 
     def __getstate__(self) -> bytes:
         # One stream for all of it keeps a predicate's objects identical to those of the domains.
-        import cloudpickle
-
-        try:
-            return bytes(cloudpickle.dumps(vars(self)))
-        except Exception as error:
-            raise ModelError(f"a predicate or value cannot be pickled: {error}") from error
+        return pickled(vars(self))
 
     def __setstate__(self, state: bytes) -> None:
         import pickle
@@ -196,6 +191,15 @@ class Model:
             if judged and not rule.judge()([values[x.name] for x in rule.scope]):
                 broken.append(rule)
         return broken
+
+
+def pickled(parts: object) -> bytes:
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps(parts))
+    except Exception as error:
+        raise ModelError(f"a predicate or value cannot be pickled: {error}") from error
 
 
 def _require_name(name: object) -> None:

@@ -1,1 +1,1 @@
-"""Searching in several processes."""
+"""Work in several processes: forks of this one, or the workers of an executor."""

@@ -30,7 +30,7 @@ class Portfolio:
     """Stands in for the caller's search, which is the first worker and passes on the others' news.
 
     The others end with the `with` block. They work under `assumptions`, so every call of `solve`
-    must include those. `objective` is a view and whether to maximise it.
+    must include those. `cost` is to be made least.
     """
 
     def __init__(
@@ -38,16 +38,13 @@ class Portfolio:
         store: Store,
         search: Search,
         assumptions: Facts,
-        objective: tuple[View, bool] | None,
+        cost: View | None,
         workers: int,
         seed: int,
     ) -> None:
         self._store, self._search, self._assumptions = store, search, assumptions
         self._workers, self._seed = workers, seed
-        self._cost: View | None = None
-        if objective is not None:
-            view, sign = objective[0], -1 if objective[1] else 1
-            self._cost = View(view.var, sign * view.scale, sign * view.offset)
+        self._cost = cost
         self._member = Member(store, self._cost, self._send, self._receive)
         self._children: Children | None = None
         self._start_at = monotonic() + SECONDS_ALONE

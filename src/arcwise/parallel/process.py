@@ -13,12 +13,10 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, Pipe
-from pickle import loads
 from threading import Thread
-from traceback import format_exception
 from typing import Any, Final, NoReturn
 
-from arcwise.base.errors import Error
+from arcwise.parallel.failure import Failure
 
 _SECONDS_BETWEEN_LOOKS_AT_PARENT: Final = 0.2
 
@@ -77,7 +75,7 @@ class Children:
                 while pipe.poll():
                     messages.append(pipe.recv())
         for message in messages:
-            if isinstance(message, _Failure):
+            if isinstance(message, Failure):
                 raise message.error()
         return messages
 
@@ -107,30 +105,10 @@ class Children:
             try:
                 work(parent)
             except BaseException as error:
-                parent.send(_Failure(error))
+                parent.send(Failure(error))
             parent.listener.join()
         finally:
             os._exit(0)
-
-
-class _Failure:
-    """An exception on its way to the parent. One that cannot travel arrives as an `Error`."""
-
-    def __init__(self, error: BaseException) -> None:
-        import cloudpickle
-
-        self._summary = f"a worker failed: {type(error).__name__}: {error}"
-        self._traceback = "".join(format_exception(error))
-        self._pickled = b""
-        with suppress(Exception):
-            self._pickled = cloudpickle.dumps(error)
-
-    def error(self) -> BaseException:
-        error: BaseException = Error(self._summary)
-        with suppress(Exception):
-            error = loads(self._pickled)
-        error.add_note(f"In a worker:\n{self._traceback}")
-        return error
 
 
 @contextmanager

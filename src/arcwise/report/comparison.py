@@ -11,22 +11,24 @@ from arcwise.base.budget import format_bytes
 from arcwise.levels.trial import Measurement
 from arcwise.report.wording import duration, whole_number
 
-_HEADINGS: Final = "level algorithm result values pairs checks revisions time memory".split()
-_TEXT_COLUMNS: Final = 3
+_HEADINGS: Final = "file level algorithm result values pairs checks revisions time memory".split()
+_TEXT_COLUMNS: Final = 4
 
 
 def comparison_lines(runs: Sequence[Measurement]) -> Iterator[str]:
     """A table, and below it the reason for each run that has no figures."""
-    rows = [_HEADINGS, *map(_cells, runs)]
+    skipped = 0 if len({run.file for run in runs}) > 1 else 1
+    rows = [row[skipped:] for row in (_HEADINGS, *map(_cells, runs))]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         yield "  ".join(
-            cell.ljust(width) if column < _TEXT_COLUMNS else cell.rjust(width)
+            cell.ljust(width) if column < _TEXT_COLUMNS - skipped else cell.rjust(width)
             for column, (cell, width) in enumerate(zip(row, widths, strict=True))
         )
     for run in runs:
         if run.reason is not None:
-            yield f"{run.level if run.algorithm == 'auto' else run.algorithm}: {run.reason}"
+            name = run.level if run.algorithm == "auto" else run.algorithm
+            yield f"{name}: {run.reason}" if skipped else f"{run.file}, {name}: {run.reason}"
 
 
 def comparison_csv(runs: Sequence[Measurement]) -> list[str]:
@@ -39,6 +41,7 @@ def comparison_csv(runs: Sequence[Measurement]) -> list[str]:
 def _cells(run: Measurement) -> list[str]:
     counts = run.values, run.pairs, run.checks, run.revisions
     return [
+        run.file or "-",
         run.level,
         run.algorithm,
         _result(run),

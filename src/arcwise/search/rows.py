@@ -8,7 +8,7 @@ from librt.vecs import append, vec
 from mypy_extensions import i64
 
 from arcwise.engine.variable import ABSENT, Var
-from arcwise.search.search import Search
+from arcwise.search.search import EXHAUSTED, SOLUTION, Search
 
 
 def next_rows(search: Search, variables: list[Var], most: i64, patience: i64) -> vec[i64]:
@@ -25,6 +25,22 @@ def next_rows(search: Search, variables: list[Var], most: i64, patience: i64) ->
         if search.dead_ends >= stop:
             break
     return cells
+
+
+def rows_until_paused(search: Search, variables: list[Var], most: i64) -> tuple[vec[i64], bool]:
+    """From an unexplored node: the values in up to `most` solutions, and whether that was all."""
+    cells, columns = vec[i64](), vec[Var](variables)
+    for _row in range(most):
+        outcome = search.go_on()
+        if outcome != SOLUTION:
+            return cells, outcome == EXHAUSTED
+        for x in columns:
+            cells = append(cells, x.lo)
+        if not search.leave_solution():
+            return cells, True
+        if search.paused:
+            break
+    return cells, False
 
 
 def mappings(

@@ -39,6 +39,10 @@ SOLUTION: Final = 0
 EXHAUSTED: Final = 1
 UNFINISHED: Final = 2
 
+#: A part of the search tree, as a guiding path (Zhang, Bonacina and Hsiang 1996). Each step is a
+#: variable's number, a kind, a value, and whether the opposite branch still belongs to the part.
+Path = list[tuple[int, int, int, bool]]
+
 
 @final
 class Search:
@@ -83,6 +87,8 @@ class Search:
         self.value_order = ValueOrder(store)
         #: Called at the root between runs. It may narrow domains and add clauses.
         self.on_restart: Callable[[], object] | None = None
+        #: While it is set, a run ends unfinished at its next dead end.
+        self.paused = False
         self.nodes: i64 = 0
         self.dead_ends: i64 = 0
         self.solutions: i64 = 0
@@ -101,7 +107,7 @@ class Search:
                 self.on_restart()
             if not store.propagate():
                 return False
-            if self.dead_ends >= give_up_at:
+            if self.dead_ends >= give_up_at or self.paused:
                 return None
             self._prepare_run()
             work, dead_ends, cutoff = store.work, self.dead_ends, schedule.cutoff(self._kind)
@@ -150,11 +156,63 @@ class Search:
             self._backtrack(0)
             self._go_plain(0)
             self._is_listing = True
-            return store.propagate() and self._run(NEVER, NEVER) == SOLUTION
+            return store.propagate() and self.go_on() == SOLUTION
+        return self.leave_solution() and self.go_on() == SOLUTION
+
+    def go_on(self) -> i64:
+        """Backtrack from an unexplored node to the next solution. A pause leaves another such."""
+        return self._run(NEVER, NEVER)
+
+    def leave_solution(self) -> bool:
+        """Go to the next unexplored node, if there is one."""
+        store, decided = self._store, self._decisions.vars
         # Helpers are decided last, and one set of values for them is enough.
-        while store.level > 0 and store.variables[self._decisions.vars[store.level - 1]].is_helper:
+        while store.level > self._floor and store.variables[decided[store.level - 1]].is_helper:
             self._backtrack(store.level - 1)
-        return self._refute_decisions() and self._run(NEVER, NEVER) == SOLUTION
+        return self._refute_decisions()
+
+    def resume(self, path: Path) -> bool:
+        """Go to the first unexplored node of a path, if it has one. The root stays as it is."""
+        store = self._store
+        self._backtrack(0)
+        self._go_plain(1)
+        self._is_listing = False
+        if not store.propagate():
+            return False
+        store.push()
+        for number, kind, value, is_open in path:
+            x, since = store.variables[number], store.trail.length
+            if is_open:
+                alive = self._open_level(x, kind, value)
+                if alive and store.trail.length == since:  # here its opposite is known to fail
+                    self._backtrack(store.level - 1)
+            else:
+                self._note_refuted(x, kind ^ 1, opposite_value(kind, value), store.level)
+                alive = store.assert_fact(x, kind, value)
+            if not (alive and store.propagate()):
+                return self._refute_decisions()
+        return True
+
+    def path(self) -> Path:
+        """At an unexplored node that `resume` has led to: all that remains to be explored."""
+        store, decisions, refuted = self._store, self._decisions, self._refuted
+        steps: Path = []
+        at: i64 = 0
+        for level in range(1, store.level + 1):
+            while at < refuted.count and self._refuted_levels[at] == level:
+                x, kind, value = _denial(store, refuted, at)
+                steps.append((x.index, kind, value, False))
+                at += 1
+            if level < store.level:
+                steps.append(
+                    (decisions.vars[level], decisions.kinds[level], decisions.values[level], True)
+                )
+        return [step for step in steps if not store.variables[step[0]].is_helper]
+
+    def fork(self) -> Path:
+        """The same with one more decision, unless only helpers are left to decide."""
+        self._branch()
+        return self.path()
 
     def dive(self, work_limit: i64) -> i64:
         """Look for a solution below the present level, without learning or restarts."""
@@ -230,7 +288,7 @@ class Search:
                 continue
             if not (self._learn() if self._learns else self._refute_decisions()):
                 return EXHAUSTED
-            if self.dead_ends >= dead_end_limit or store.work >= work_limit:
+            if self.dead_ends >= dead_end_limit or store.work >= work_limit or self.paused:
                 return UNFINISHED
 
     def _branch(self) -> bool:
@@ -374,16 +432,19 @@ class Search:
             )
             self._backtrack(level)
             if level > 0 and not self._is_listing:
-                if self._refuted.count == len(self._refuted_levels):
-                    self._refuted_levels = append(self._refuted_levels, 0)
-                self._refuted_levels[self._refuted.count] = level
-                self._refuted.add(x.index, kind, value)
+                self._note_refuted(x, kind, value, level)
             since = store.trail.length
             store.assert_fact(x, kind ^ 1, opposite_value(kind, value))
             if self._propagate(x, since):
                 return True
         store.refuted = store.refuted or store.level == 0
         return False
+
+    def _note_refuted(self, x: Var, kind: i64, value: i64, level: i64) -> None:
+        if self._refuted.count == len(self._refuted_levels):
+            self._refuted_levels = append(self._refuted_levels, 0)
+        self._refuted_levels[self._refuted.count] = level
+        self._refuted.add(x.index, kind, value)
 
     def _keep_nogoods(self) -> None:
         """Restart, and record what the branch has refuted (Lecoutre et al. 2007)."""

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Sequence
 from itertools import chain, islice, product
 from math import prod
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from librt.vecs import vec
 from mypy_extensions import i64
@@ -23,6 +23,9 @@ from arcwise.search.pairs import MOST_PAIRED, pair_lister
 from arcwise.search.rows import next_rows
 from arcwise.search.search import Search, values_of
 from arcwise.solving.session import Session
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 #: The values that one batch of solutions may hold, and the dead ends that end a batch early.
 BATCH_CELLS: Final = 1 << 13
@@ -82,20 +85,7 @@ class _Searched(Factor):
         self._pairs = None
         if len(names) <= MOST_PAIRED and _has_only_lazy_rules(session, set(names)):
             self._pairs = pair_lister(self._store, search, self._vars)
-        if len(names) <= _SMALL_SPACE_BITS and prod(x.size for x in self._vars) <= _SMALL_SPACE:
-            search.first = vec[Var](self._most_tied_first(session))
-        elif breaks_symmetry(session.lowered.rules):
-            search.first = vec[Var](self._vars)
-
-    def _most_tied_first(self, session: Session) -> list[Var]:
-        """Most nodes are near the leaves, so the variables that wake least propagation go there."""
-        ties = dict.fromkeys(self.names, 0)
-        for rule in session.lowered.rules:
-            for x in rule.scope:
-                if x.name in ties:
-                    ties[x.name] += len(rule.scope) - 1
-        ranked = sorted(self.names, key=lambda name: -ties[name])
-        return [session.lowered.encoding.vars[name] for name in ranked]
+        search.first = vec[Var](listing_order(session, names))
 
     def count(self) -> int:
         if self._pairs is not None:
@@ -141,12 +131,15 @@ class _Apart(Factor):
 
     def _searched(self, session: Session) -> Factor:
         session.post()
-        search = _listing_search(session, session.vars, set(self.names))
-        _find_first(session, search)
+        search = listing_search(session, session.vars, set(self.names))
+        if search.solve(Facts()):
+            _start_from_solution(session, search)
         return _Searched(self.names, session, search)
 
 
-def factors_of(session: Session, shown: Collection[str]) -> list[Factor] | None:
+def factors_of(
+    session: Session, shown: Collection[str], executor: Executor | None
+) -> list[Factor] | None:
     """Factors that cover the unfixed ones of some variables, or None if there is no solution.
 
     Only the first factor may be one that cannot be listed again.
@@ -158,10 +151,15 @@ def factors_of(session: Session, shown: Collection[str]) -> list[Factor] | None:
     rules = [rule for rule in rules if len(rule.scope) < 2 or not session.lowered.is_entailed(rule)]
     tied = {engine_vars[name] for name in _names_in(rules)}
     linked = [var for var in session.lowered.linked_vars() if var in tied]
-    search = _listing_search(session, linked, shown)
-    witness = _find_first(session, search)
-    if witness is None:
+    search = listing_search(session, linked, shown)
+    lister = None
+    if executor is not None:
+        from arcwise.solving.spread.listing import Lister, Spread
+
+        lister = Lister(session, search, linked, shown, executor)
+    if not (search.solve(Facts()) if lister is None else lister.find_first()):
         return None
+    witness = _start_from_solution(session, search)
     is_open = {name for name in shown if engine_vars[name].size > 1}
     searched = set(linked)
     free = [name for name in shown if name in is_open and engine_vars[name] not in searched]
@@ -172,16 +170,43 @@ def factors_of(session: Session, shown: Collection[str]) -> list[Factor] | None:
         if names := [name for name in _names_in(members) if name in is_open]:
             parts.append((names, members))
     parts.sort(key=lambda part: -len(part[0]))
-    factors: list[Factor] = [_Apart(names, session, members) for names, members in parts[1:]]
-    if parts:
-        # The largest component keeps this engine, on which all the others now stand still.
-        names, members = parts[0]
+
+    def others(members: list[Constraint]) -> dict[Var, int]:
         moving = {engine_vars[name] for name in _names_in(members)}
-        for var in linked:
-            if var not in moving:
-                store.assign(var, witness[var.index])
-        factors.insert(0, _Searched(names, session, search))
+        return {var: witness[var.index] for var in linked if var not in moving}
+
+    factors: list[Factor] = []
+    for names, members in parts:
+        if lister is not None and not (factors and _is_small(session, names)):
+            factors.append(Spread(names, lister, others(members)))
+        elif names is not parts[0][0]:
+            factors.append(_Apart(names, session, members))
+    if parts and lister is None:
+        # The largest component keeps this engine, on which all the others now stand still.
+        for var, value in others(parts[0][1]).items():
+            store.assign(var, value)
+        factors.insert(0, _Searched(parts[0][0], session, search))
     return factors + _free_factors({name: engine_vars[name] for name in free})
+
+
+def listing_order(session: Session, names: list[str]) -> list[Var]:
+    """A fixed order in which to decide some variables, where that beats choosing each time."""
+    if _is_small(session, names):
+        # Most nodes are near the leaves, so the variables that wake least propagation go there.
+        ties = dict.fromkeys(names, 0)
+        for rule in session.lowered.rules:
+            for x in rule.scope:
+                if x.name in ties:
+                    ties[x.name] += len(rule.scope) - 1
+        names = sorted(names, key=lambda name: -ties[name])
+    elif not breaks_symmetry(session.lowered.rules):
+        names = []
+    return [session.lowered.encoding.vars[name] for name in names]
+
+
+def _is_small(session: Session, names: list[str]) -> bool:
+    sizes = (session.lowered.encoding.vars[name].size for name in names)
+    return len(names) <= _SMALL_SPACE_BITS and prod(sizes) <= _SMALL_SPACE
 
 
 def _has_only_lazy_rules(session: Session, names: set[str]) -> bool:
@@ -224,7 +249,7 @@ def search_over(
     return search
 
 
-def _listing_search(session: Session, variables: Sequence[Var], shown: Collection[str]) -> Search:
+def listing_search(session: Session, variables: Sequence[Var], shown: Collection[str]) -> Search:
     """The same, trying from the top down any domain that was declared in that direction."""
     search = search_over(session, variables, shown)
     names = dict(zip(session.vars, session.model.variables, strict=True))
@@ -235,10 +260,8 @@ def _listing_search(session: Session, variables: Sequence[Var], shown: Collectio
     return search
 
 
-def _find_first(session: Session, search: Search) -> list[int] | None:
-    """Some solution, by restarts and learning, which listing lacks. Listing then starts from it."""
-    if not search.solve(Facts()):
-        return None
+def _start_from_solution(session: Session, search: Search) -> list[int]:
+    """The first solution is found by restarts and learning, which listing lacks."""
     witness = values_of(session.vars)
     search.value_order.aim_at_solution(session.store)
     search.assume(Facts())

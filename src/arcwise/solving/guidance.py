@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from librt.vecs import vec
@@ -84,6 +84,10 @@ class Assumptions:
             rules = list(self._given or ())
         self._facts = [session.lowered.fact(model.constraint(rule)) for rule in rules]
 
+    @property
+    def count(self) -> int:
+        return len(self._facts)
+
     def and_also(self, more: Facts) -> Facts:
         facts = Facts()
         for x, kind, value in self._facts:
@@ -92,13 +96,13 @@ class Assumptions:
             facts.add(more.vars[i], more.kinds[i], more.values[i])
         return facts
 
-    def core(self, search: object) -> Any:
+    def core(self, blamed: Callable[[], list[int]] | None) -> Any:
         """Those to blame for a failure, in the form in which they were given."""
         if self._given is None:
             return None
         numbers = list(range(len(self._facts)))
-        if isinstance(search, Search) and numbers:
-            numbers = search.blamed_assumptions()
+        if blamed is not None and numbers:
+            numbers = blamed()
         if isinstance(self._given, Mapping):
             items = list(self._given.items())
             return dict(items[number] for number in numbers)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Generator, Hashable, Iterable, Iterator, Sequence
 from itertools import chain
 from math import prod
-from typing import Any, Final
+from typing import TYPE_CHECKING, Any, Final
 
 from librt.vecs import vec
 from mypy_extensions import i64
@@ -21,6 +21,9 @@ from arcwise.solving.guidance import plan_of
 from arcwise.solving.options import Options
 from arcwise.solving.result import ByVariable, SearchStats
 from arcwise.solving.session import Session
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 #: The values that all factors together may keep, to save searching for them again.
 _MOST_KEPT_CELLS: Final = 1 << 22
@@ -40,9 +43,10 @@ def count(
     budget: Budget,
     stats: SearchStats | None = None,
     shown: Collection[str] | None = None,
+    executor: Executor | None = None,
 ) -> int:
     with Session(model, budget, stats) as session:
-        factors = factors_of(session, model.variables if shown is None else shown)
+        factors = factors_of(session, model.variables if shown is None else shown, executor)
         return 0 if factors is None else prod(factor.count() for factor in factors)
 
 
@@ -52,10 +56,11 @@ def solutions(
     stats: SearchStats | None = None,
     shown: Collection[str] | None = None,
     keys: Sequence[Hashable] | None = None,
+    executor: Executor | None = None,
 ) -> Generator[dict[Any, Any]]:
     shown = model.variables if shown is None else shown
     with Session(model, budget, stats) as session:
-        factors = factors_of(session, shown)
+        factors = factors_of(session, shown, executor)
         if factors is not None:
             for batch in _Product(session, shown, factors, keys).batches():
                 budget.check()

@@ -14,6 +14,26 @@ from arcwise.solving.session import Session
 
 #: Improvements in a row after which the steps start to grow.
 _PLAIN_STEPS: Final = 2
+#: The dead ends that a search for a much better solution may meet.
+LEAP_PATIENCE: Final = 100
+
+
+def cost_of(objective: View, maximize: bool) -> View:
+    """The same aim, as something to be made least."""
+    sign = -1 if maximize else 1
+    return View(objective.var, sign * objective.scale, sign * objective.offset)
+
+
+def next_target(least: int, most: int, streak: int) -> int:
+    """The cost to ask for, after some improvements in a row."""
+    if streak <= _PLAIN_STEPS or most <= least:
+        return most
+    return most - min(1 << (streak - _PLAIN_STEPS), (most - least) // 2)
+
+
+def add_at_most(facts: Facts, cost: View, most: int) -> None:
+    kind = AT_MOST if cost.scale > 0 else AT_LEAST
+    facts.add(cost.var.index, kind, cost.preimage(most + min(0, cost.scale + 1)))
 
 
 def optimise(
@@ -31,18 +51,15 @@ def optimise(
     `find` may give up on such a leap, with None.
     """
     store, sign = session.store, -1 if maximize else 1
-    cost = View(objective.var, sign * objective.scale, sign * objective.offset)
+    cost = cost_of(objective, maximize)
     best: int | None = None
     streak = 0
     try:
         while store.propagate():
             result.bound = sign * cost.lo()
-            target, wanted = cost.hi(), Facts()
-            if streak > _PLAIN_STEPS:
-                target -= min((1 << (streak - _PLAIN_STEPS)), (cost.hi() - cost.lo()) // 2)
+            target, wanted = next_target(cost.lo(), cost.hi(), streak), Facts()
             if target < cost.hi():
-                kind = AT_MOST if cost.scale > 0 else AT_LEAST
-                wanted.add(cost.var.index, kind, cost.preimage(target + min(0, cost.scale + 1)))
+                add_at_most(wanted, cost, target)
             found = find(wanted)
             if found:
                 best, streak = cost.lo(), streak + 1

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Final, NamedTuple
+from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 from arcwise.base.errors import ModelError
 from arcwise.solving.result import Result
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 INFERENCES: Final = ("none", "forward-checking", "arc", "singleton", "path")
 
@@ -33,6 +36,7 @@ class Options(NamedTuple):
     preprocess: str | None = None
     k: int | None = None
     on_solution: Callable[[Result], object] | None = None
+    executor: Executor | None = None
     phases: Sequence[Phase] = ()
     #: Whether the search keeps to the phases, or only gives them a share of its runs.
     phases_bind: bool = True
@@ -59,6 +63,8 @@ class Options(NamedTuple):
             raise ModelError("value_order is 'min', 'max', or a list of values for each variable")
         if self.inference is not None and (self.hint or self.value_order or self.workers > 1):
             raise ModelError("a named inference takes no hint, value_order or workers")
+        if self.executor is not None and (self.inference is not None or self.workers > 1):
+            raise ModelError("an executor takes the place of workers, and of a named inference")
         assume = self.assume if isinstance(self.assume, Mapping) else _listed(self.assume)
         return self._replace(assume=assume, order=_listed(self.order))
 

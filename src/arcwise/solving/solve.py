@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import ExitStack
-from typing import Final
+from contextlib import ExitStack, closing
 
 from arcwise.base.budget import Budget
 from arcwise.base.collector import PausedCollector
@@ -14,13 +13,11 @@ from arcwise.model.model import Model
 from arcwise.model.structure import is_formula
 from arcwise.search.search import NEVER, Search
 from arcwise.solving.guidance import Assumptions, guide, named_in_order
+from arcwise.solving.optimise import LEAP_PATIENCE, cost_of, optimise
 from arcwise.solving.options import Options
 from arcwise.solving.result import Result, Status
 from arcwise.solving.session import Session
 from arcwise.solving.tractable import solve_directly, tractable_class
-
-#: The dead ends that a search for a much better solution may meet.
-_LEAP_PATIENCE: Final = 100
 
 
 def solve(model: Model, budget: Budget, options: Options) -> Result:
@@ -29,7 +26,9 @@ def solve(model: Model, budget: Budget, options: Options) -> Result:
         if options.preprocess is not None:
             from arcwise.levels.enforce import enforce
 
-            outcome = enforce(model, options.preprocess, budget, k=options.k, workers=1)
+            outcome = enforce(
+                model, options.preprocess, budget, k=options.k, workers=1, executor=options.executor
+            )
             result.stats.seconds = outcome.stats.seconds
             budget.check()
             model = outcome.tightened(budget)
@@ -37,9 +36,8 @@ def solve(model: Model, budget: Budget, options: Options) -> Result:
                 options = options._replace(order=outcome.order)
         exact = options.inference is not None
         with Session(model, budget, result.stats, exact) as session, ExitStack() as cleanup:
-            if (
-                is_formula(model.constraints) and options.on_solution is None
-            ):  # no code of the user's will run
+            runs_only_our_code = options.on_solution is None and options.executor is None
+            if runs_only_our_code and is_formula(model.constraints):
                 cleanup.enter_context(PausedCollector())
             _solve(session, options, result, cleanup)
     except OutOfTimeError:
@@ -64,16 +62,23 @@ def _solve(session: Session, options: Options, result: Result, cleanup: ExitStac
         session.post()
     objective = None if goal is None else session.lowered.view(goal.term)
     assumptions = Assumptions(session, options)
+    blamed: Callable[[], list[int]] | None = None
     if options.inference is None:
         search = session.search = Search(session.store, session.vars, options.seed)
         guide(search, session, options, goal)
         look: Callable[[Facts, int], bool | None] = search.attempt
-        if options.workers > 1:
+        blamed = search.blamed_assumptions
+        cost = None if goal is None or objective is None else cost_of(objective, goal.maximize)
+        if options.executor is not None:
+            from arcwise.solving.spread.seeking import seeker_for
+
+            seeker = cleanup.enter_context(closing(seeker_for(session, search, cost, options)))
+            look, blamed = seeker.attempt, seeker.blamed_assumptions
+        elif options.workers > 1:
             from arcwise.parallel.portfolio import Portfolio
 
-            aim = None if goal is None or objective is None else (objective, goal.maximize)
             given = assumptions.and_also(Facts())
-            portfolio = Portfolio(session.store, search, given, aim, options.workers, options.seed)
+            portfolio = Portfolio(session.store, search, given, cost, options.workers, options.seed)
             look = cleanup.enter_context(portfolio).attempt
     else:
         from arcwise.solving.inference import backtracking
@@ -82,16 +87,14 @@ def _solve(session: Session, options: Options, result: Result, cleanup: ExitStac
         look, result.method = backtracking(session, options.inference, list(order)), "backtracking"
 
     def find(wanted: Facts) -> bool | None:
-        return look(assumptions.and_also(wanted), _LEAP_PATIENCE if wanted.count else NEVER)
+        return look(assumptions.and_also(wanted), LEAP_PATIENCE if wanted.count else NEVER)
 
     if goal is None or objective is None:
         _settle(session, options, result, bool(find(Facts())))
     else:
-        from arcwise.solving.optimise import optimise
-
         optimise(session, objective, goal.maximize, find, result, options.on_solution)
     if result.status is Status.UNSAT:
-        result.core = assumptions.core(session.search)
+        result.core = assumptions.core(blamed)
 
 
 def _settle(session: Session, options: Options, result: Result, found: bool) -> None:

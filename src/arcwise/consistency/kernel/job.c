@@ -120,8 +120,11 @@ bool worker_poll(Worker *worker) {
 
 /* Round robin, so that changes pile up for a task before it runs again. */
 static size_t next_queued(const Job *job, size_t cursor) {
-    size_t task = next_bit(job->queue, cursor, job->tasks);
-    return task < job->tasks ? task : next_bit(job->queue, 0, job->tasks);
+    size_t first = job->options->first_task, end = job->options->end_task;
+    if (end > job->tasks) end = job->tasks;
+    size_t task = next_bit(job->queue, cursor > first ? cursor : first, end);
+    if (task >= end) task = next_bit(job->queue, first, end);
+    return task < end ? task : job->tasks;
 }
 
 /* The wait is bounded because a running task queues others without signalling, and the caller

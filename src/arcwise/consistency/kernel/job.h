@@ -35,6 +35,7 @@ typedef struct {
     /* Called at that interval, on the calling thread only. False stops the job. */
     bool (*tick)(void *context, size_t done, size_t total);
     void *context;
+    size_t first_task, end_task; /* tasks outside this range stay queued */
 } JobOptions;
 
 typedef struct {

@@ -132,17 +132,20 @@ static bool tick(void *context, size_t done, size_t total) {
 
 static PyObject *enforce(MatrixObject *self, PyObject *args) {
     const char *level;
-    Py_ssize_t workers;
+    Py_ssize_t workers, first_task = 0, end_task = PY_SSIZE_T_MAX;
     unsigned long long solo_checks;
     double tick_seconds;
     Ticker ticker;
-    if (!PyArg_ParseTuple(args, "snKdO", &level, &workers, &solo_checks, &tick_seconds,
-                          &ticker.callback) ||
+    if (!PyArg_ParseTuple(args, "snKdO|nn", &level, &workers, &solo_checks, &tick_seconds,
+                          &ticker.callback, &first_task, &end_task) ||
         !check_idle(self))
         return NULL;
     if (workers < 1) return PyErr_Format(PyExc_ValueError, "workers must be positive");
+    if (first_task < 0 || end_task < first_task)
+        return PyErr_Format(PyExc_ValueError, "the tasks must be a range of whole numbers");
     int64_t tick_nanoseconds = tick_seconds > 0 ? (tick_seconds < 1 ? tick_seconds : 1) * 1e9 : 0;
-    JobOptions options = {NULL, (size_t)workers, solo_checks, tick_nanoseconds, tick, &ticker};
+    JobOptions options = {NULL, (size_t)workers, solo_checks, tick_nanoseconds, tick, &ticker,
+                          (size_t)first_task, (size_t)end_task};
     if (!strcmp(level, "singleton")) options.filter = self->path->singleton;
     else if (!strcmp(level, "path")) options.filter = self->path->path;
     else if (strcmp(level, "arc"))

@@ -1,0 +1,100 @@
+"""The checks of a level as numbered tasks, which may run anywhere and in any order."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from arcwise.engine.reason import Facts
+from arcwise.engine.store import Store
+from arcwise.engine.variable import Var
+
+if TYPE_CHECKING:
+    from arcwise.consistency.bit_matrix import BitMatrix
+    from arcwise.consistency.dual_classic import SCDC1
+    from arcwise.consistency.singleton import Tried
+    from arcwise.levels.pairs import Matrix
+    from arcwise.search.minimal import Prober
+
+
+class Checks(ABC):
+    """Filtering only removes, so tasks that repeat until none removes anything end alike.
+
+    Each method says False if the network is refuted.
+    """
+
+    #: Whether a task that has run once has nothing more to find.
+    is_final = False
+
+    def __init__(self, count: int, state: Matrix | Store, variables: list[Var]) -> None:
+        self.count = count
+        #: What the tasks remove from, and the variables that it has.
+        self.state, self.variables = state, variables
+
+    @abstractmethod
+    def run_all(self) -> bool:
+        """Reach the closure here."""
+
+    @abstractmethod
+    def run(self, task: int) -> bool: ...
+
+    def catch_up(self) -> bool:
+        """Needed before `run`, at first and after removals from outside."""
+        return not isinstance(self.state, Store) or self.state.propagate()
+
+
+class SingletonChecks(Checks):
+    def __init__(self, store: Store, variables: list[Var], tried: Tried | None) -> None:
+        from arcwise.consistency.singleton import enforce_singleton
+
+        super().__init__(len(variables), store, variables)
+        self._check: Callable[[list[Var]], bool] = lambda xs: enforce_singleton(store, xs, tried)
+
+    def run_all(self) -> bool:
+        return self._check(self.variables)
+
+    def run(self, task: int) -> bool:
+        return self._check([self.variables[task]])
+
+
+class SolutionChecks(Checks):
+    is_final = True
+
+    def __init__(self, store: Store, variables: list[Var], prober: Prober) -> None:
+        super().__init__(len(variables), store, variables)
+        self._prober = prober
+
+    def run_all(self) -> bool:
+        return self._prober.keep_supported(Facts(), self.variables)
+
+    def run(self, task: int) -> bool:
+        return self._prober.keep_supported(Facts(), [self.variables[task]])
+
+
+class KernelChecks(Checks):
+    def __init__(self, matrix: BitMatrix, variables: list[Var], level: str, threads: int) -> None:
+        super().__init__(matrix.task_count(level), matrix, variables)
+        self._matrix, self._level, self._threads = matrix, level, threads
+
+    def run_all(self) -> bool:
+        return self._matrix.enforce(self._level, self._threads)
+
+    def run(self, task: int) -> bool:
+        return self._matrix.enforce(self._level, 1, only_task=task)
+
+
+class DualChecks(Checks):
+    def __init__(self, algorithm: SCDC1, variables: list[Var]) -> None:
+        super().__init__(len(variables), algorithm.network, variables)
+        self._algorithm = algorithm
+
+    def run_all(self) -> bool:
+        return self._algorithm.run()
+
+    def run(self, task: int) -> bool:
+        return self._algorithm.take_turn(task)
+
+    def catch_up(self) -> bool:
+        self._algorithm.count_conflicts()
+        return self._algorithm.propagate_all()

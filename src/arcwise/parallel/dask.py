@@ -1,0 +1,72 @@
+"""What Dask offers beyond the interface of an executor."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager, suppress
+from threading import Thread
+from typing import Any, Final
+
+from arcwise.base.budget import Budget
+from arcwise.base.errors import Error, UnsupportedError
+from arcwise.parallel.worker import keep
+
+_SECONDS_TO_CONNECT: Final = 3.0
+_SECONDS_BETWEEN_POLLS: Final = 0.02
+
+
+class DaskWorkers:
+    """Nothing here is needed for a right answer, so a failure is left for the tasks to meet."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+
+    @staticmethod
+    def behind(executor: Executor) -> DaskWorkers | None:
+        from distributed.cfexecutor import ClientExecutor
+
+        client = getattr(executor, "_client", None)
+        return DaskWorkers(client) if client and isinstance(executor, ClientExecutor) else None
+
+    def count(self) -> int:
+        with suppress(Exception):
+            return len(self._client.nthreads(callback_timeout=1))
+        return 0
+
+    def send_to_all(self, digest: str, parcel: bytes, budget: Budget) -> None:
+        def send() -> None:
+            with suppress(Exception):
+                answers = self._client.run(keep, digest, None, on_error="ignore")
+                if lacking := [worker for worker, has_it in answers.items() if not has_it]:
+                    self._client.run(keep, digest, parcel, workers=lacking, on_error="ignore")
+
+        sender = Thread(target=send, daemon=True)  # a dying worker must not hold up a time limit
+        sender.start()
+        while sender.is_alive():
+            budget.check()
+            sender.join(_SECONDS_BETWEEN_POLLS)
+
+
+@contextmanager
+def connected(address: str, budget: Budget) -> Iterator[tuple[Executor, int]]:
+    """An executor on the scheduler at an address, and the workers that it has now."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise UnsupportedError(
+            "a cluster needs Dask: install arcwise with its extra 'dask'"
+        ) from None
+    connect: Any = Client
+    try:
+        seconds = max(0.01, min(_SECONDS_TO_CONNECT, budget.seconds_left))
+        client = connect(address, timeout=seconds, set_as_default=False)
+    except Exception as error:
+        budget.check()
+        cause = error.__cause__ or error
+        raise Error(f"there is no Dask scheduler at {address}: {cause}") from error
+    try:
+        yield client.get_executor(), DaskWorkers(client).count()
+    finally:
+        with suppress(Exception):
+            client.close(timeout=1)

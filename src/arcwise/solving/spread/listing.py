@@ -1,0 +1,82 @@
+"""Counting and listing a network's components on the workers of an executor."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Generator, Iterator
+from concurrent.futures import Executor
+from contextlib import closing
+from typing import Final
+
+from librt.vecs import vec
+from mypy_extensions import i64
+
+from arcwise.engine.reason import Facts
+from arcwise.engine.trail import EQUAL
+from arcwise.engine.variable import Var
+from arcwise.parallel.cluster import Cluster
+from arcwise.search.search import NEVER, Path, Search
+from arcwise.solving.factors import Factor, listing_order
+from arcwise.solving.session import Session
+from arcwise.solving.spread.frontier import explore, first_split
+from arcwise.solving.spread.seeking import Seeker
+from arcwise.solving.spread.slices import Answer, Engine
+
+#: The dead ends after which the caller leaves the first solution to the workers.
+_PATIENCE: Final = 1000
+
+
+class Lister:
+    """All components share one network on the workers, on which the others stand still."""
+
+    def __init__(
+        self,
+        session: Session,
+        search: Search,
+        linked: list[Var],
+        shown: Collection[str],
+        executor: Executor,
+    ) -> None:
+        self.session, self._search, self._executor = session, search, executor
+        numbers = [var.index for var in linked]
+        self._network = self._cluster().pack(Engine.for_listing, session.model, numbers, [*shown])
+
+    def find_first(self) -> bool:
+        found = self._search.attempt(Facts(), _PATIENCE)
+        if found is None:
+            seeker = Seeker(self.session, self._search, None, self._cluster(), self._network)
+            with closing(seeker):
+                found = seeker.attempt(Facts(), NEVER)
+        return bool(found)
+
+    def answers(self, whole: Path, first: list[Var], columns: list[int]) -> Generator[Answer]:
+        cluster, self._search.first = self._cluster(), vec[Var](first)
+        paths = first_split(self.session, self._search, whole, cluster.workers)
+        arguments = [var.index for var in first], columns
+        function = Engine.list_solutions
+        return explore(
+            self.session, cluster, self._network, paths, function, lambda: arguments, False
+        )
+
+    def _cluster(self) -> Cluster:
+        return Cluster(self._executor, self.session.store.budget)
+
+
+class Spread(Factor):
+    """A component, with a value for each variable of the others."""
+
+    def __init__(self, names: list[str], lister: Lister, still: dict[Var, int]) -> None:
+        super().__init__(names)
+        self._lister, self._first = lister, listing_order(lister.session, names)
+        self._whole = [(var.index, EQUAL, value, False) for var, value in still.items()]
+
+    def count(self) -> int:
+        with closing(self._lister.answers(self._whole, self._first, [])) as answers:
+            return sum(answer.solutions for answer in answers)
+
+    def batches(self, most: int) -> Iterator[vec[i64]]:
+        engine_vars, length = self._lister.session.lowered.encoding.vars, most * len(self.names)
+        columns = [engine_vars[name].index for name in self.names]
+        with closing(self._lister.answers(self._whole, self._first, columns)) as answers:
+            for cells in (answer.cells or [] for answer in answers):
+                for start in range(0, len(cells), length):
+                    yield vec[i64](cells[start : start + length])

@@ -1,0 +1,138 @@
+"""A worker's side: a slice of time on a subproblem, which returns what remains of it.
+
+Subproblems and bounds are assumed, never imposed at the root. All that an engine learns therefore
+holds for the whole network, and no task's answer depends on which tasks came before.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import Final, NamedTuple
+
+from librt.vecs import vec
+
+from arcwise.engine.reason import Facts
+from arcwise.engine.trail import EQUAL
+from arcwise.engine.variable import Var
+from arcwise.engine.view import View
+from arcwise.model.model import Model
+from arcwise.parallel.worker import Slice
+from arcwise.search.rows import rows_until_paused
+from arcwise.search.search import NEVER, Path, Search
+from arcwise.solving.factors import listing_search
+from arcwise.solving.guidance import Assumptions, guide
+from arcwise.solving.optimise import LEAP_PATIENCE, add_at_most, cost_of, next_target
+from arcwise.solving.options import Options
+from arcwise.solving.session import Session
+
+#: The values that the solutions of one answer may hold.
+MOST_CELLS: Final = 1 << 17
+
+#: The numbers of the variables that a solution fixes, each with its value.
+Values = list[tuple[int, int]]
+
+
+class Answer(NamedTuple):
+    #: None if the subproblem is done with.
+    rest: Path | None
+    nodes: int
+    dead_ends: int
+    solutions: int = 0
+    cells: list[int] | None = None
+    #: The best solution that it found, and its cost.
+    found: tuple[Values, int] | None = None
+    #: The numbers of the assumptions by which it was refuted.
+    blamed: tuple[int, ...] = ()
+
+
+class Engine:
+    def __init__(
+        self, session: Session, budget: Slice, search: Search, cost: View | None, given: Assumptions
+    ) -> None:
+        self._session, self._search, self._cost, self._given = session, search, cost, given
+        self._budget = budget
+        self._best: Values | None = None
+        budget.when_over = lambda: setattr(search, "paused", True)
+
+    @staticmethod
+    def for_solving(model: Model, budget: Slice, options: Options) -> Engine:
+        session, goal = Session(model, budget, None), model.goal()
+        session.post()
+        cost = None if goal is None else cost_of(session.lowered.view(goal.term), goal.maximize)
+        given = Assumptions(session, options)
+        search = Search(session.store, session.vars, options.seed)
+        guide(search, session, options, goal)
+        return Engine(session, budget, search, cost, given)
+
+    @staticmethod
+    def for_listing(
+        model: Model, budget: Slice, linked: list[int], shown: Collection[str]
+    ) -> Engine:
+        session = Session(model, budget, None)
+        session.post()
+        search = listing_search(session, [session.vars[number] for number in linked], set(shown))
+        return Engine(session, budget, search, None, Assumptions(session, Options()))
+
+    def list_solutions(self, path: Path, first: list[int], columns: list[int]) -> Answer:
+        """With no `columns` it only counts them."""
+        search, variables = self._start(), self._session.vars
+        search.first = vec[Var]([variables[number] for number in first])
+        if not search.resume(path):
+            return self._answer(None)
+        most = max(1, MOST_CELLS // len(columns)) if columns else NEVER
+        cells, finished = rows_until_paused(search, [variables[each] for each in columns], most)
+        answer = self._answer(None if finished else search.path())
+        return answer._replace(solutions=search.solutions, cells=list(cells))
+
+    def seek(self, path: Path, most: int, best: Values | None) -> Answer:
+        """Look for a solution, or for ever better ones of a cost up to `most`, near the `best`."""
+        search, store, cost = self._start(), self._session.store, self._cost
+        steps = [step for step in path if not step[3]]
+        if best is not None and best != self._best and search.attempt(facts_of(best), NEVER):
+            self._keep_as_best(best)
+        found, streak = None, 0
+        while not search.paused:
+            wanted, target = Facts(), most
+            for number, kind, value, _ in steps:
+                wanted.add(number, kind, value)
+            if cost is not None:
+                search.assume(Facts())
+                target = next_target(cost.lo(), most, streak)
+                add_at_most(wanted, cost, target)
+            patience = LEAP_PATIENCE if target < most else NEVER
+            outcome = search.attempt(self._given.and_also(wanted), patience)
+            if outcome:
+                values = [(x.index, x.lo) for x in self._session.vars if x.size == 1]
+                if cost is None:
+                    return self._answer(None)._replace(found=(values, 0))
+                found, most, streak = (values, cost.lo()), cost.lo() - 1, streak + 1
+                self._keep_as_best(values)
+            elif target < most:
+                streak = streak // 2 - 1
+            elif outcome is False:
+                search.paused = False
+                blames = self._given.count and not found and not store.refuted
+                blamed = search.blamed_assumptions() if blames else []
+                own = tuple(number for number in blamed if number < self._given.count)
+                return self._answer(None)._replace(found=found, blamed=own)
+        return self._answer(search.fork() if search.resume(steps) else None)._replace(found=found)
+
+    def _keep_as_best(self, values: Values) -> None:
+        self._search.keep_as_best()
+        self._best = values
+
+    def _start(self) -> Search:
+        search = self._search
+        search.paused = self._budget.is_over()
+        search.nodes = search.dead_ends = search.solutions = 0
+        return search
+
+    def _answer(self, rest: Path | None) -> Answer:
+        return Answer(rest, self._search.nodes, self._search.dead_ends)
+
+
+def facts_of(values: Values) -> Facts:
+    facts = Facts()
+    for number, value in values:
+        facts.add(number, EQUAL, value)
+    return facts
