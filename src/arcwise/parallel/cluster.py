@@ -18,11 +18,11 @@ from arcwise.model.model import Model, pickled
 from arcwise.parallel.failure import Failure
 from arcwise.parallel.worker import Missing, Task, arcwise_task
 
-#: A running task cannot be stopped, so this is how long a worker may go on after the call.
+#: A running task cannot be stopped, so a worker may go on for a few of these after the call.
 _SLICE_SECONDS: Final = 0.25
 #: With many workers, slices grow so that the caller and the scheduler get this long for each.
 _SECONDS_FOR_A_TASK: Final = 0.01
-_SECONDS_BETWEEN_POLLS: Final = 0.02
+_SECONDS_BETWEEN_POLLS: Final = 0.05
 _SECONDS_BETWEEN_HEADCOUNTS: Final = 5.0
 _MOST_LOSSES: Final = 3
 

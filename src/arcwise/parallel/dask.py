@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from threading import Thread
+from time import monotonic
 from typing import Any, Final
 
 from arcwise.base.budget import Budget
@@ -14,6 +15,8 @@ from arcwise.parallel.worker import keep
 
 _SECONDS_TO_CONNECT: Final = 3.0
 _SECONDS_BETWEEN_POLLS: Final = 0.02
+_SECONDS_TO_ANSWER: Final = 3.0
+_LEAST_BYTES_A_SECOND: Final = 1e6
 
 
 class DaskWorkers:
@@ -41,9 +44,11 @@ class DaskWorkers:
                 if lacking := [worker for worker, has_it in answers.items() if not has_it]:
                     self._client.run(keep, digest, parcel, workers=lacking, on_error="ignore")
 
-        sender = Thread(target=send, daemon=True)  # a dying worker must not hold up a time limit
+        # A dying worker must hold up neither the others nor a time limit.
+        sender = Thread(target=send, daemon=True)
         sender.start()
-        while sender.is_alive():
+        enough = monotonic() + _SECONDS_TO_ANSWER + len(parcel) / _LEAST_BYTES_A_SECOND
+        while sender.is_alive() and monotonic() < enough:
             budget.check()
             sender.join(_SECONDS_BETWEEN_POLLS)
 

@@ -21,6 +21,8 @@ _PARTS_FOR_A_WORKER: Final = 16
 _SECONDS_TO_SPLIT: Final = 0.5
 #: A subproblem that has had this many slices is split, or else gets longer ones, so all must end.
 _SLICES_BEFORE_A_SPLIT: Final = 4
+#: While no worker can run out of work and no bound is awaited, longer tasks save messages.
+_SLICES_IN_PLENTY: Final = 4
 
 
 def first_split(session: Session, search: Search, whole: Path, workers: int) -> list[Path]:
@@ -80,7 +82,9 @@ def explore(
         while waiting or cluster.is_busy:
             while waiting and cluster.has_room:
                 path, age = waiting.popleft()
-                slices = 1 << max(0, age - _SLICES_BEFORE_A_SPLIT)
+                is_plenty = not take_turns and len(waiting) >= cluster.workers
+                slices = _SLICES_IN_PLENTY if is_plenty else 1
+                slices <<= max(0, age - _SLICES_BEFORE_A_SPLIT)
                 cluster.submit(network, function, path, *arguments(), label=age, slices=slices)
             age, answer = cluster.next_answer()
             session.stats.nodes += answer.nodes
