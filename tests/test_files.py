@@ -13,7 +13,7 @@ import sys
 
 import pytest
 
-from arcwise.base import limits
+from arcwise import limits
 from arcwise.base.budget import Budget
 from arcwise.base.errors import FormatError, LimitError, OutOfTimeError
 from arcwise.base.packed_table import ANY
@@ -193,8 +193,8 @@ def test_unreadable_files_limits_and_progress(tmp_path, monkeypatch):
     assert reports[-1] == ("reading", path.stat().st_size, path.stat().st_size)
     with pytest.raises(OutOfTimeError):
         read_model(path, Budget(time_limit=0))
-    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 500_000)
-    with pytest.raises(LimitError, match="larger than"):
+    monkeypatch.setattr(limits, "file_bytes", 500_000)
+    with pytest.raises(LimitError, match="too many bytes"):
         read_model(path)
 
 

@@ -11,6 +11,7 @@ from arcwise.api.configurator import ChoiceError, Configurator
 from arcwise.api.explanation import Explanation
 from arcwise.api.network import Network, read
 from arcwise.base.errors import Error, FormatError, LimitError, ModelError, UnsupportedError
+from arcwise.base.limits import limits
 from arcwise.base.packed_table import ANY
 from arcwise.model.all_different import all_different, distinct_rows
 from arcwise.model.clause import clause
@@ -89,6 +90,7 @@ __all__ = [
     "if_then_else",
     "knapsack",
     "lex",
+    "limits",
     "maximum",
     "mdd",
     "minimum",

@@ -16,8 +16,8 @@ from arcwise.api.configurator import Configurator
 from arcwise.api.explanation import Explanation
 from arcwise.base.budget import Budget
 from arcwise.base.collector import PausedCollector
-from arcwise.base.errors import LimitError, ModelError
-from arcwise.base.limits import MAX_VARIABLES
+from arcwise.base.errors import ModelError
+from arcwise.base.limits import require
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import BOOLEANS, make_domain
 from arcwise.model.expression import Expression, Variable
@@ -55,8 +55,8 @@ class Network:
         lengths = list(shape) if isinstance(shape, Iterable) else [shape]
         if not lengths or not all(hasattr(n, "__index__") and n >= 0 for n in lengths):
             raise ModelError(f"the shape of {name!r} must be whole numbers, not {shape!r}")
-        if prod(max(1, int(n)) for n in lengths) > MAX_VARIABLES:
-            raise LimitError(f"{name!r} would have more than {MAX_VARIABLES:,} variables")
+        total = len(self._model.variables) + prod(max(1, int(n)) for n in lengths)
+        require("variables", total, f"with {name!r} there are too many variables")
         with PausedCollector():
             return self._model.declare_array(name, lengths, make_domain(values))
 

@@ -1,20 +1,72 @@
 """The sizes past which arcwise refuses a model."""
 
+from __future__ import annotations
+
+import sys
 from typing import Final
+
+from arcwise.base.errors import LimitError, ModelError, did_you_mean
 
 #: Engine integers stay strictly inside +-MAX_INTEGER, so a sum of three never leaves 64 bits.
 MAX_INTEGER: Final = 1 << 61
-#: Levels of nesting in one expression. A run of one operator, such as a long sum, is one level.
-MAX_DEPTH: Final = 200
-#: Terms in one expression, a shared part counted each time that it is used.
-MAX_TERMS: Final = 20_000_000
-#: Values that one domain may list. Ranges are not listed.
-MAX_LISTED_VALUES: Final = 10_000_000
-#: Variables in one network.
-MAX_VARIABLES: Final = 10_000_000
-#: Bits in the result of an exact power.
-MAX_POWER_BITS: Final = 1 << 16
-#: Bytes in one input file, after decompression.
-MAX_FILE_BYTES: Final = 1 << 30
-#: Assignments that a writer tries in order to turn one rule into a table.
-MAX_TABULATED_ON_WRITING: Final = 5_000_000
+#: The tail of a refusal for that reason.
+FIXED_INTEGERS: Final = "the engine's integers have 61 bits, a limit that cannot be raised"
+
+
+class Limits:
+    """The sizes past which a model is refused. Assign to one to change it for this process.
+
+    Attributes:
+        variables: in one network.
+        listed_values: in one domain or list. A range counts only where it must be listed.
+        table_cells: rows times columns of one table.
+        depth: levels of nesting. A run of one operator, such as a long sum, is one level.
+        terms: in one expression, a shared part counted each time that it is used.
+        integer_bits: in an exact power. The engine's own 61 bits cannot be raised.
+        file_bytes: in one input file, after decompression.
+        tabulated: assignments that a writer tries in order to turn one rule into a table.
+    """
+
+    def __init__(self) -> None:
+        self.variables = 2_000_000
+        self.listed_values = 10_000_000
+        self.table_cells = 50_000_000
+        self.depth = 200
+        self.terms = 20_000_000
+        self.integer_bits = 1 << 16
+        self.file_bytes = 1 << 28
+        self.tabulated = 5_000_000
+
+    def __setattr__(self, name: str, value: int) -> None:
+        if name not in NAMES:
+            hint = did_you_mean(name, NAMES) or f"; there are {', '.join(NAMES)}"
+            raise ModelError(f"there is no limit {name!r}{hint}")
+        if isinstance(value, bool) or not hasattr(value, "__index__") or value < 1:
+            raise ModelError(f"the limit {name} is a whole number, 1 or more, not {value!r}")
+        super().__setattr__(name, min(int(value), sys.maxsize - 1))
+
+    def __delattr__(self, name: str) -> None:
+        raise ModelError("a limit can be raised, but not removed")
+
+    def __repr__(self) -> str:
+        return f"<limits: {', '.join(f'{name}={getattr(self, name):_}' for name in NAMES)}>"
+
+
+NAMES: Final = (
+    "variables listed_values table_cells depth terms integer_bits file_bytes tabulated".split()
+)
+limits: Final = Limits()
+
+
+def exceeded(name: str, cause: str) -> LimitError:
+    """The refusal for passing the limit `name`, which says how to raise it."""
+    return LimitError(
+        f"{cause} (the limit is {getattr(limits, name):,}; "
+        f"raise it with aw.limits.{name} = N or --limit {name}=N)"
+    )
+
+
+def require(name: str, amount: int, cause: str) -> None:
+    """Refuse an `amount` that is past the limit `name`."""
+    if amount > getattr(limits, name):
+        raise exceeded(name, cause)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from array import array
 from collections import deque
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from itertools import chain
+from collections.abc import Hashable, Iterable, Iterator, Sequence, Sized
+from itertools import chain, islice
 from typing import Any, Final
 from weakref import WeakValueDictionary, ref
 
 from arcwise.base.errors import ModelError
-from arcwise.base.limits import MAX_INTEGER
+from arcwise.base.limits import MAX_INTEGER, limits, require
 
 #: The code of a cell that matches every value.
 ANY_CODE: Final = -(1 << 62)
@@ -46,6 +46,10 @@ def as_integer(value: Any) -> int | None:
     return int(value) if -MAX_INTEGER < value < MAX_INTEGER else None
 
 
+def require_cells(count: int) -> None:
+    require("table_cells", count, "a table has too many cells")
+
+
 class Coder:
     """Gives every hashable value one 64-bit code, the same for equal values."""
 
@@ -74,6 +78,7 @@ class PackedTable:
     __slots__ = ("__weakref__", "_lookup", "arity", "cells", "symbols")
 
     def __init__(self, arity: int, cells: bytes, symbols: tuple[Hashable, ...] = ()) -> None:
+        require_cells(len(cells) // 8)
         self.arity = arity
         self.cells = cells
         self.symbols = symbols
@@ -82,7 +87,11 @@ class PackedTable:
     @staticmethod
     def from_rows(arity: int, rows: Iterable[Sequence[Hashable]]) -> PackedTable:
         """Equal rows give the same object, and rows that came lately are not packed again."""
-        listed = rows.tolist() if hasattr(rows, "tolist") else list(rows)
+        if isinstance(rows, Sized):
+            require_cells(len(rows) * arity)
+        most = limits.table_cells // arity
+        listed = rows.tolist() if hasattr(rows, "tolist") else list(islice(rows, most + 1))
+        require_cells(len(listed) * arity)
         table = _recall(arity, listed)
         if table is None:
             table = PackedTable._pack(arity, listed)

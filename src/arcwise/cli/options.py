@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Final, TypeVar
 
 import click
+
+from arcwise.base import limits as sizes
+from arcwise.base.errors import ModelError
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -16,12 +20,29 @@ _UNITS: Final = {"": 1, "k": 1 << 10, "m": 1 << 20, "g": 1 << 30, "t": 1 << 40}
 
 
 def _parse_size(_ctx: click.Context, _option: click.Parameter, text: str | None) -> int | None:
-    if text is None:
-        return None
+    return None if text is None else _bytes(text)
+
+
+def _bytes(text: str) -> int:
     size = re.fullmatch(_SIZE, text)
     if size is None:
         raise click.BadParameter(f"{text!r} is not a size such as 500M or 2G")
     return int(float(size[1]) * _UNITS[(size[2] or "").lower()])
+
+
+def _set_limits(ctx: click.Context, _option: click.Parameter, settings: tuple[str, ...]) -> None:
+    for setting in settings:
+        name, _, text = setting.partition("=")
+        name, text = name.replace("-", "_"), text.replace("_", "").replace(",", "")
+        if not re.fullmatch(_SIZE if name == "file_bytes" else "[0-9]{1,30}", text):
+            raise click.BadParameter(f"{setting!r} is not NAME=NUMBER, such as variables=5000000")
+        before = vars(sizes.limits).get(name)
+        try:
+            setattr(sizes.limits, name, int(text) if text.isdigit() else _bytes(text))
+        except ModelError as error:
+            raise click.BadParameter(str(error)) from None
+        # A command may be run inside a program that goes on.
+        ctx.find_root().call_on_close(partial(setattr, sizes.limits, name, before))
 
 
 def limits(command: _Command) -> _Command:
@@ -37,7 +58,15 @@ def limits(command: _Command) -> _Command:
         metavar="SIZE",
         help="Refuse a structure larger than this, such as 500M or 2G.",
     )
-    return time_limit(memory_limit(command))
+    limit = click.option(
+        "--limit",
+        multiple=True,
+        expose_value=False,
+        callback=_set_limits,
+        metavar="NAME=VALUE",
+        help=f"Change a limit on size; may be repeated. NAME is one of {', '.join(sizes.NAMES)}.",
+    )
+    return time_limit(memory_limit(limit(command)))
 
 
 colors = click.option(

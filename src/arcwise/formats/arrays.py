@@ -7,8 +7,7 @@ from collections.abc import Iterable, Sequence
 from math import prod
 from typing import Final
 
-from arcwise.base.errors import LimitError
-from arcwise.base.limits import MAX_VARIABLES
+from arcwise.base.limits import exceeded, limits
 from arcwise.model.model import Model
 
 _CELL: Final = r"([^][]+)((?:\[(?:0|[1-9][0-9]{0,8})\])+)"
@@ -16,8 +15,8 @@ _CELL: Final = r"([^][]+)((?:\[(?:0|[1-9][0-9]{0,8})\])+)"
 
 def cell_names(stem: str, shape: Sequence[int], model: Model | None = None) -> list[str]:
     """The names of an array's cells, row by row, provided that `model` has room for them."""
-    if prod(shape) + (len(model.variables) if model else 0) > MAX_VARIABLES:
-        raise LimitError(f"with {stem!r} there are more than {MAX_VARIABLES:,} variables")
+    if prod(shape) + (len(model.variables) if model else 0) > limits.variables:
+        raise exceeded("variables", f"with {stem!r} there are too many variables")
     names = [stem]
     for size in shape:
         names = [f"{name}[{index}]" for name in names for index in range(size)]

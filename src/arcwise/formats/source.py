@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, Final
 
-from arcwise.base import limits
-from arcwise.base.budget import Budget, format_bytes
+from arcwise.base.budget import Budget
 from arcwise.base.errors import (
     FormatError,
     LimitError,
@@ -18,6 +17,7 @@ from arcwise.base.errors import (
     OutOfTimeError,
     UnsupportedError,
 )
+from arcwise.base.limits import require
 from arcwise.formats.compression import MAGIC_LENGTH, decompressing
 
 _CHUNK: Final = 1 << 18
@@ -128,8 +128,7 @@ class Source:
         except Exception as error:  # each decompressor has an error class of its own
             raise FormatError(self.name, None, f"the file cannot be read: {error}") from None
         self._size += len(chunk)
-        if self._size > limits.MAX_FILE_BYTES:
-            raise LimitError(f"the content is larger than {format_bytes(limits.MAX_FILE_BYTES)}")
+        require("file_bytes", self._size, "the content has too many bytes")
         return chunk
 
     def _transcode(self, chunk: bytes) -> bytes:

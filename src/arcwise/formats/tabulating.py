@@ -5,8 +5,7 @@ from __future__ import annotations
 from itertools import compress, product
 from math import prod
 
-from arcwise.base import limits
-from arcwise.base.errors import LimitError
+from arcwise.base.limits import exceeded, limits
 from arcwise.base.packed_table import PackedTable
 from arcwise.model.constraint import Constraint
 from arcwise.model.expression import Constant, Expression
@@ -19,10 +18,11 @@ def tabulate(rule: Constraint) -> Expression:
         return Constant(rule.judge()(()))
     domains = [x.domain for x in rule.scope]
     size = prod(map(len, domains))
-    if size > limits.MAX_TABULATED_ON_WRITING:
-        raise LimitError(
-            f"{rule.describe()} can only be written as a table, and its variables have more than "
-            f"{limits.MAX_TABULATED_ON_WRITING:,} combinations of values"
+    if size > limits.tabulated:
+        raise exceeded(
+            "tabulated",
+            f"{rule.describe()} can only be written as a table, and its variables have "
+            "too many combinations of values",
         )
     if not size:
         return Constant(False)

@@ -8,8 +8,8 @@ from functools import lru_cache
 from itertools import chain, islice
 from typing import Any, Final
 
-from arcwise.base.errors import LimitError, ModelError
-from arcwise.base.limits import MAX_INTEGER, MAX_LISTED_VALUES
+from arcwise.base.errors import ModelError
+from arcwise.base.limits import MAX_INTEGER, exceeded, limits
 from arcwise.base.packed_table import ANY, as_integer
 
 # What a domain or an expression holds. The greater kind includes the lesser.
@@ -145,9 +145,9 @@ def make_domain(values: Iterable[Any]) -> Domain:
     if hasattr(values, "tolist"):
         values = values.tolist()
     try:
-        listed = list(islice(values, MAX_LISTED_VALUES + 1))
-        if len(listed) > MAX_LISTED_VALUES:
-            raise LimitError(f"more than {MAX_LISTED_VALUES:,} values are listed; use a range")
+        listed = list(islice(values, limits.listed_values + 1))
+        if len(listed) > limits.listed_values:
+            raise exceeded("listed_values", "too many values are listed; use a range")
         if len(listed) == 1 and type(listed[0]) is int:
             return _single_value(listed[0])
         domain = ListedDomain(map(plain_value, listed))
@@ -159,8 +159,8 @@ def make_domain(values: Iterable[Any]) -> Domain:
 
 
 def require_listable(count: int, what: str) -> None:
-    if count > MAX_LISTED_VALUES:
-        raise LimitError(f"{what} are too many to list: {count:,}")
+    if count > limits.listed_values:
+        raise exceeded("listed_values", f"{what} are too many to list: {count:,}")
 
 
 def merge_intervals(intervals: Iterable[tuple[int, int]]) -> RangeDomain:

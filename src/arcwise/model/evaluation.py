@@ -7,8 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from typing import Any, Final
 
-from arcwise.base.errors import LimitError
-from arcwise.base.limits import MAX_POWER_BITS
+from arcwise.base.limits import exceeded, limits
 from arcwise.model.expression import (
     Constant,
     Expression,
@@ -52,8 +51,8 @@ def _truncated_quotient(left: Any, right: Any) -> Any:
 
 def _power(base: Any, exponent: Any) -> Any:
     exact = isinstance(base, int) and isinstance(exponent, int)
-    if exact and (abs(base).bit_length() - 1) * exponent > MAX_POWER_BITS and exponent > 0:
-        raise LimitError(f"a power has more than {MAX_POWER_BITS:,} bits")
+    if exact and (abs(base).bit_length() - 1) * exponent > limits.integer_bits and exponent > 0:
+        raise exceeded("integer_bits", "a power has too many bits")
     return base**exponent
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, ClassVar, Final, NoReturn
 
-from arcwise.base.errors import LimitError, ModelError
-from arcwise.base.limits import MAX_DEPTH, MAX_INTEGER, MAX_TERMS
+from arcwise.base.errors import ModelError
+from arcwise.base.limits import MAX_INTEGER, exceeded, limits
 from arcwise.model.domain import BOOLEAN, INTEGER, OTHER, Domain, make_domain, plain_value
 
 COMPARISONS: Final = frozenset({"eq", "ne", "lt", "le", "gt", "ge"})
@@ -36,10 +36,10 @@ class Expression:
             if arg.depth >= depth:
                 continues = chain and _continues(chain, kind, arg, first=not depth)
                 depth = arg.depth if continues else arg.depth + 1
-        if depth > MAX_DEPTH:
-            raise LimitError(f"an expression is nested more than {MAX_DEPTH} levels deep")
-        if terms > MAX_TERMS:
-            raise LimitError(f"an expression has more than {MAX_TERMS:,} terms")
+        if depth > limits.depth:
+            raise exceeded("depth", "an expression is nested too deeply")
+        if terms > limits.terms:
+            raise exceeded("terms", "an expression has too many terms")
         self.args, self.kind, self.depth, self.terms = args, kind, depth, terms
 
     def with_args(self, args: Sequence[Expression]) -> Expression:

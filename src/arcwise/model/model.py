@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from arcwise.base.errors import LimitError, ModelError, did_you_mean
-from arcwise.base.limits import MAX_INTEGER, MAX_VARIABLES
+from arcwise.base.limits import MAX_INTEGER, exceeded, limits
 from arcwise.model.bounds import fits_engine
 from arcwise.model.constraint import Constraint, Origin
 from arcwise.model.domain import OTHER, Domain, RangeDomain, make_domain, plain_value
@@ -66,8 +66,8 @@ class Model:
         _require_name(name)
         if name in self.variables:
             raise ModelError(f"there is already a variable named {name!r}")
-        if len(self.variables) >= MAX_VARIABLES:
-            raise LimitError(f"there are more than {MAX_VARIABLES:,} variables")
+        if len(self.variables) >= limits.variables:
+            raise exceeded("variables", "there are too many variables")
         try:
             variable = self.variables[name] = Variable(name, make_domain(values))
         except (ModelError, LimitError) as error:

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Final, TypeVar
 
 from arcwise.base.errors import ModelError
-from arcwise.base.limits import MAX_TERMS
+from arcwise.base.limits import limits
 from arcwise.model.domain import BOOLEAN, Domain, ListedDomain, make_domain
 from arcwise.model.expression import Expression, Function, as_operands
 from arcwise.model.printing import membership_text
@@ -62,7 +62,7 @@ def as_values(values: Iterable[Any], what: str) -> Domain:
 
 def is_small(terms: int) -> bool:
     """Whether a decomposition of about so many terms is worth writing."""
-    return 4 * terms <= MAX_TERMS
+    return 4 * terms <= limits.terms
 
 
 def listed(texts: Iterable[str]) -> str:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Final, NamedTuple
 
-from arcwise.base.errors import LimitError, ModelError
-from arcwise.base.limits import MAX_VARIABLES
+from arcwise.base.errors import ModelError
+from arcwise.base.limits import exceeded, limits
 from arcwise.formats.source import Source, excerpt
 
 HEADER_FORMS: Final = "`p cnf VARIABLES CLAUSES` or `p edge VERTICES EDGES`"
@@ -43,8 +43,8 @@ def read_header(source: Source, words: list[bytes]) -> Header:
     counts = integers(words)
     if len(counts) != 2 or min(counts) < 0:
         raise ModelError(f"the header needs two counts, as in {HEADER_FORMS}")
-    if counts[0] > MAX_VARIABLES:
-        raise LimitError(f"there are more than {MAX_VARIABLES:,} variables")
+    if counts[0] > limits.variables:
+        raise exceeded("variables", "there are too many variables")
     return Header(source.line, *counts)
 
 

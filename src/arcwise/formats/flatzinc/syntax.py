@@ -7,7 +7,7 @@ from math import prod
 from typing import Any, Final, NoReturn
 
 from arcwise.base.errors import LimitError, ModelError, UnsupportedError
-from arcwise.base.limits import MAX_VARIABLES
+from arcwise.base.limits import exceeded, limits
 from arcwise.formats.flatzinc.program import Annotation, Call, Output, Program, Type, Unknown
 from arcwise.formats.source import Source, excerpt
 from arcwise.model.domain import Domain, make_domain, merge_intervals
@@ -156,8 +156,8 @@ class _Parser:
             self._note_output(name, value, notes)
 
     def _declare(self, name: str, kind: Type) -> Unknown:
-        if len(self.program.unknowns) >= MAX_VARIABLES:
-            raise LimitError(f"there are more than {MAX_VARIABLES:,} variables")
+        if len(self.program.unknowns) >= limits.variables:
+            raise exceeded("variables", "there are too many variables")
         self.program.unknowns.append(Unknown(name, self._line, kind))
         return self.program.unknowns[-1]
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import isfinite, prod
 from typing import Any
 
-from arcwise.base.errors import LimitError, UnsupportedError
-from arcwise.base.limits import MAX_LISTED_VALUES
+from arcwise.base.errors import UnsupportedError
+from arcwise.base.limits import exceeded, limits
 from arcwise.base.packed_table import ANY
 from arcwise.formats.arrays import find_arrays
 from arcwise.formats.tabulating import tabulate
@@ -83,8 +83,8 @@ def _domain(domain: Domain) -> str:
     if isinstance(domain, RangeDomain) and domain:
         if len(domain.runs) == 1 or all(run.step == 1 for run in domain.runs):
             return _literal(", ".join(map(_run, domain.runs)))
-        if len(domain) > MAX_LISTED_VALUES:
-            raise LimitError(f"the domain {domain!r} is too long to list")
+        if len(domain) > limits.listed_values:
+            raise exceeded("listed_values", f"the domain {domain!r} is too long to list")
     return _literal(tuple(domain))
 
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from pyexpat import ErrorString, ExpatError, ParserCreate, errors
 from typing import Final, NoReturn
 
-from arcwise.base.errors import FormatError, LimitError, ModelError, UnsupportedError
-from arcwise.base.limits import MAX_DEPTH
+from arcwise.base.errors import FormatError, ModelError, UnsupportedError
+from arcwise.base.limits import exceeded, limits
 from arcwise.formats.source import Source, excerpt
 
 #: Any element may have these, and none changes what it means.
@@ -158,9 +158,9 @@ class Document:
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         element = Element(self, tag, attributes, self._parser.CurrentLineNumber)
-        if len(self._open) > MAX_DEPTH:
+        if len(self._open) > limits.depth:
             element.blame()
-            raise LimitError(f"elements are nested more than {MAX_DEPTH} levels deep")
+            raise exceeded("depth", "elements are nested too deeply")
         parent = self._open[-1]
         element.offset = len(parent.pieces)
         parent.unread.append(element)

@@ -7,7 +7,7 @@ from itertools import islice, repeat
 from typing import Any
 
 from arcwise.base.errors import ModelError
-from arcwise.base.limits import MAX_VARIABLES
+from arcwise.base.limits import limits
 from arcwise.base.tuple_text import is_symbol
 from arcwise.formats.arrays import find_arrays
 from arcwise.formats.source import Source
@@ -67,7 +67,7 @@ def _listed(text: str, variables: dict[str, Variable], model: Model) -> Iterator
 
 
 def _words(text: str, cells: list[Variable | None]) -> list[tuple[Variable, str]]:
-    words = list(islice(_repeated(text), MAX_VARIABLES + 1))
+    words = list(islice(_repeated(text), limits.variables + 1))
     if len(words) != len(cells):
         # A model does not know the holes at the edge of an array, so match without any holes.
         cells = [cell for cell in cells if cell is not None]

@@ -7,8 +7,7 @@ from collections.abc import Hashable, Iterable
 from math import prod
 from typing import Final
 
-from arcwise.base.errors import LimitError
-from arcwise.base.limits import MAX_LISTED_VALUES
+from arcwise.base.limits import exceeded, limits
 from arcwise.formats.arrays import find_arrays
 from arcwise.model.domain import OTHER, Domain, RangeDomain, merge_intervals
 from arcwise.model.expression import Variable
@@ -103,8 +102,10 @@ def ascending_runs(domain: Domain) -> list[range]:
     """The integers of a domain as runs of step 1."""
     if isinstance(domain, RangeDomain) and all(run.step == 1 for run in domain.ascending):
         return list(domain.ascending)
-    if len(domain) > MAX_LISTED_VALUES:
-        raise LimitError(f"XCSP3 has no stepped ranges, and {domain!r} is too long to list")
+    if len(domain) > limits.listed_values:
+        raise exceeded(
+            "listed_values", f"XCSP3 has no stepped ranges, and {domain!r} is too long to list"
+        )
     return _runs(map(int, domain))
 
 

@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Final
 
-from arcwise.base.errors import LimitError, ModelError
-from arcwise.base.limits import MAX_DEPTH
+from arcwise.base.errors import ModelError
+from arcwise.base.limits import exceeded, limits
 from arcwise.formats.source import excerpt
 from arcwise.formats.xcsp.operators import apply_operator
 from arcwise.formats.xcsp.values import read_integer, read_interval
@@ -139,8 +139,8 @@ def _call(name: str, operands: list[_Part], depth: int) -> _Part:
     call: Filler = fill if name == "set" else lambda row: (apply_operator(name, fill(row)),)
     if not any(map(callable, operands)):
         return list(call(()))
-    if depth > MAX_DEPTH:
-        raise LimitError(f"an expression is nested more than {MAX_DEPTH} levels deep")
+    if depth > limits.depth:
+        raise exceeded("depth", "an expression is nested too deeply")
     return call
 
 

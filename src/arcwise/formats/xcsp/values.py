@@ -6,7 +6,7 @@ import re
 from typing import Final
 
 from arcwise.base.errors import LimitError, ModelError, UnsupportedError
-from arcwise.base.limits import MAX_INTEGER
+from arcwise.base.limits import FIXED_INTEGERS, MAX_INTEGER
 from arcwise.formats.source import excerpt
 from arcwise.model.domain import Domain, merge_intervals
 
@@ -19,7 +19,9 @@ def read_integer(text: str) -> int:
             raise UnsupportedError("an infinite domain is not supported")
         raise ModelError(f"expected an integer, not {excerpt(text)}")
     if len(text) > 100 or abs(value := int(text)) >= MAX_INTEGER:
-        raise LimitError(f"{excerpt(text)} is not strictly between -2**61 and 2**61")
+        raise LimitError(
+            f"{excerpt(text)} is not strictly between -2**61 and 2**61: {FIXED_INTEGERS}"
+        )
     return value
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from arcwise.base.limits import MAX_LISTED_VALUES
+from arcwise.base.limits import limits
 from arcwise.base.packed_table import ANY_CODE
 from arcwise.lowering import whole
 from arcwise.lowering.flattening import Flattener
@@ -27,7 +27,7 @@ def lower_table(term: Table, flat: Flattener) -> bool:
         return True
     if len(scope) == 2 and scope[0].size * scope[1].size <= whole.MATRIX_WORK:
         flat.add(*flat.tabulator.matrices(rule).arcs(*scope))
-    elif term.allowed and all(x.size <= MAX_LISTED_VALUES for x in scope):
+    elif term.allowed and all(x.size <= limits.listed_values for x in scope):
         flat.add(flat.tabulator.table(rule).propagator(scope))
     elif term.allowed or (not flat.exact and len(term.rows) <= _FEW_ROWS):
         flat.require(term.decomposition())
