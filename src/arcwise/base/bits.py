@@ -77,3 +77,16 @@ def highest_bit(word: i64) -> i64:
     word |= word >> 16
     word |= word >> 32
     return count_bits(word) - 1
+
+
+def first_at_least(values: vec[i64], value: i64) -> i64:
+    """Among ascending values, the place of the first that is `value` or more; else their number."""
+    low: i64 = 0
+    high = len(values)
+    while low < high:
+        middle = (low + high) >> 1
+        if values[middle] < value:
+            low = middle + 1
+        else:
+            high = middle
+    return low

@@ -11,6 +11,7 @@ from arcwise.base.bits import (
     all_set,
     count_bits,
     filled,
+    first_at_least,
     from_bit,
     highest_bit,
     join_words,
@@ -89,15 +90,7 @@ class Var:
         if len(self.table) == 0:
             offset = value - self.base
             return offset if self.step == 1 else (offset + self.step - 1) // self.step
-        low: i64 = 0
-        high = len(self.table) - 1
-        while low < high:
-            middle = (low + high) >> 1
-            if self.table[middle] < value:
-                low = middle + 1
-            else:
-                high = middle
-        return low
+        return min(first_at_least(self.table, value), len(self.table) - 1)
 
     def index_of(self, value: i64) -> i64:
         """The number of a present value, or -1."""

@@ -7,7 +7,7 @@ from typing import Final, final
 from librt.vecs import append, vec
 from mypy_extensions import i64
 
-from arcwise.base.bits import lowest_bit, without_lowest
+from arcwise.base.bits import first_at_least, lowest_bit, without_lowest
 from arcwise.engine.reason import Facts
 from arcwise.engine.store import Store
 from arcwise.engine.trail import AT_LEAST, AT_MOST, EQUAL, NOT_EQUAL
@@ -29,15 +29,7 @@ class _ByValue:
 
     def place_of(self, value: i64) -> i64:
         """The place of the first literal whose value is `value` or more."""
-        low: i64 = 0
-        high = len(self.values)
-        while low < high:
-            middle = (low + high) >> 1
-            if self.values[middle] < value:
-                low = middle + 1
-            else:
-                high = middle
-        return low
+        return first_at_least(self.values, value)
 
     def find(self, value: i64) -> i64:
         at = self.place_of(value)
