@@ -70,6 +70,8 @@ def extensions():
         for path in sorted((PACKAGE / package).rglob("*.py"))
         if path.name not in PLAIN
     ]
+    # The plain modules import packages that a build environment does not have.
+    modules.append("--follow-imports=silent")
     compiled = mypycify(
         modules, opt_level="2", debug_level="0", multi_file=True, group_name="arcwise._native"
     )
