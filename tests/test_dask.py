@@ -4,6 +4,8 @@ import json
 import os
 import signal
 import socket
+import subprocess
+import sys
 from itertools import combinations, pairwise
 from unittest import mock
 
@@ -25,7 +27,11 @@ pytestmark = [
 
 @pytest.fixture(scope="module")
 def client():
+    import dask
+
     with (
+        # Else a worker that is down 15 s after an earlier kill is given up, and never restarts.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
         distributed.LocalCluster(
             host="127.0.0.1",
             n_workers=2,
@@ -91,7 +97,12 @@ def test_lambdas_and_lists(client):
 
 def test_no_task_carries_the_network(client):
     executor = client.get_executor()
-    with mock.patch.object(executor, "submit", wraps=executor.submit) as submit:
+    with (
+        mock.patch.object(executor, "submit", wraps=executor.submit) as submit,
+        mock.patch("arcwise.parallel.dask._SECONDS_TO_ANSWER", 60),
+        mock.patch("arcwise.parallel.dask.DaskWorkers.count", return_value=2),
+        mock.patch("arcwise.solving.spread.frontier._SECONDS_TO_SPLIT", 60),
+    ):
         client.wait_for_workers(2, timeout=60)
         assert network_of(queens(9)).count(executor=executor) == 352
     assert submit.call_count >= 32 and not any(call.args[2] for call in submit.call_args_list)
@@ -135,4 +146,28 @@ def test_an_unreachable_scheduler(tmp_path, capsys):
         ours.bind(("127.0.0.1", 0))  # bound and not listening, so nothing else can be there
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         assert run(["solve", str(file), "--cluster", address]) == 2
-    assert f"there is no Dask scheduler at {address}" in capsys.readouterr().err
+    assert f"there is no Dask scheduler at {address}: nothing answers" in capsys.readouterr().err
+
+
+def test_a_malformed_address_gets_one_line(tmp_path):
+    network_of(queens(4)).write(file := tmp_path / "q.xml")
+    command = [sys.executable, "-m", "arcwise", "solve", file, "--cluster", "tcp://127.0.0.1:x"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 2 and "there is no Dask scheduler" in line
+
+
+def test_a_lost_scheduler_ends_the_command(tmp_path, capsys):
+    network_of(queens(8)).write(file := tmp_path / "q.xml")
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    next_answer = Cluster.next_answer
+    with distributed.LocalCluster(n_workers=0, **options) as cluster:
+
+        def close_and_wait(self):
+            cluster.close()
+            return next_answer(self)
+
+        words = ["solve", str(file), "--count", "--time-limit", "30"]
+        with mock.patch.object(Cluster, "next_answer", close_and_wait):
+            assert run([*words, "--cluster", cluster.scheduler_address]) == 2
+    assert "the connection to the Dask scheduler is lost" in capsys.readouterr().err

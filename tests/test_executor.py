@@ -151,7 +151,10 @@ class TestInSmallPieces:
 def test_many_subproblems_share_one_network_a_worker():
     executor, builds = Unreliable(Random(1), mishaps=0), []
     build = worker._Kept._build
-    with mock.patch.object(worker._Kept, "_build", lambda *a: builds.append(1) or build(*a)):
+    with (
+        mock.patch.object(worker._Kept, "_build", lambda *a: builds.append(1) or build(*a)),
+        mock.patch.object(frontier, "_SECONDS_TO_SPLIT", 60),
+    ):
         assert network_of(queens(9)).count(executor=executor) == 352
     assert executor.tasks >= 48 > 4 * executor.networks and len(builds) == 3
 

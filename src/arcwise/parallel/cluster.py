@@ -121,13 +121,18 @@ class Cluster:
     def next_answer(self) -> tuple[Any, Any]:
         """The label and the result of a task, whichever ends first."""
         while True:
-            self._budget.check()
+            self._check()
             with suppress(Empty):
                 future = self._done.get(timeout=_SECONDS_BETWEEN_POLLS)
                 if (call := self._running.pop(future, None)) is not None:
                     answer = self._answer_of(future, call)
                     if not isinstance(answer, Missing):
                         return call.label, answer
+
+    def _check(self) -> None:
+        self._budget.check()
+        if self._dask is not None:
+            self._dask.require_connection()
 
     def _answer_of(self, future: Future[Any], call: _Call) -> Any:
         try:
@@ -148,7 +153,7 @@ class Cluster:
         return answer
 
     def _send(self, call: _Call, network: list[Parcel], news: tuple[Parcel, ...]) -> None:
-        self._budget.check()
+        self._check()
         message = pickle.dumps(call.task._replace(seconds_left=self._budget.seconds_left))
         # Dask would take two tasks with equal arguments for one.
         options = {} if self._dask is None else {"pure": False}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
@@ -17,10 +18,11 @@ _SECONDS_TO_CONNECT: Final = 3.0
 _SECONDS_BETWEEN_POLLS: Final = 0.02
 _SECONDS_TO_ANSWER: Final = 3.0
 _LEAST_BYTES_A_SECOND: Final = 1e6
+_LOGGERS: Final = ("distributed", "distributed.client", "tornado.application", "asyncio")
 
 
 class DaskWorkers:
-    """Nothing here is needed for a right answer, so a failure is left for the tasks to meet."""
+    """Counting and sending are not needed for a right answer, so they ignore failures."""
 
     def __init__(self, client: Any) -> None:
         self._client = client
@@ -31,6 +33,11 @@ class DaskWorkers:
 
         client = getattr(executor, "_client", None)
         return DaskWorkers(client) if client and isinstance(executor, ClientExecutor) else None
+
+    def require_connection(self) -> None:
+        """A client that has lost its scheduler leaves some of its futures pending for ever."""
+        if self._client.status != "running":
+            raise Error("the connection to the Dask scheduler is lost")
 
     def count(self) -> int:
         with suppress(Exception):
@@ -54,6 +61,19 @@ class DaskWorkers:
 
 
 @contextmanager
+def _without_logs() -> Iterator[None]:
+    """Dask logs tracebacks for cancelled tasks, and for failures that we report ourselves."""
+    levels = {logger: logger.level for logger in map(logging.getLogger, _LOGGERS)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
+
+
+@contextmanager
 def connected(address: str, budget: Budget) -> Iterator[tuple[Executor, int]]:
     """An executor on the scheduler at an address, and the workers that it has now."""
     try:
@@ -62,16 +82,19 @@ def connected(address: str, budget: Budget) -> Iterator[tuple[Executor, int]]:
         raise UnsupportedError(
             "a cluster needs Dask: install arcwise with its extra 'dask'"
         ) from None
-    connect: Any = Client
-    try:
-        seconds = max(0.01, min(_SECONDS_TO_CONNECT, budget.seconds_left))
-        client = connect(address, timeout=seconds, set_as_default=False)
-    except Exception as error:
-        budget.check()
-        cause = error.__cause__ or error
-        raise Error(f"there is no Dask scheduler at {address}: {cause}") from error
-    try:
-        yield client.get_executor(), DaskWorkers(client).count()
-    finally:
-        with suppress(Exception):
-            client.close(timeout=1)
+    # The finaliser of a client that failed to start waits at exit for a thread that is gone.
+    connect: Any = type("Client", (Client,), {"__del__": lambda _: None})
+    with _without_logs():
+        try:
+            seconds = max(0.01, min(_SECONDS_TO_CONNECT, budget.seconds_left))
+            client = connect(address, timeout=seconds, set_as_default=False)
+        except Exception as error:
+            budget.check()
+            # Dask's own words for a failed connection are empty, or name its inner objects.
+            cause = "nothing answers" if isinstance(error, OSError) else error
+            raise Error(f"there is no Dask scheduler at {address}: {cause}") from error
+        try:
+            yield client.get_executor(), DaskWorkers(client).count()
+        finally:
+            with suppress(Exception):
+                client.close(timeout=1)
