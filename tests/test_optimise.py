@@ -88,3 +88,22 @@ def test_an_objective_has_to_be_an_integer():
         net.minimize("x[0] / 2")
     with pytest.raises(aw.ModelError, match="weight"):
         net.prefer("x[0] > 1", weight=0.5)
+
+
+@pytest.mark.parametrize(
+    ("wish", "objective", "best"),
+    [
+        ("x != None and 1 / x > 1", None, 0),
+        ("x != None and x > 1", "y", 3),
+        (None, "y - 2 * (x != None and x < 1)", -2),
+        (None, "y + (5 if x == None else 1 + (x > 0.7))", 1),
+    ],
+)
+def test_a_goal_short_circuits_as_a_rule_does(wish, objective, best):
+    net = aw.Network()
+    net.var("x", [None, 0, 0.5, 1]), net.var("y", range(3))
+    if wish:
+        net.prefer(wish, 3)
+    if objective:
+        net.minimize(objective)
+    assert net.solve().objective == best

@@ -22,11 +22,11 @@ from arcwise.lowering.linear_form import linear_comparison
 from arcwise.lowering.sums import Sum
 from arcwise.lowering.unary import Fact, as_fact, is_true
 from arcwise.lowering.whole import post_opaque, shields_python
-from arcwise.model.bounds import is_native
+from arcwise.model.bounds import is_native, possible_values
 from arcwise.model.clause import disjuncts
 from arcwise.model.constraint import Constraint
-from arcwise.model.domain import BOOLEAN
-from arcwise.model.expression import Expression, Function, Holds
+from arcwise.model.domain import BOOLEAN, BOOLEANS
+from arcwise.model.expression import Expression, Function, Holds, Operation
 from arcwise.model.model import Model
 from arcwise.model.structure import is_formula
 from arcwise.model.totality import is_partial, made_total
@@ -97,18 +97,27 @@ class Lowered:
     def view(self, term: Expression) -> View:
         """A view that equals an integer term, which has to be defined from now on."""
         self._flat.rule_number = NO_RULE
-        conditions, total = made_total(term)
+        conditions, total = made_total(self._shielded(term))
         self._flat.require(*conditions)
         return self._flat.view(total)
 
     def fact(self, rule: Constraint) -> Fact:
         """A fact that holds exactly when a rule does."""
         self._flat.rule_number, term = NO_RULE, rule.expression
+        return self._flat.literal(self._shielded(Holds(term) if is_partial(term) else term))
+
+    def _shielded(self, term: Expression) -> Expression:
+        """The term with a helper for each part that could raise wrongly if it were taken apart."""
         if not shields_python(term):
-            return self._flat.literal(Holds(term) if is_partial(term) else term)
-        truth = self._flat.new_variable([False, True])
-        post_opaque(truth == Holds(term), self._flat)
-        return self._flat.literal(truth)
+            return term
+        is_choice = isinstance(term, Operation) and term.op == "if"
+        if term.kind != BOOLEAN and not is_choice:
+            return term.with_args([self._shielded(arg) for arg in term.args])
+        helper = self._flat.new_variable(
+            BOOLEANS if term.kind == BOOLEAN else possible_values(term)
+        )
+        post_opaque(helper == term, self._flat)
+        return helper
 
     def _post_one(self, rule: Constraint) -> None:
         if self._flat.post(rule) or not self._flat.exact or self.store.refuted:
