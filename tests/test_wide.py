@@ -1,5 +1,7 @@
 """Domains too wide to list."""
 
+from itertools import product
+
 import pytest
 from definitions import domains_of
 from hypothesis import given, settings
@@ -87,3 +89,31 @@ def test_what_is_out_of_budget_is_named():
 def test_a_table_with_any_on_a_wide_variable():
     net = wide("y < 3", "table([x, y], [(ANY, 0), (999999999, 1)])")
     assert net.enforce().domains["y"] == {0, 1}
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [["x == y", "x != y"], ["x != z + 1", "x == y", "y == z + 1"], ["x <= y", "y <= x", "x != y"]],
+)
+def test_what_is_equal_cannot_differ(rules):
+    assert wide(*rules).solve(time_limit=20).status == aw.Status.UNSAT
+    assert wide(*rules).count(time_limit=20) == 0
+
+
+def test_what_differs_may_lie_on_either_side():
+    net = wide("x != y", "x + y == z", "z + x + y <= 8")
+    found = sorted((each["x"], each["y"]) for each in net.solutions())
+    assert found == [(a, b) for a in range(5) for b in range(5 - a) if a != b]
+    assert net.count() == len(found)
+
+
+@pytest.mark.parametrize("op", ["==", "!=", "<", "<=", ">", ">="])
+@pytest.mark.parametrize("form", ["{base} ** x {op} {limit}", "{limit} {op} {base} ** (x + 1)"])
+def test_a_power_is_compared_by_its_exponent(op, form):
+    for base, limit in product([2, 3], [-1, 0, 1, 2, 1000, 1024, 3**50]):
+        rule = form.format(base=base, op=op, limit=limit)
+        holds = [eval(rule, {"x": x}) for x in range(100)]
+        left = domains_of(wide(rule, size=100).enforce()) or {"x": []}
+        assert left["x"] == [x for x in range(100) if holds[x]]
+        expected = sum(holds) + holds[-1] * (10**6 - 100)
+        assert wide(rule, size=10**6).count(over=["x"], time_limit=20) == expected

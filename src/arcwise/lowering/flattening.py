@@ -15,7 +15,7 @@ from arcwise.lowering import whole
 from arcwise.lowering.encoding import Encoding
 from arcwise.lowering.linear_form import LinearForm, linear_comparison
 from arcwise.lowering.poster import Poster, is_one, negated, opposite
-from arcwise.lowering.sums import Comparison, Sum
+from arcwise.lowering.sums import MOST_STEPS, Comparison, Sum
 from arcwise.lowering.unary import Fact, as_fact
 from arcwise.model.bounds import bounds, is_native, operator_bounds, possible_values
 from arcwise.model.clause import disjuncts
@@ -122,6 +122,8 @@ class Flattener(Poster):
                 return self._define(part, result) and _are_distinct_variables(operands)
         comparison = Comparison(self._sum(form), op)
         comparison.post(self)
+        if op == "ne" and not self.exact and self.guard is None:
+            self._offer_an_order(comparison.sum)
         if inner or op != "eq" or len(comparison.sum.vars) < 2 or comparison.shares_holes(self):
             return not inner
         if self.exact:
@@ -130,6 +132,16 @@ class Flattener(Poster):
             total = comparison.sum
             self.add(SumSupports(total.weights, total.vars, -total.constant))
         return self.exact
+
+    def _offer_an_order(self, total: Sum) -> None:
+        """Let search decide which of two wide terms that differ is the less.
+
+        If other rules make them equal, either order closes a cycle, which is refuted at once.
+        """
+        if len(total.vars) == 2 and all(x.size > MOST_STEPS for x in total.vars):
+            below = Comparison(Sum(total.terms(), total.constant + 1), "le")
+            above = Comparison(Sum(total.terms(-1), 1 - total.constant), "le")
+            self._reified(lambda sign: (below if sign else above).post(self))
 
     def literal(self, term: Expression) -> Fact:
         """A fact that holds exactly when a condition does."""

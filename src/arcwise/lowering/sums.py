@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from math import gcd
+from typing import Final
 
 from arcwise.engine.trail import AT_LEAST, AT_MOST, EQUAL, NOT_EQUAL
 from arcwise.engine.variable import Var
@@ -11,6 +12,9 @@ from arcwise.engine.view import View
 from arcwise.lowering.poster import Poster
 from arcwise.lowering.unary import Fact
 from arcwise.propagators.member import Contradiction
+
+#: A cycle of bounds over no more values than this may be gone round one value at a time.
+MOST_STEPS: Final = 1 << 16
 
 
 class Sum:

@@ -10,8 +10,15 @@ from arcwise.engine.variable import Var
 from arcwise.lowering.bytecode import code_intervals
 from arcwise.lowering.encoding import Encoding
 from arcwise.lowering.linear_form import NEGATED, linear_comparison
-from arcwise.model.domain import OTHER
-from arcwise.model.expression import Constant, Expression, Membership, Operation, Variable
+from arcwise.model.domain import INTEGER, OTHER
+from arcwise.model.expression import (
+    Constant,
+    Expression,
+    Membership,
+    Operation,
+    Variable,
+    operation,
+)
 from arcwise.model.table import Table
 
 Intervals = list[tuple[int, int]]
@@ -72,7 +79,7 @@ def allowed_intervals(term: Expression, coder: Coder) -> Intervals | None:
         if isinstance(left, Variable) and isinstance(right, Constant):
             code = coder.encode(right.value)
             return [(code, code)] if term.op == "eq" else [(-_FAR, code - 1), (code + 1, _FAR)]
-    return _of_comparison(term)
+    return _of_comparison(_without_power(term))
 
 
 def _of_connective(term: Operation, coder: Coder) -> Intervals | None:
@@ -84,6 +91,28 @@ def _of_connective(term: Operation, coder: Coder) -> Intervals | None:
         negate = term.op in ("not", "and") or (term.op == "implies" and position == 0)
         parts += complement(part) if negate else part
     return complement(union(parts)) if term.op == "and" else union(parts)
+
+
+def _without_power(term: Operation) -> Expression:
+    """A comparison like `2 ** x < 1000` as one of the exponent, whose powers may be vast."""
+    if term.op not in NEGATED:
+        return term
+    (power, limit), op = term.args, term.op
+    if isinstance(power, Constant):
+        power, limit, op = limit, power, _MIRRORED.get(op, op)
+    # A power is of this kind only if its exponent is never negative.
+    if not isinstance(power, Operation) or power.op != "pow" or power.kind != INTEGER:
+        return term
+    base, exponent = power.args
+    if not isinstance(base, Constant) or base.value < 2:
+        return term
+    if not isinstance(limit, Constant) or not isinstance(limit.value, int):
+        return term
+    least, reached = 0, 1
+    while reached < limit.value:
+        least, reached = least + 1, reached * base.value
+    # A limit between two powers lies at an odd number, if the exponents are doubled.
+    return operation(op, 2 * exponent, 2 * least - (reached != limit.value))
 
 
 def _of_comparison(term: Expression) -> Intervals | None:

@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 from math import prod
-from typing import Final
 
 from arcwise.engine.propagator import LINEAR_TIME, Propagator
 from arcwise.engine.view import View
 from arcwise.lowering.constraints.element import post_choice
 from arcwise.lowering.flattening import Flattener
-from arcwise.lowering.sums import Comparison, Sum
+from arcwise.lowering.sums import MOST_STEPS, Comparison, Sum
 from arcwise.model.expression import Constant, Expression, Operation, operation
 from arcwise.propagators.arithmetic import Power, Product, Quotient, Remainder
 from arcwise.propagators.maximum import Maximum
-
-#: A cycle of bounds over no more values than this may be gone round one value at a time.
-_MOST_STEPS: Final = 1 << 16
 
 
 def lower_mul(term: Operation, result: View, flat: Flattener) -> None:
@@ -99,7 +95,7 @@ def lower_if(term: Operation, result: View, flat: Flattener) -> bool:
 def _post_above(items: list[View], result: View, propagator: Propagator, flat: Flattener) -> None:
     """Wide items also get `item <= result`, which runs first, so that a cycle is seen as one."""
     for item in items:
-        if min(item.var.size, result.var.size) > _MOST_STEPS:
+        if min(item.var.size, result.var.size) > MOST_STEPS:
             Comparison(Sum([(1, item), (-1, result)]), "le").post(flat)
             propagator.priority = LINEAR_TIME
     flat.add(propagator)
