@@ -7,13 +7,15 @@ Python function, and `Budget.check` is that function.
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from time import monotonic
+from typing import TypeVar
 
 from arcwise.base.errors import LimitError, ModelError, OutOfTimeError
 
 #: Told what is being done, how much of it is finished, and the total (0 if unknown).
 Progress = Callable[[str, int, int], None]
+_Item = TypeVar("_Item")
 
 
 class Budget:
@@ -32,10 +34,21 @@ class Budget:
         self.memory_limit = memory_limit
         self._progress = progress
 
+    def renew(self, other: Budget) -> None:
+        """Take another's deadline, for an engine that outlives the call that it was built in."""
+        self._deadline = other._deadline
+
     def check(self) -> None:
         """Raise `OutOfTimeError` once the deadline has passed."""
         if monotonic() >= self._deadline:
             raise OutOfTimeError("the time limit was reached")
+
+    def polling(self, items: Iterable[_Item]) -> Iterator[_Item]:
+        """The items of a long pass that does little with each, with a `check` now and then."""
+        for count, item in enumerate(items, 1):
+            if count % 256 == 0:
+                self.check()
+            yield item
 
     @property
     def seconds_left(self) -> float:

@@ -108,7 +108,6 @@ class ExactStock(LiveStock):
             for name, y in rest.items()
         ]
         arc = self._arc
-        arc.begin(self.budget)
         if not arc.allows((*clicks, *solution)) or arc.lowered.weaker():
             return []
         left = arc.lowered.encoding.domain(x)

@@ -28,8 +28,8 @@ class Stock(ABC):
         self.budget = budget
 
     def begin(self, budget: Budget) -> None:
-        """Have the next questions spend this budget."""
-        self.budget = budget
+        """Give the next questions this budget's time. Propagators hold on to the first budget."""
+        self.budget.renew(budget)
 
     @abstractmethod
     def offer(self, clicks: Clicks) -> dict[str, Domain | None] | None:
@@ -85,9 +85,6 @@ class LiveStock(Stock):
         super().__init__(model, budget)
         self.lowered = Lowered(model, budget, exact)
         self.store = self.lowered.store
-
-    def begin(self, budget: Budget) -> None:
-        self.budget = self.store.budget = budget
 
     def facts(self, clicks: Clicks) -> Facts:
         facts, encoding = Facts(), self.lowered.encoding
