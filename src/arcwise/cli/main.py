@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any, Final, NoReturn
 
@@ -31,16 +32,25 @@ class _LazyGroup(click.Group):
         command: click.Command = import_module(f"arcwise.cli.{cmd_name}").command
         return command
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _minding_the_pipe(ctx):  # --help and --version print here
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            status = super().invoke(ctx)
-            sys.stdout.flush()
-        except BrokenPipeError:
-            # Click would answer with status 1, which here means a violation. Python flushes
-            # once more as it exits, so that must go nowhere.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return ExitStatus.CLOSED_PIPE
-        return status
+        with _minding_the_pipe(ctx):
+            return super().invoke(ctx)
+
+
+@contextmanager
+def _minding_the_pipe(ctx: click.Context) -> Iterator[None]:
+    try:
+        yield
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # Click would answer with status 1, which here means a violation. Python flushes
+        # once more as it exits, so that must go nowhere.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        ctx.exit(ExitStatus.CLOSED_PIPE)
 
 
 def _print_version(ctx: click.Context, _option: click.Parameter, wanted: bool) -> None:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any, Final
 
 from arcwise.base.budget import Budget
+from arcwise.base.collector import PausedCollector
 from arcwise.base.errors import ModelError
 from arcwise.engine.propagator import NO_RULE
 from arcwise.engine.reason import Facts
@@ -63,10 +64,11 @@ class Guarded:
         self._session = self._solved = Session(part_of(model, [*units, *fixed]), budget, None)
         self._store = self._session.store
         self._session.post(rules_of(model, fixed))
-        self.guards = {unit: self._new_guard() for unit in units}
-        self.units = {guard: unit for unit, guard in self.guards.items()}
-        for unit, guard in self.guards.items():
-            self._session.lowered.post(rules_of(model, [unit]), guard)
+        with PausedCollector():
+            self.guards = {unit: self._new_guard() for unit in budget.polling(units)}
+            self.units = {guard: unit for unit, guard in self.guards.items()}
+            for unit, guard in self.guards.items():
+                self._session.lowered.post(rules_of(model, [unit]), guard)
         self._search: Search | None = None
 
     def glance(self, on: Sequence[Var]) -> bool | None:

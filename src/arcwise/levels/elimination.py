@@ -36,7 +36,7 @@ class WideSums:
     def __init__(self, run: Run, rules: list[Constraint], in_matrix: bool) -> None:
         self._run = run
         self._vars = run.lowered.encoding.vars
-        sums = [rule for rule in rules if len(rule.scope) > 1]
+        sums = (rule for rule in run.budget.polling(rules) if len(rule.scope) > 1)
         self.rules = [each for each in sums if self._is_wide(each, in_matrix) and _is_linear(each)]
         wide = set(self.rules)
         self.others = [rule for rule in rules if rule not in wide]

@@ -39,6 +39,7 @@ def min_fill(count: int, scopes: Sequence[Sequence[int]], budget: Budget) -> lis
     heapify(heap)
     placed: dict[int, None] = {}
     while heap:
+        budget.check()
         entry = heappop(heap)
         x = -entry[1]
         if x in placed or entry != rank(x):
@@ -71,7 +72,7 @@ def induced_parents(
     """For each variable, its earlier neighbours once all the later ones are eliminated."""
     place = {x: i for i, x in enumerate(order)}.__getitem__
     parents: list[set[int]] = [set() for _ in order]
-    for scope in filter(None, scopes):
+    for scope in filter(None, budget.polling(scopes)):
         parents[max(scope, key=place)].update(scope)
     edges, reserved = 0, 1 << 16
     for x in reversed(order):

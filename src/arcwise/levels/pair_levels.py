@@ -121,13 +121,13 @@ def _filter_in_engine(run: Run) -> bool:
         # Arc consistency may bring a wide domain down to a size that the matrix can hold.
         return len(rule.scope) != 2 or not all(engine_vars[x.name].listed for x in rule.scope)
 
-    return run.filter(list(filter(is_for_engine, run.model.constraints)))
+    return run.filter(list(filter(is_for_engine, run.budget.polling(run.model.constraints))))
 
 
 def _is_complete(run: Run) -> bool:
     """Whether the binary rules join all their variables, so that the kernel wastes no room."""
     rules = run.rules(2)
-    scopes = {frozenset(x.name for x in rule.scope) for rule in rules}
+    scopes = {frozenset(x.name for x in rule.scope) for rule in run.budget.polling(rules)}
     sizes = {x.name: x.domain.size for rule in rules for x in rule.scope}.values()
     is_even = sum(sizes) >= _FEWEST_DOMAINS * max(sizes, default=0)
     return is_even and len(scopes) == len(sizes) * (len(sizes) - 1) // 2

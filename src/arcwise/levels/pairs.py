@@ -63,7 +63,7 @@ class PairsIn(Generic[M]):
         #: The engine's variable for each of the matrix's.
         self.vars = [self._encoding.vars[x.name] for x in self._variables]
         self.matrix = make([var.size for var in self.vars])
-        self._codes = [list(var.values()) for var in self.vars]
+        self._codes = [list(var.values()) for var in self._store.budget.polling(self.vars)]
         #: What the rules on each scope allow together, over the codes of the lesser number first.
         self._posted: dict[tuple[int, int], Relation] = {}
         try:

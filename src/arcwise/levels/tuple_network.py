@@ -39,10 +39,10 @@ class TupleNetwork:
         self.numbers = {x.name: number for number, x in enumerate(variables)}
         self._vars = [run.lowered.encoding.vars[x.name] for x in variables]
         self.hold(_VALUE_BYTES * sum(var.size for var in self._vars))
-        self._codes = [list(var.values()) for var in self._vars]
+        self._codes = [list(var.values()) for var in run.budget.polling(self._vars)]
         #: The user's values, and the places among them of those that are left: also as bits.
         self.values = list(map(run.lowered.encoding.decode, variables, self._codes))
-        self.live = [set(range(var.size)) for var in self._vars]
+        self.live = [set(range(var.size)) for var in run.budget.polling(self._vars)]
         self._live_bits = [(1 << len(places)) - 1 for places in self.live]
         #: On each scope, what the given rules allow together; and what is still allowed.
         self.given: dict[Scope, Rows] = {}

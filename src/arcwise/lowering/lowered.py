@@ -167,7 +167,8 @@ class Lowered:
 
     def linked_vars(self) -> list[Var]:
         """The variables that need a search. Any value of another goes with every solution."""
-        linked = {x.name for rule in self.rules if len(rule.scope) > 1 for x in rule.scope}
+        rules = self.store.budget.polling(self.rules)
+        linked = {x.name for rule in rules if len(rule.scope) > 1 for x in rule.scope}
         named = zip(self.model.variables, self.vars, strict=True)
         return [var for name, var in named if name in linked or var.watched or self._in_clause(var)]
 

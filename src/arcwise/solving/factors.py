@@ -148,7 +148,8 @@ def factors_of(
         return None
     store, engine_vars, rules = session.store, session.lowered.encoding.vars, session.lowered.rules
     # A rule that is already sure to hold ties nothing together.
-    rules = [rule for rule in rules if len(rule.scope) < 2 or not session.lowered.is_entailed(rule)]
+    polled = session.store.budget.polling(rules)
+    rules = [rule for rule in polled if len(rule.scope) < 2 or not session.lowered.is_entailed(rule)]
     tied = {engine_vars[name] for name in _names_in(rules)}
     linked = [var for var in session.lowered.linked_vars() if var in tied]
     search = listing_search(session, linked, shown)
@@ -199,7 +200,7 @@ def listing_order(session: Session, names: list[str]) -> list[Var]:
                 if x.name in ties:
                     ties[x.name] += len(rule.scope) - 1
         names = sorted(names, key=lambda name: -ties[name])
-    elif not breaks_symmetry(session.lowered.rules):
+    elif not breaks_symmetry(session.store.budget.polling(session.lowered.rules)):
         names = []
     return [session.lowered.encoding.vars[name] for name in names]
 

@@ -8,6 +8,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, Final
 
+from arcwise.base.budget import Budget
+
 #: Keys and list positions, from the top of the file down.
 Path = tuple[str | int, ...]
 #: Text, line, and the number of brackets around it.
@@ -21,11 +23,11 @@ _TOKEN: Final = re.compile(
 
 
 class Lines:
-    def __init__(self, valid_toml: str) -> None:
+    def __init__(self, valid_toml: str, budget: Budget) -> None:
         self._lines: dict[Path, int] = {}
         section: Path = ()
         repeats: Counter[Path] = Counter()
-        for statement in _statements(valid_toml):
+        for statement in budget.polling(_statements(valid_toml)):
             words, line = [text for text, _, _ in statement], statement[0][1]
             if words[0] != "[":
                 equals = words.index("=")

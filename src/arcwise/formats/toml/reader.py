@@ -28,7 +28,7 @@ _RANGE: Final = re.compile(
 def read(source: Source) -> Model:
     text = source.text()
     document = _parse(source, text)
-    lines = Lines(text)
+    lines = Lines(text, source.budget)
 
     def visit(*path: str | int) -> tuple[str, int]:
         source.budget.check()
