@@ -60,7 +60,7 @@ def command(
         model = job.read(file, colors)
         recording = record(model, level, job.budget, steps, algorithm, k, not weak, order)
         source = "standard input" if file == "-" else os.path.basename(file)
-        page = TracePage(recording, level_title(level, k, weak), source)
+        page = TracePage(recording, level_title(level, k, weak), source, job.budget)
         write_atomically(output, page.html().encode())
     wrote = f"Wrote {counted(len(recording.moves), 'step')} to {output}."
     print_lines([page.verdict, *page.notices, wrote])

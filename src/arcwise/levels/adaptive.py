@@ -41,7 +41,9 @@ def _choose_order(run: Run) -> dict[str, list[str]]:
     """The variables in order, each with its parents. The outcome is told the order and width."""
     names = list(run.model.variables)
     numbers = {name: number for number, name in enumerate(names)}
-    scopes = [[numbers[x.name] for x in rule.scope] for rule in run.budget.polling(run.model.constraints)]
+    scopes = [
+        [numbers[x.name] for x in rule.scope] for rule in run.budget.polling(run.model.constraints)
+    ]
     if run.settings.order is None:
         order = min_fill(len(names), scopes, run.budget)
     else:

@@ -34,7 +34,9 @@ class RuleReader:
         self._run = run
         self._tabulator = run.lowered.tabulator
         self._numbers = numbers
-        self._places = [{code: a for a, code in enumerate(each)} for each in run.budget.polling(codes)]
+        self._places = [
+            {code: a for a, code in enumerate(each)} for each in run.budget.polling(codes)
+        ]
         self._live = live
         self._shared: dict[tuple[Matrices, bool], Rows] = {}
 

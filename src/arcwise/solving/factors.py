@@ -149,7 +149,9 @@ def factors_of(
     store, engine_vars, rules = session.store, session.lowered.encoding.vars, session.lowered.rules
     # A rule that is already sure to hold ties nothing together.
     polled = session.store.budget.polling(rules)
-    rules = [rule for rule in polled if len(rule.scope) < 2 or not session.lowered.is_entailed(rule)]
+    rules = [
+        rule for rule in polled if len(rule.scope) < 2 or not session.lowered.is_entailed(rule)
+    ]
     tied = {engine_vars[name] for name in _names_in(rules)}
     linked = [var for var in session.lowered.linked_vars() if var in tied]
     search = listing_search(session, linked, shown)

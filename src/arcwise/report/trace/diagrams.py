@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, Final
 
+from arcwise.base.budget import Budget
 from arcwise.base.errors import Error
 from arcwise.explain.recording.log import Kind, Move
 from arcwise.explain.recording.record import Recording
@@ -18,13 +19,14 @@ _MOST_CHECKS: Final = 600_000
 class Diagrams:
     """A diagram is a row of variables, with a relation between each and the next."""
 
-    def __init__(self, recording: Recording, numbers: dict[str, int]) -> None:
+    def __init__(self, recording: Recording, numbers: dict[str, int], budget: Budget) -> None:
         """`numbers` has the variables whose values are shown one by one."""
         self._variables = recording.model.variables
         self._rules_between = recording.rules_between
         self._numbers = numbers
         self._known: dict[tuple[str, str, tuple[Constraint, ...]], int] = {}
         self._checks = 0
+        self._budget = budget
         #: Each has two variables, and a 0 or 1 for each pair of their values, row by row.
         self.relations: list[dict[str, Any]] = []
         self.is_cut = False
@@ -49,7 +51,7 @@ class Diagrams:
         if key not in self._known:
             x, y = self._variables[first], self._variables[second]
             self._checks += x.domain.size * y.domain.size * max(1, len(rules))
-            if self._checks > _MOST_CHECKS:
+            if self._checks > _MOST_CHECKS or self._budget.is_spent():
                 self.is_cut = True
                 return -1
             judges = [_judge(rule, x) for rule in rules]

@@ -7,6 +7,7 @@ from functools import cache
 from itertools import chain, islice
 from typing import Any, Final
 
+from arcwise.base.budget import Budget
 from arcwise.explain.recording.log import Combination, Kind, Move, Queue
 from arcwise.explain.recording.record import Recording
 from arcwise.model.constraint import Constraint
@@ -24,7 +25,10 @@ _SCRIPTS: Final = "dom state layout graph diagram domains queue why player".spli
 
 
 class TracePage:
-    def __init__(self, recording: Recording, title: str, source: str) -> None:
+    def __init__(
+        self, recording: Recording, title: str, source: str, budget: Budget | None = None
+    ) -> None:
+        """Once the budget is spent, the remaining steps get no new diagrams."""
         self._recording = recording
         self._title, self._source = title, short(source)
         self._variables = [recording.model.variables[name] for name in _shown_names(recording)]
@@ -34,7 +38,8 @@ class TracePage:
             for x in self._variables
             if x.domain.size <= _MOST_VALUES
         }
-        self._diagrams = Diagrams(recording, {name: self._numbers[name] for name in self._places})
+        listed = {name: self._numbers[name] for name in self._places}
+        self._diagrams = Diagrams(recording, listed, budget or Budget())
         self._rules, self._undrawn = self._drawn_rules()
         #: Texts recur from step to step, so each is stored once and given by its number.
         self._texts: dict[str, int] = {"": 0}
