@@ -42,7 +42,13 @@ class OutOfTimeError(LimitError):
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """The tail of a message about an unknown word: its nearest known one, if any is near."""
     from difflib import get_close_matches
+    from unicodedata import normalize
 
     by_folded = {choice.casefold(): choice for choice in choices}
     nearest = get_close_matches(word.casefold(), by_folded, n=1)
-    return f"; did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+    if not nearest:
+        return ""
+    known = by_folded[nearest[0]]
+    if known != word and normalize("NFC", known) == normalize("NFC", word):
+        return f"; its accents are encoded as {word!a}, and the known name's as {known!a}"
+    return f"; did you mean {known!r}?"

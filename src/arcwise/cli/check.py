@@ -41,7 +41,7 @@ def command(
         raise click.UsageError("only one of FILE and SOLUTION can be standard input")
     with Job(time_limit, memory_limit) as job:
         model = job.read(file, colors)
-    assignment = read_assignment(solution, model)
+        assignment = read_assignment(solution, model, job.budget)
     broken = model.violations(assignment)
     goal = model.goal()
     objective = None if goal is None or broken else _value(goal.term, assignment)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from arcwise.base.budget import Budget
 from arcwise.base.errors import OutOfTimeError
 from arcwise.cli import options
 from arcwise.cli.job import Job
@@ -64,7 +65,9 @@ def command(
         settings = algorithm, workers, k, not weak, order
         outcome = enforce(model, level, job.budget, *settings, executor=job.executor)
         if output is not None:
-            write_model(outcome.tightened(), output)
+            # What a stopped run has removed is worth keeping, so writing it gets the time afresh.
+            budget = job.budget if outcome.finished else Budget(time_limit, memory_limit)
+            write_model(outcome.tightened(), output, budget)
     seconds = job.seconds("enforce", outcome.stats.seconds, outcome.stats.build_seconds)
     if as_json:
         print_json({**_data(outcome), "seconds": seconds})

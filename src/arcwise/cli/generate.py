@@ -47,9 +47,9 @@ def _family(build: Callable[..., Model]) -> Callable[..., None]:
         with Job(time_limit, memory_limit) as job:
             model = build(job.budget, **arguments)
         if output is None:
-            click.echo(xcsp_writer.write(model), nl=False)
+            click.echo(xcsp_writer.write(model, job.budget), nl=False)
             return
-        write_model(model, output)
+        write_model(model, output, job.budget)
         if as_json:
             print_json({"file": output, **summarise(model, Budget())})
         else:

@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
-import json
 import os
 import re
 from typing import Any
 
-from arcwise.base.errors import FormatError, ModelError
+from arcwise.base.budget import Budget
+from arcwise.base.errors import ModelError
 from arcwise.formats.dimacs.lines import integers
+from arcwise.formats.json_text import parse_json
 from arcwise.formats.source import Source, open_source
 from arcwise.formats.values import hashable
+from arcwise.model.domain import OTHER
+from arcwise.model.expression import Variable
 from arcwise.model.model import Model
+from arcwise.report.json_data import value_data
 
 
-def read_assignment(source: str | os.PathLike[str], model: Model) -> dict[str, Any]:
+def read_assignment(
+    source: str | os.PathLike[str], model: Model, budget: Budget | None = None
+) -> dict[str, Any]:
     """A value for every variable, from JSON, an `<instantiation>` or a solver's `v` lines."""
-    with open_source(source) as opened:
+    with open_source(source, budget) as opened:
         text = opened.text()
-        if text.lstrip().startswith("{"):
+        if re.match(r"\s*(?:[{]|//|/[*]|\Z)", text):
             values = _read_json(opened, text, model)
         elif "<instantiation" not in text and re.search(r"(?m)^v[ \t]+-?[0-9]", text):
             values = _read_literals(opened, text, model)
@@ -34,24 +40,21 @@ def read_assignment(source: str | os.PathLike[str], model: Model) -> dict[str, A
 
 
 def _read_json(source: Source, text: str, model: Model) -> dict[str, Any]:
-    try:
-        values = json.loads(text, object_pairs_hook=_without_repeats)
-    except ValueError as error:
-        cause = f"bad JSON: {getattr(error, 'msg', error)}"
-        raise FormatError(source.name, getattr(error, "lineno", None), cause) from None
+    values = parse_json(source, text)
     if isinstance(values.get("solution"), dict):
         values = values["solution"]
     elif values.get("solution", ...) is None and "solution" not in model.variables:
         raise ModelError("the file holds no solution")
-    return {model.variable(name).name: hashable(value) for name, value in values.items()}
+    return {name: _value(model.variable(name), data) for name, data in values.items()}
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    values: dict[str, Any] = {}
-    for name, value in pairs:
-        if values.setdefault(name, value) != value:
-            raise ModelError(f"{name!r} is given two values")
-    return values
+def _value(x: Variable, data: Any) -> Any:
+    """The value that `solve --json` prints as `data`, such as a date; or else the data."""
+    value = hashable(data)
+    if x.kind != OTHER or value in x.domain:
+        return value
+    found = [each for each in x.domain if value_data(each) == data]
+    return found[0] if len(found) == 1 else value
 
 
 def _read_literals(source: Source, text: str, model: Model) -> dict[str, Any]:
@@ -59,6 +62,7 @@ def _read_literals(source: Source, text: str, model: Model) -> dict[str, Any]:
     names = list(model.variables)
     values: dict[str, Any] = {}
     for source.line, line in enumerate(text.split("\n"), 1):
+        source.budget.check()
         words = line.encode().split()
         for literal in integers(words[1:]) if words[:1] == [b"v"] else ():
             if not literal:

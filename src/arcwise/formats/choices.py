@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from math import isfinite
 from typing import Any, Final
 
-from arcwise.base.errors import Error, FormatError, ModelError, UnsupportedError
+from arcwise.base.errors import Error, ModelError, UnsupportedError
 from arcwise.configuring.clicks import Click, Clicks, click_on
 from arcwise.formats.files import write_atomically
+from arcwise.formats.json_text import parse_json
 from arcwise.formats.source import Source, open_source
 from arcwise.model.domain import OTHER
 from arcwise.model.expression import Variable
@@ -53,11 +54,7 @@ def holds_choices(path: str) -> bool:
 
 
 def _parse(source: Source) -> dict[str, Any]:
-    try:
-        data = json.loads(source.text())
-    except ValueError as error:
-        cause = f"bad JSON: {getattr(error, 'msg', error)}"
-        raise FormatError(source.name, getattr(error, "lineno", None), cause) from None
+    data = parse_json(source, source.text())
     if not isinstance(data, dict) or data.get("format") != _FORMAT:
         raise ModelError(f'these are not saved choices, which have "format": "{_FORMAT}"')
     version = data.get("version")

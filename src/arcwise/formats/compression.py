@@ -5,9 +5,12 @@ from __future__ import annotations
 from importlib import import_module
 from typing import IO, Any, Final
 
+from arcwise.base.budget import Budget
+
 SUFFIXES: Final = (".gz", ".bz2", ".xz", ".lzma")
 #: Enough bytes to tell them apart.
 MAGIC_LENGTH: Final = 10
+_CHUNK: Final = 1 << 16
 
 
 def decompressing(stream: Any, head: bytes) -> IO[bytes] | None:
@@ -24,17 +27,23 @@ def decompressing(stream: Any, head: bytes) -> IO[bytes] | None:
     return plain
 
 
-def compress(data: bytes, suffix: str) -> bytes:
-    if suffix == ".gz":
-        import gzip
+def compress(data: bytes, suffix: str, budget: Budget) -> bytes:
+    if not suffix:
+        return data
+    packer = _packer(suffix)
+    starts = budget.polling(range(0, len(data), _CHUNK))
+    return b"".join([*(packer.compress(data[at : at + _CHUNK]) for at in starts), packer.flush()])
 
-        return gzip.compress(data, compresslevel=6, mtime=0)
+
+def _packer(suffix: str) -> Any:
+    if suffix == ".gz":
+        import zlib
+
+        return zlib.compressobj(6, wbits=31)  # with gzip's header
     if suffix == ".bz2":
         import bz2
 
-        return bz2.compress(data)
-    if suffix in (".xz", ".lzma"):
-        import lzma
+        return bz2.BZ2Compressor()
+    import lzma
 
-        return lzma.compress(data, lzma.FORMAT_XZ if suffix == ".xz" else lzma.FORMAT_ALONE)
-    return data
+    return lzma.LZMACompressor(lzma.FORMAT_XZ if suffix == ".xz" else lzma.FORMAT_ALONE)

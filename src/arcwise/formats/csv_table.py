@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import os
 from array import array
 from collections.abc import Iterable, Iterator
@@ -53,6 +54,8 @@ class TableReader:
             if allowed and not codes:
                 source.line = header.line
                 raise ModelError("there are no rows below the header, so nothing would be allowed")
+            if source.ends_open:
+                _require_whole_end(sheet, header, columns[-1])
             del sheet
             rows = PackedTable(len(columns), codes.tobytes(), tuple(coder.symbols))
         return Table(list(scope.values()), rows, allowed)
@@ -115,6 +118,9 @@ class _Column(dict[str, int]):
         cell = cells[self.position]
         return tidy(cell) == self._star or bool(self._matcher.candidates(cell))
 
+    def could_go_on(self, cell: str) -> bool:
+        return self._matcher.begins_another(cell)
+
     def has_value(self, text: str) -> bool:
         return text in self._domain
 
@@ -144,6 +150,14 @@ def _pack(source: Source, records: Iterator[Record], columns: list[_Column]) -> 
         picked = cells if is_plain else _pick(cells, columns)
         codes.extend(map(getitem, columns, picked))
     return codes
+
+
+def _require_whole_end(sheet: Sheet, header: Header, column: _Column) -> None:
+    """A cut within the last cell would turn 12 into 1."""
+    cells = next(csv.reader([sheet.text.rpartition("\n")[2]], delimiter=header.separator))
+    is_last = len(cells) == column.position + 1 and filled_positions(cells)
+    if is_last and not sheet.text.endswith('"') and column.could_go_on(cells[-1]):
+        sheet.source.refuse_open_end(cells[-1])
 
 
 def _pick(cells: list[str], columns: list[_Column]) -> list[str]:

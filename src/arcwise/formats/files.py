@@ -16,7 +16,7 @@ from arcwise.formats import compression
 from arcwise.formats.source import Source, open_source
 from arcwise.model.model import Model
 
-# A format is a package with `reader.read(source) -> Model` and `writer.write(model) -> str`.
+# A format is a package with `reader.read(source) -> Model` and `writer.write(model, budget)`.
 _FORMAT_BY_SUFFIX: Final = {
     ".xml": "xcsp",
     ".xcsp": "xcsp",
@@ -25,10 +25,10 @@ _FORMAT_BY_SUFFIX: Final = {
     ".cnf": "dimacs",
     ".dimacs": "dimacs",
 }
-_READ_BY_SUFFIX: Final = {**_FORMAT_BY_SUFFIX, ".fzn": "flatzinc"}
+_READ_BY_SUFFIX: Final = {**_FORMAT_BY_SUFFIX, ".col": "dimacs", ".fzn": "flatzinc"}
 _FORMAT_BY_CONTENT: Final = (
     (rb"\s*<", "xcsp"),
-    (rb"(?m)(?s:.*?)^[ \t]*(?:\[[ \t]*variables\b|variables[ \t]*[=.])", "toml"),
+    (rb"(?:(?s:.*?)[\r\n])?[ \t]*(?:\[[ \t]*variables\b|variables[ \t]*[=.])", "toml"),
     # The comments may be so many that the header is out of sight.
     (rb"(?i)\s*c\s|(?:(?s:.*?)[\r\n])?[ \t]*p[ \t]+[a-z]+[ \t]+[0-9]", "dimacs"),
     (
@@ -62,17 +62,19 @@ def require_known_suffix(name: str) -> None:
         )
 
 
-def write_model(model: Model, target: str | os.PathLike[str]) -> None:
+def write_model(model: Model, target: str | os.PathLike[str], budget: Budget | None = None) -> None:
     """Write in the format and with the compression that the name ends in."""
     name = os.fsdecode(target)
     require_known_suffix(name)
     suffix, packing = _suffixes(name)
     writer = import_module(f"arcwise.formats.{_FORMAT_BY_SUFFIX[suffix]}.writer")
+    budget = budget or Budget()
     try:
-        text: str = writer.write(model)
+        text: str = writer.write(model, budget)
+        data = compression.compress(text.encode(), packing, budget)
     except (UnsupportedError, LimitError) as error:
         raise type(error)(f"{name}: {error}") from None
-    write_atomically(name, compression.compress(text.encode(), packing))
+    write_atomically(name, data)
 
 
 def write_atomically(target: str | os.PathLike[str], data: bytes) -> None:

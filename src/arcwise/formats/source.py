@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import IO, Final
+from typing import IO, Final, NoReturn
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import (
@@ -74,6 +75,8 @@ class Source:
         self.head = b""
         #: The encoding that `text` fell back on.
         self.guessed: str | None = None
+        #: Whether the content, once read, stops within a line, with no checksum to vouch for it.
+        self.ends_open = False
         self._decoder: codecs.IncrementalDecoder | None = None
         self._size = 0
 
@@ -93,12 +96,20 @@ class Source:
     def located(self, cause: str) -> str:
         return str(FormatError(self.name, self.line, cause))
 
+    def refuse_open_end(self, last: str) -> NoReturn:
+        """For a file that `ends_open` in a word which may be the start of a longer one."""
+        raise ModelError(
+            f"the file stops at {excerpt(last)} with no line end, so it may be cut off; "
+            "if it is whole, add a line end"
+        )
+
     def chunks(self) -> Iterator[bytes]:
         """The whole content, once, in pieces."""
         chunk = self.head
         while chunk:
             self.budget.check()
             self.budget.report("reading", self._raw.done, self._raw.total)
+            self.ends_open = self._plain is self._raw and chunk[-1] not in b"\r\n"
             yield chunk
             chunk = self._transcode(self._read())
 
@@ -172,5 +183,5 @@ def _marked_encoding(head: bytes) -> str | None:
 
 def excerpt(text: str) -> str:
     """A piece of a file, quoted and short enough for a message."""
-    text = " ".join(text[:200].split())
+    text = re.sub(r"[ \t\r\n]+", " ", text[:200]).strip(" ")  # an unusual space may be the fault
     return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -7,17 +7,18 @@ import re
 import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any, Final, NoReturn
 
 from arcwise.base.errors import LimitError, ModelError, did_you_mean
+from arcwise.base.limits import exceeded, limits
 from arcwise.base.packed_table import ANY
 from arcwise.model.all_different import all_different, distinct_rows
 from arcwise.model.arithmetic import if_then_else, maximum, minimum
 from arcwise.model.automata import mdd, regular
 from arcwise.model.comparing import all_equal, channel, lex, ordered, precedence
 from arcwise.model.counting import count, global_cardinality, n_values
-from arcwise.model.domain import merge_intervals
+from arcwise.model.domain import Domain, merge_intervals
 from arcwise.model.element import element
 from arcwise.model.expression import (
     Constant,
@@ -57,9 +58,10 @@ _COMPARISONS: Final = {
     ast.GtE: "ge",
 }
 _WORDS: Final = {"true": True, "false": False, "ANY": ANY}
-#: A string, which is left alone; or a name that Python would reject or respell.
-_STRING_OR_ODD_NAME: Final = re.compile(
-    r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`((?:``|[^`])+)`|(?<!\w)(\w*[^\W\x00-\x7f]\w*)"""
+#: A string, which is left alone; a comment; or a name that Python could reject or respell.
+_TEXT_OR_ODD_NAME: Final = re.compile(
+    r"""'(?:\\.|[^'\\])*+'|"(?:\\.|[^"\\])*+"|(?P<comment>#[^\r\n]*)|`(?P<quoted>(?:``|[^`])+)`"""
+    r"|(?<!\w)(?P<bare>(?a:\w)*+[^\x00-\x7f][\w\x80-\U0010ffff]*|__name\d+__(?!\w))"
 )
 
 
@@ -76,6 +78,27 @@ def _with_exceptions(build: Callable[..., Any]) -> Callable[..., Any]:
 def _fold(op: str, items: list[Any]) -> Expression:
     flat = (as_operands(item) if isinstance(item, list) else [item] for item in items)
     return operation(op, *(operand for group in flat for operand in group))
+
+
+def _is_in_names(char: str) -> bool:
+    """Accents and the vowel signs of Indic scripts are no letters, but belong to names."""
+    return char.isalnum() or f"_{char}".isidentifier()
+
+
+def _is_odd(name: str) -> bool:
+    return not name.isascii() or name.startswith("__name")
+
+
+def _require_listable(value: object) -> None:
+    """A few characters make a range that it would take hours to list."""
+    most = limits.listed_values
+    if (isinstance(value, range) and value[most:]) or (
+        isinstance(value, Domain) and value.size > most
+    ):
+        raise exceeded("listed_values", "a range in a rule is too long to list")
+    if isinstance(value, list | tuple):
+        for item in value:
+            _require_listable(item)
 
 
 def _is_list(value: object) -> bool:
@@ -120,6 +143,8 @@ FUNCTIONS: Final[dict[str, Callable[..., Any]]] = {
     "global_cardinality": global_cardinality,
     "n_values": _with_exceptions(n_values),
 }
+#: After their first argument these take sets of values, which they do not list.
+_TAKE_WIDE_RANGES: Final = ("count", "global_cardinality")
 
 
 def parse(text: str, variables: Mapping[str, Variable]) -> Expression:
@@ -133,7 +158,7 @@ class _Parser:
         self._odd_names: dict[str, str] = {}
 
     def parse(self) -> Expression:
-        source = _STRING_OR_ODD_NAME.sub(self._stand_in, self._text).strip()
+        source = _TEXT_OR_ODD_NAME.sub(self._stand_in, self._text).strip()
         if not source:
             self._refuse("the rule is empty")
         try:
@@ -155,10 +180,21 @@ class _Parser:
         raise ModelError(f"in {shown!r}: {cause}") from None
 
     def _stand_in(self, match: re.Match[str]) -> str:
-        if match.lastindex is None:
+        if match["comment"]:  # it ends with its line, and the lines are about to be joined
+            return ""
+        if match["quoted"]:
+            return self._placeholder(match["quoted"].replace("``", "`"))
+        if not match["bare"]:
             return match[0]
+        pieces = (("".join(run), is_name) for is_name, run in groupby(match[0], _is_in_names))
+        return "".join(
+            self._placeholder(piece) if is_name and _is_odd(piece) else re.sub(r"\s", " ", piece)
+            for piece, is_name in pieces
+        )
+
+    def _placeholder(self, name: str) -> str:
         placeholder = f"__name{len(self._odd_names)}__"
-        self._odd_names[placeholder] = match[match.lastindex].replace("``", "`")
+        self._odd_names[placeholder] = name
         return f" {placeholder} "
 
     def _term(self, node: ast.expr) -> Expression:
@@ -229,6 +265,7 @@ class _Parser:
             found = (self._array(name) if indexes else None) or self._named(name)
         else:
             found = self._value(node)
+            _require_listable(found)
         if not all(isinstance(index, int | Expression) for index in indexes):
             raise ModelError(f"an index of `{self._source(node)}` is not a whole number")
         return element(found, *indexes) if indexes else found
@@ -300,6 +337,7 @@ class _Parser:
             raise ModelError(f"there is no function named {name!r}{hint}")
         args = list(map(self._value, node.args))
         keywords = {str(keyword.arg): self._value(keyword.value) for keyword in node.keywords}
+        _require_listable(args[:1] if name in _TAKE_WIDE_RANGES else [*args, *keywords.values()])
         try:
             return FUNCTIONS[name](*args, **keywords)
         except TypeError:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from collections.abc import Iterator, Sequence
 from typing import Final
 
 from arcwise.base.budget import format_bytes
 from arcwise.levels.trial import Measurement
-from arcwise.report.wording import duration, whole_number
+from arcwise.report.wording import duration, printable, whole_number
 
 _HEADINGS: Final = "file level algorithm result values pairs checks revisions time memory".split()
 _TEXT_COLUMNS: Final = 4
+_FORMULA_START: Final = re.compile(r'(?:^|(?<=;))(?=[ "]*[-+=@])')
 
 
 def comparison_lines(runs: Sequence[Measurement]) -> Iterator[str]:
@@ -33,9 +35,19 @@ def comparison_lines(runs: Sequence[Measurement]) -> Iterator[str]:
 
 def comparison_csv(runs: Sequence[Measurement]) -> list[str]:
     text = io.StringIO()
-    rows = [[str(cell).lower() if type(cell) is bool else cell for cell in run] for run in runs]
+    rows = [list(map(_csv_cell, run)) for run in runs]
     csv.writer(text).writerows([Measurement._fields, *rows])
     return text.getvalue().split("\r\n")[:-1]
+
+
+def _csv_cell(cell: object) -> object:
+    """Text stays on its line, and a spreadsheet does not take it for a formula."""
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    if not isinstance(cell, str):
+        return cell
+    # A spreadsheet that expects semicolons begins a new cell after each one.
+    return _FORMULA_START.sub("'", printable(cell))
 
 
 def _cells(run: Measurement) -> list[str]:

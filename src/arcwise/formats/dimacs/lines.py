@@ -24,7 +24,8 @@ class Header(NamedTuple):
 
 def content_lines(source: Source, comments: list[bytes]) -> Iterator[bytes]:
     """The lines up to any end mark, stripped, but for blank ones and those put in `comments`."""
-    for number, line in enumerate(b"".join(source.chunks()).splitlines(), 1):
+    lines = b"".join(source.chunks()).splitlines()
+    for number, line in enumerate(lines, 1):
         if not number % _LINES_BETWEEN_CHECKS:
             source.budget.check()
         if not (line := line.strip()):
@@ -32,10 +33,12 @@ def content_lines(source: Source, comments: list[bytes]) -> Iterator[bytes]:
         if line[0] in b"cC":
             comments.append(line)
         elif line[0] in _END_MARKS:
-            return
+            break
         else:
             source.line = number
             yield line
+    if source.line != len(lines) or lines[-1][-1:].isspace():
+        source.ends_open = False  # something follows the last number
 
 
 def read_header(source: Source, words: list[bytes]) -> Header:

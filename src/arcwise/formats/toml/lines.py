@@ -27,7 +27,7 @@ class Lines:
         self._lines: dict[Path, int] = {}
         section: Path = ()
         repeats: Counter[Path] = Counter()
-        for statement in budget.polling(_statements(valid_toml)):
+        for statement in _statements(valid_toml, budget):
             words, line = [text for text, _, _ in statement], statement[0][1]
             if words[0] != "[":
                 equals = words.index("=")
@@ -61,11 +61,11 @@ class Lines:
                 self._lines.setdefault((*path, position), line)
 
 
-def _statements(text: str) -> Iterator[list[_Token]]:
+def _statements(text: str, budget: Budget) -> Iterator[list[_Token]]:
     """The tokens of each header and each `key = value`, but for those nested deeply."""
     statement: list[_Token] = []
     line, depth = 1, 0
-    for token in _TOKEN.findall(text + "\n"):
+    for token in map(re.Match.group, budget.polling(_TOKEN.finditer(text + "\n"))):
         depth -= token in ("]", "}")
         if token == "\n" and not depth and statement:
             yield statement

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 import tomllib
 from collections.abc import Collection
-from typing import Any, Final
+from typing import Any, Final, Self
 
+from arcwise.base.budget import Budget
 from arcwise.base.errors import FormatError, ModelError, did_you_mean
 from arcwise.base.packed_table import ANY
 from arcwise.formats.arrays import cell_names
@@ -23,12 +24,16 @@ _SECTIONS: Final = ("variables", "constraints", "wishes", "objective")
 _RANGE: Final = re.compile(
     r"\s*([-+]?\d{1,30})\s*(?:\.\.\s*([-+]?\d{1,30})\s*(?:by\s+(-?[1-9]\d{0,30})\s*)?)?"
 )
+_LAST_NUMBER: Final = re.compile(r"[^#]*=[ \t]*([-+]?[1-9][0-9_]*)")
 
 
 def read(source: Source) -> Model:
     text = source.text()
     document = _parse(source, text)
     lines = Lines(text, source.budget)
+    if source.ends_open and (number := _LAST_NUMBER.fullmatch(text.rpartition("\n")[2])):
+        source.line = text.count("\n") + 1
+        source.refuse_open_end(number[1])
 
     def visit(*path: str | int) -> tuple[str, int]:
         source.budget.check()
@@ -45,7 +50,7 @@ def read(source: Source) -> Model:
     model = Model()
     for name, entry in document["variables"].items():
         visit("variables", name)
-        _declare(model, name, entry)
+        _declare(model, name, entry, source.budget)
     files = TableFiles(source, model)
     for label, entry in document.get("constraints", {}).items():
         for position, rule in enumerate(entry if isinstance(entry, list) else [entry]):
@@ -67,9 +72,27 @@ def read(source: Source) -> Model:
     return model
 
 
+class _TimedText(str):
+    """`tomllib` has no hook for a time limit, but it calls `startswith` at each text and list."""
+
+    _budget: Budget
+
+    def __new__(cls, text: str, budget: Budget) -> Self:
+        timed = super().__new__(cls, text)
+        timed._budget = budget
+        return timed
+
+    def replace(self, *_arguments: Any, **_options: Any) -> Self:
+        return self  # it is called for line ends, which are plain already
+
+    def startswith(self, *arguments: Any) -> bool:
+        self._budget.check()
+        return super().startswith(*arguments)
+
+
 def _parse(source: Source, text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(_TimedText(text, source.budget) if source.budget.is_timed else text)
     except ValueError as error:
         cause, _, place = str(error).partition(" (at ")
         number = re.match(r"line (\d+)", place)
@@ -88,7 +111,7 @@ def _require_known(keys: Collection[str], known: Collection[str]) -> None:
             raise ModelError(f"unknown key {excerpt(key)}{hint}")
 
 
-def _declare(model: Model, name: str, entry: Any) -> None:
+def _declare(model: Model, name: str, entry: Any, budget: Budget) -> None:
     if not isinstance(entry, dict):
         model.declare(name, _domain(entry))
         return
@@ -100,7 +123,7 @@ def _declare(model: Model, name: str, entry: Any) -> None:
     if not all(type(size) is int and size > 0 for size in shape):
         raise ModelError("a shape is a positive integer, or a list of them")
     domain = _domain(entry["domain"])
-    for cell in cell_names(name, shape, model):
+    for cell in budget.polling(cell_names(name, shape, model)):
         model.declare(cell, domain)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import isfinite, prod
 from typing import Any
 
+from arcwise.base.budget import Budget
 from arcwise.base.errors import UnsupportedError
 from arcwise.base.limits import exceeded, limits
 from arcwise.base.packed_table import ANY
@@ -25,11 +26,11 @@ from arcwise.model.objective import Objective, Wish
 from arcwise.model.table import Table
 
 
-def write(model: Model) -> str:
-    lines = ["[variables]", *_variables(model)]
-    lines += _section("constraints", ((rule, _rule(rule)) for rule in model.constraints))
+def write(model: Model, budget: Budget) -> str:
+    lines = ["[variables]", *budget.polling(_variables(model))]
+    lines += _section("constraints", ((rule, _rule(rule, budget)) for rule in model.constraints))
     if model.wishes:
-        lines += _section("wishes", ((wish.rule, _wish(wish)) for wish in model.wishes))
+        lines += _section("wishes", ((wish.rule, _wish(wish, budget)) for wish in model.wishes))
     if model.objective is not None:
         lines += ["", "[objective]", _objective(model.objective)]
     return "\n".join(lines) + "\n"
@@ -45,8 +46,8 @@ def _section(title: str, entries: Iterable[tuple[Constraint, str]]) -> Iterator[
         yield f"{_key(label)} = " + (f"[\n{listed}]" if texts[1:] else texts[0])
 
 
-def _wish(wish: Wish) -> str:
-    text = _rule(wish.rule)
+def _wish(wish: Wish, budget: Budget) -> str:
+    text = _rule(wish.rule, budget)
     if wish.weight == 1:
         return text
     fields = text[2:-2] if text.startswith("{") else f"rule = {text}"
@@ -93,23 +94,25 @@ def _run(run: range) -> str:
     return str(run[0]) if len(run) == 1 else f"{run[0]}..{run[-1]}{step}"
 
 
-def _rule(rule: Constraint) -> str:
+def _rule(rule: Constraint, budget: Budget) -> str:
+    budget.check()
     term = rule.expression
     if not (isinstance(term, Table) and all(isinstance(arg, Variable) for arg in term.args)):
         try:
             return _literal(repr(_in_full(term)))
         except _NoTextError:
-            term = tabulate(rule)
-    return _table(term) if isinstance(term, Table) else _literal(repr(term))
+            term = tabulate(rule, budget)
+    return _table(term, budget) if isinstance(term, Table) else _literal(repr(term))
 
 
-def _table(table: Table) -> str:
+def _table(table: Table, budget: Budget) -> str:
     star = "*"
     while star in table.rows.symbols:
         star += "*"
-    rows = tuple(tuple(star if cell is ANY else cell for cell in row) for row in table.rows)
+    rows = (tuple(star if cell is ANY else cell for cell in row) for row in table.rows)
+    listed = ", ".join(map(_literal, budget.polling(rows)))
     scope = tuple(x.name for x in table.args if isinstance(x, Variable))
-    fields = [f"scope = {_literal(scope)}", f"rows = {_literal(rows)}"]
+    fields = [f"scope = {_literal(scope)}", f"rows = [{listed}]"]
     if not table.allowed:
         fields.append("allowed = false")
     if star != "*":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 
+from arcwise.base.budget import Budget
 from arcwise.base.errors import UnsupportedError
 from arcwise.formats.tabulating import tabulate
 from arcwise.formats.xcsp.formulas import NoFormulaError, Translator
@@ -14,10 +15,14 @@ from arcwise.model.model import Model
 from arcwise.model.objective import Wish, with_wishes
 
 
-def write_objective(model: Model, spelling: Spelling) -> tuple[str | None, list[str]]:
+def write_objective(
+    model: Model, spelling: Spelling, budget: Budget
+) -> tuple[str | None, list[str]]:
     """The element of the objective, if any, and the constraints that keep it defined."""
     translator = Translator(spelling)
-    goal = with_wishes(model.objective, [_spellable(wish, translator) for wish in model.wishes])
+    goal = with_wishes(
+        model.objective, [_spellable(wish, translator, budget) for wish in model.wishes]
+    )
     if goal is None:
         return None, []
     tag = "maximize" if goal.maximize else "minimize"
@@ -33,9 +38,10 @@ def write_objective(model: Model, spelling: Spelling) -> tuple[str | None, list[
     return markup(tag, text), [markup("intension", guard) for guard in guards]
 
 
-def _spellable(wish: Wish, translator: Translator) -> Wish:
+def _spellable(wish: Wish, translator: Translator, budget: Budget) -> Wish:
+    budget.check()
     try:
         translator.condition(wish.rule.expression)
     except NoFormulaError:
-        return Wish(constraint_of(tabulate(wish.rule), wish.rule), wish.weight)
+        return Wish(constraint_of(tabulate(wish.rule, budget), wish.rule), wish.weight)
     return wish

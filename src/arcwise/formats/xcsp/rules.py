@@ -8,6 +8,7 @@ from itertools import chain, product
 from math import prod
 from typing import Final
 
+from arcwise.base.budget import Budget
 from arcwise.base.packed_table import ANY, ANY_CODE, PackedTable, as_integer
 from arcwise.formats.tabulating import tabulate
 from arcwise.formats.xcsp.formulas import NoFormulaError, Translator, is_ordinary
@@ -33,7 +34,8 @@ _MOST_UNSTARRED: Final = 1_000_000
 
 
 class RuleWriter:
-    def __init__(self, model: Model, spelling: Spelling) -> None:
+    def __init__(self, model: Model, spelling: Spelling, budget: Budget) -> None:
+        self._budget = budget
         self._model = model
         self._spelling = spelling
         self._translator = Translator(spelling)
@@ -72,6 +74,7 @@ class RuleWriter:
             yield "</group>"
 
     def _entries(self, rule: Constraint) -> list[_Entry]:
+        self._budget.check()
         term = rule.expression
         with suppress(NoFormulaError):
             return self._as_own_element(term)
@@ -81,7 +84,7 @@ class RuleWriter:
         if rule.scope and (not small or is_ordinary(term)):
             with suppress(NoFormulaError):
                 return [("intension", self._translator.condition(term), "")]
-        table = tabulate(rule)
+        table = tabulate(rule, self._budget)
         if isinstance(table, Table):
             return self._table(rule.scope, table.rows, table.allowed)
         return [] if isinstance(table, Constant) and table.value else self._contradiction()
@@ -130,7 +133,7 @@ class RuleWriter:
         if key not in self._bodies:
             rows = self._coded_rows(table, columns, len(scope))
             self._bodies[key] = _body(
-                _rows_text(self._unstarred(rows, scope) if unstar else rows), allowed
+                _rows_text(self._unstarred(rows, scope) if unstar else rows, self._budget), allowed
             )
         return self._extension(scope, self._bodies[key], allowed)
 
@@ -139,9 +142,9 @@ class RuleWriter:
     ) -> list[_Row]:
         """The rows that can match, in the file's integers, with one cell for each variable."""
         if arity == len(columns) and not table.symbols and not any(coded for _, coded in columns):
-            return list(zip(*[iter(table.codes())] * arity, strict=True))
+            return list(self._budget.polling(zip(*[iter(table.codes())] * arity, strict=True)))
         rows = []
-        for row in table:
+        for row in self._budget.polling(table):
             cells = [ANY_CODE] * arity
             for value, (place, coded) in zip(row, columns, strict=True):
                 if value is not ANY:
@@ -170,12 +173,12 @@ class RuleWriter:
         return plain
 
 
-def _rows_text(rows: list[_Row]) -> str:
+def _rows_text(rows: list[_Row], budget: Budget) -> str:
     """The rows in order and without repeats, as XCSP3 asks."""
     if not rows:
         return ""
     pattern = f"({','.join(['%d'] * len(rows[0]))})" if rows[0][1:] else "%d "
-    text = "".join(map(pattern.__mod__, dict.fromkeys(sorted(rows))))
+    text = "".join(dict.fromkeys(map(pattern.__mod__, budget.polling(sorted(rows)))))
     return text.replace(str(ANY_CODE), "*").rstrip()
 
 

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable
 from math import prod
 from typing import Final
 
+from arcwise.base.budget import Budget
 from arcwise.base.limits import exceeded, limits
 from arcwise.formats.arrays import find_arrays
 from arcwise.model.domain import OTHER, Domain, RangeDomain, merge_intervals
@@ -37,7 +38,8 @@ class Declaration:
 
 
 class Spelling:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, budget: Budget | None = None) -> None:
+        budget = budget or Budget()
         #: The identifier of each variable, by name.
         self.identifiers: dict[str, str] = {}
         self.declarations: list[Declaration] = []
@@ -45,7 +47,7 @@ class Spelling:
         self.codes: dict[Hashable, int] = {}
         self._taken = set(_KEYWORDS.split())
         self._renamed = 0
-        self._name_variables(model)
+        self._name_variables(model, budget)
         for declaration in self.declarations:
             for cell in declaration.cells:
                 for value in cell.domain if cell.kind == OTHER else ():
@@ -64,14 +66,14 @@ class Spelling:
             return _runs(self.codes[value] for value in variable.domain)
         return ascending_runs(variable.domain)
 
-    def _name_variables(self, model: Model) -> None:
-        kept = {name for name in model.variables if self.claim(name)}
+    def _name_variables(self, model: Model, budget: Budget) -> None:
+        kept = {name for name in budget.polling(model.variables) if self.claim(name)}
         arrays: dict[str, Declaration] = {}
-        for stem, (shape, names) in find_arrays(model.variables).items():
+        for stem, (shape, names) in find_arrays(budget.polling(model.variables)).items():
             cells = [model.variables[name] for name in names]
             if _can_be_array(shape, cells) and self.claim(stem):
                 arrays.update(dict.fromkeys(names, Declaration(stem, shape, cells)))
-        for name, variable in model.variables.items():
+        for name, variable in budget.polling(model.variables.items()):
             if name in self.identifiers:
                 continue
             if name in arrays:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from math import prod
 
+from arcwise.base.budget import Budget
 from arcwise.formats.values import is_literal
 from arcwise.formats.xcsp.notes import Note
 from arcwise.formats.xcsp.objective_writer import write_objective
@@ -15,16 +16,17 @@ from arcwise.model.expression import Variable
 from arcwise.model.model import Model
 
 
-def write(model: Model) -> str:
-    spelling = Spelling(model)
-    objective, guards = write_objective(model, spelling)
+def write(model: Model, budget: Budget) -> str:
+    spelling = Spelling(model, budget)
+    objective, guards = write_objective(model, spelling, budget)
+    declarations = budget.polling(spelling.declarations)
     lines = [
         f'<instance format="XCSP3" type="{"COP" if objective else "CSP"}">',
         "  <variables>",
-        *(f"    {line}" for each in spelling.declarations for line in _declare(each, spelling)),
+        *(f"    {line}" for each in declarations for line in _declare(each, spelling)),
         "  </variables>",
         "  <constraints>",
-        *(f"    {line}" for line in RuleWriter(model, spelling).lines()),
+        *(f"    {line}" for line in budget.polling(RuleWriter(model, spelling, budget).lines())),
         *(f"    {line}" for line in guards),
         "  </constraints>",
         *(["  <objectives>", f"    {objective}", "  </objectives>"] if objective else []),

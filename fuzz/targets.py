@@ -1,0 +1,101 @@
+"""Each reader as a function of a file, and the samples that its fuzzing starts from."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import arcwise as aw
+from arcwise.base.budget import Budget
+from arcwise.formats.assignment import read_assignment
+from arcwise.formats.choices import read_choices
+from arcwise.formats.csv_table import TableReader
+from arcwise.formats.files import read_model, write_model
+from arcwise.model.model import Model
+
+SAMPLES = Path(__file__).parent / "samples"
+RULES = (SAMPLES / "rules.txt").read_text("utf-8").splitlines()
+
+
+def variables():
+    """What the tables, choices, solutions and rules among the samples speak of."""
+    model = Model()
+    for index in range(3):
+        model.declare(f"x[{index}]", range(3))
+    model.declare("色", ["rouge é", "青"])
+    model.declare("b", [False, True])
+    model.declare("pair", [(1, 2), (3, 4)])
+    model.declare("Größe", range(1, 13))
+    return model
+
+
+def budget():
+    return Budget(time_limit=1, memory_limit=200 << 20)
+
+
+def model(path):
+    return read_model(path, budget())
+
+
+def table(path):
+    model = variables()
+    model.post(TableReader(model.variables.values(), budget()).read(path, True, "*"))
+    return model
+
+
+def rule(path):
+    model = variables()
+    model.post(Path(path).read_bytes().decode(errors="surrogateescape"))
+    return model
+
+
+def choices(path):
+    return read_choices(variables(), path)
+
+
+def solution(path):
+    model = variables()
+    values = read_assignment(path, model)
+    model.violations(values)
+    return values
+
+
+#: Each target's reader and samples. The first sample's ending is that of the fuzzed file.
+TARGETS = {
+    "xcsp": (model, ["model.xml", "version2.xml"]),
+    "flatzinc": (model, ["model.fzn"]),
+    "dimacs": (model, ["model.cnf", "graph.col"]),
+    "toml": (model, ["model.toml"]),
+    "csv": (table, ["table.csv"]),
+    "choices": (choices, ["choices.json"]),
+    "solution": (solution, ["solution.json", "solution.xml", "solver.out", "sat.out"]),
+    "rule": (rule, ["rules.txt"]),
+}
+
+
+def seeds(target, folder):
+    """The target's samples, and every sample rule if the writers can spell it for the target."""
+    if target == "rule":
+        yield from map(str.encode, RULES)
+        return
+    yield from ((SAMPLES / name).read_bytes() for name in TARGETS[target][1])
+    for text in RULES if target in ("xcsp", "toml") else ():
+        model = variables()
+        model.post(text)
+        write_model(model, scratch_file(target, folder))
+        yield scratch_file(target, folder).read_bytes()
+
+
+def scratch_file(target, folder):
+    return Path(folder, TARGETS[target][1][0])
+
+
+def read(target, data, folder):
+    scratch_file(target, folder).write_bytes(data)
+    return TARGETS[target][0](scratch_file(target, folder))
+
+
+def survive(target, data, folder):
+    """Any error that comes out of this is a finding."""
+    if target == "toml" and b"table" in data and (b"/" in data or b"\\" in data):
+        return  # it could name a file outside the folder
+    with suppress(aw.Error):
+        read(target, data, folder)
