@@ -3,6 +3,8 @@
 import pytest
 import targets
 
+import arcwise as aw
+
 
 @pytest.mark.parametrize("target", targets.TARGETS)
 def test_seeds_are_read_and_their_halves_survived(target, tmp_path):

@@ -18,8 +18,9 @@ from arcwise.model.model import Model
 from arcwise.report.comparison import comparison_csv
 
 AWKWARD = [
-    *"Größe Gro\u0308ße रंग สี 色 שלום 👩‍🎨 ﬁ x² a·b ℘ * ** ANY true None not add sum 1 1e3 -".split(),
+    *"Größe Gro\u0308ße रंग สี 色 שלום 👩‍🎨 ﬁ x² a·b ℘ * ** ANY true None not add sum".split(),
     *"a.b a[0] a[01] a[0][1] [0] # a#b ` a`b \\ ' \" ''' %0 {0} &amp; ]]> --> =1+1".split(),
+    *["1", "1e3", "-"],
     *["__name0__", "solution", "x2", "variables", "20 variables", "<script>alert(1)</script>"],
     *[" a ", "a  b", "a\tb", "a\nb", "a\r\nb", "\0", "\x1b[2J", "\x7f", "\x85", "\xa0"],
     *["a\u2028b", "\u202eab", "\ufeff", "\uffff", "\udc80"],
@@ -126,7 +127,7 @@ def test_a_cell_of_a_comparison_is_no_formula(text, cell):
 @pytest.mark.parametrize("is_one_rule", [False, True])
 def test_writing_keeps_to_the_time_limit(ending, is_one_rule, tmp_path):
     model = Model()
-    flags = [model.declare(f"b{i}", [False, True]) for i in range(13)]
+    flags = [model.declare(f"b{i}", [False, True]) for i in range(15)]
     for rule in [aw.predicate(lambda *row: sum(row) > 3, flags)] if is_one_rule else flags * 20:
         model.post(rule)
     with pytest.raises(OutOfTimeError):

@@ -30,9 +30,11 @@ def decompressing(stream: Any, head: bytes) -> IO[bytes] | None:
 def compress(data: bytes, suffix: str, budget: Budget) -> bytes:
     if not suffix:
         return data
-    packer = _packer(suffix)
-    starts = budget.polling(range(0, len(data), _CHUNK))
-    return b"".join([*(packer.compress(data[at : at + _CHUNK]) for at in starts), packer.flush()])
+    packer, pieces = _packer(suffix), []
+    for start in range(0, len(data), _CHUNK):
+        budget.check()
+        pieces.append(packer.compress(data[start : start + _CHUNK]))
+    return b"".join([*pieces, packer.flush()])
 
 
 def _packer(suffix: str) -> Any:

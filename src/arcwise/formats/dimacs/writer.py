@@ -27,6 +27,7 @@ def write(model: Model, budget: Budget) -> str:
         number = numbers[x.name]
         clauses += [[-number if value else number] for value in (0, 1) if value not in x.domain]
     for rule in model.constraints:
+        budget.check()
         clauses.extend(budget.polling(_clauses(model, rule, numbers, budget)))
     named = any(name != f"x{number}" for name, number in numbers.items())
     lines = [f"c {number} {name}" for name, number in numbers.items()] if named else []
