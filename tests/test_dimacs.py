@@ -116,7 +116,7 @@ def test_bad_formulas(read, content, line, cause):
         ("p edge 3 2\ne 1 2\n", aw.FormatError, ":1: .* cut off"),
         ("p edge 2 1\ne 1 2 5\n", aw.UnsupportedError, "weights"),
         ("p wcnf 2 1 9\n", aw.UnsupportedError, "wcnf"),
-        ("p edge 99999999999 0\n", aw.LimitError, "more than"),
+        ("p edge 99999999999 0\n", aw.LimitError, "too many variables"),
         (PLAIN, aw.FormatError, "is a formula"),
         ("[variables]\nx = [1]\n", aw.FormatError, "for a DIMACS graph"),
     ],

@@ -74,7 +74,7 @@ def test_a_value_that_toml_cannot_hold_is_refused(tmp_path):
         ("y = { shape = 3 }", FormatError, 3, "needs a domain"),
         ("y = { shape = 0, domain = [1] }", FormatError, 3, "positive integer"),
         ("y = { shap = 2, domain = [1] }", FormatError, 3, "did you mean 'shape'"),
-        ("y = { shape = [99999, 99999], domain = [1] }", LimitError, 3, "more than"),
+        ("y = { shape = [99999, 99999], domain = [1] }", LimitError, 3, "too many variables"),
         ("[constraint]", FormatError, 3, "did you mean 'constraints'"),
         ("[[constraints]]", FormatError, 3, "is a section"),
         ('[constraints]\nc = [\n"x > 1",\n"z > 1"]', FormatError, 6, "no variable named 'z'"),
