@@ -14,6 +14,7 @@ from arcwise.base.bits import (
     TOP_BIT,
     bit,
     filled,
+    highest_bit,
     lowest_bit,
     through_bit,
     without_lowest,
@@ -29,6 +30,8 @@ from arcwise.propagators.notes import Notes
 _NOBODY: Final = -1
 #: A variable with more initial values than this is explained by its whole domain.
 _MOST_VALUES_NAMED: Final = 512
+#: A term's values are taken run by run if it has this many for each hole, or this many squared.
+_LONG_RUN: Final = 16
 
 
 class _Matching(Propagator):
@@ -319,7 +322,11 @@ def _shifted(word: i64, places: i64) -> i64:
 
 @final
 class GraphMatching(_Matching):
-    """For any values. A run costs O(edges) for each lost match, and as much for the components."""
+    """For any values. A run costs O(edges) for each lost match, and as much for the components.
+
+    An edge leads to a value, by its number, or to a block of values, by a negative number. Blocks
+    are the inner nodes of a segment tree, so an unbroken run of d values takes O(log d) edges.
+    """
 
     def __init__(self, store: Store, terms: list[View], exceptions: list[int]) -> None:
         super().__init__(store, terms, exceptions, QUADRATIC_TIME)
@@ -329,15 +336,28 @@ class GraphMatching(_Matching):
         span: i64 = max([term.hi() for term in terms]) - self._least + 1
         self._dense = span <= 64 * count + 1024
         self._numbers: dict[int, int] = {}
+        self._values = vec[i64]()
         self._owner = filled(span if self._dense else i64(0), _NOBODY)
-        #: The graph of one run, and the edge that matches each node.
+        #: The graph of one run, and the number of the value that matches each node.
         self._edge_starts = zeros(count + 1)
         self._edges = vec[i64]()
-        self._edge_values = vec[i64]()
+        self._edge_count: i64 = 0
         self._match = zeros(count)
         self._visited = filled(count, -1)
         self._visit: i64 = 0
+        self._run: i64 = 0
         self._components = Components(count + 1)
+        #: The halves of block b are `2 * b + _leaves` and the next. Block b has place -b in:
+        self._leaves: i64 = bit(highest_bit(span) + 1) if self._dense else i64(0)
+        self._full_in_run = vec[i64]()
+        self._block_visited = vec[i64]()
+        self._placed_in_run = vec[i64]()
+        self._place = vec[i64]()
+        #: The blocks among the components' nodes, halves first, and the one component of each
+        #: block's values, or -1.
+        self._placed = vec[i64]()
+        self._placed_count: i64 = 0
+        self._shared = vec[i64]()
 
     def _is_matched(self, node: i64) -> bool:
         return self._match[node] >= 0
@@ -345,6 +365,7 @@ class GraphMatching(_Matching):
     def propagate(self, store: Store) -> bool:
         if not self._choose_nodes():
             return True
+        self._run += 1
         try:
             self._build_graph(store)
             for k in range(self._nodes):
@@ -355,7 +376,7 @@ class GraphMatching(_Matching):
         finally:
             for k in range(self._nodes):
                 if self._match[k] >= 0:
-                    self._owner[self._edges[self._match[k]]] = _NOBODY
+                    self._owner[self._match[k]] = _NOBODY
 
     def _number(self, value: i64) -> i64:
         if self._dense:
@@ -363,30 +384,64 @@ class GraphMatching(_Matching):
         number: i64 = self._numbers.setdefault(value, len(self._numbers))
         if number == len(self._owner):
             self._owner = append(self._owner, _NOBODY)
+            self._values = append(self._values, value)
         return number
+
+    def _value(self, number: i64) -> i64:
+        return self._least + number if self._dense else self._values[number]
 
     def _build_graph(self, store: Store) -> None:
         """List the edges, and keep what is left of the matching."""
         for k in range(self._nodes):
             self._match[k] = -1
-        edge: i64 = 0
+        self._edge_count = 0
         for k in range(self._nodes):
             i = self._members[k]
             term = self._terms[i]
-            store.spend(term.var.size)
-            while len(self._edges) < edge + term.var.size:
-                self._edges = append(self._edges, 0)
-                self._edge_values = append(self._edge_values, 0)
-            index = term.var.first
+            self._list_edges(term)
+            self._edge_starts[k + 1] = self._edge_count
+            store.spend(min(term.var.size, 64 * (self._edge_count - self._edge_starts[k])))
+            if term.contains(self._value_of[i]):
+                number = self._number(self._value_of[i])
+                if self._owner[number] == _NOBODY:
+                    self._owner[number], self._match[k] = k, number
+
+    def _list_edges(self, term: View) -> None:
+        x = term.var
+        holes = x.last - x.first + 1 - x.size
+        by_runs = self._dense and x.size >= _LONG_RUN * min(holes + 1, _LONG_RUN)
+        index = x.first
+        if not by_runs or len(x.table) > 0 or x.step != 1 or term.scale not in (1, -1):
             while index >= 0:
-                value = term.value_at(index)
-                number = self._number(value)
-                self._edges[edge], self._edge_values[edge] = number, value
-                if value == self._value_of[i] and self._owner[number] == _NOBODY:
-                    self._owner[number], self._match[k] = k, edge
-                edge += 1
-                index = term.var.next_index(index + 1)
-            self._edge_starts[k + 1] = edge
+                self._add_edge(self._number(term.value_at(index)))
+                index = x.next_index(index + 1)
+            return
+        while index >= 0:
+            end = x.end_of_run(index) if holes else x.last
+            one, other = term.value_at(index) - self._least, term.value_at(end) - self._least
+            self._add_run(min(one, other), max(one, other) + 1)
+            index = x.next_index(end + 1)
+
+    def _add_edge(self, target: i64) -> None:
+        if self._edge_count == len(self._edges):
+            self._edges = append(self._edges, target)
+        self._edges[self._edge_count] = target
+        self._edge_count += 1
+
+    def _add_run(self, start: i64, stop: i64) -> None:
+        leaves = self._leaves
+        if len(self._shared) == 0:
+            self._full_in_run, self._block_visited = zeros(leaves), zeros(leaves)
+            self._placed_in_run, self._place = zeros(leaves), zeros(leaves)
+            self._components = Components(len(self._terms) + 1 + leaves)
+            self._placed, self._shared = zeros(leaves), zeros(leaves)
+        left, right = start + leaves, stop + leaves
+        while left < right:
+            if left & 1:
+                self._add_edge(left - leaves)
+            if right & 1:
+                self._add_edge(right - 1 - leaves)
+            left, right = (left + 1) >> 1, right >> 1
 
     def _augment(self, store: Store, root: i64) -> bool:
         """Match one more node along a shortest alternating path."""
@@ -397,52 +452,121 @@ class GraphMatching(_Matching):
         while head < tail:
             node = self._frontier[head]
             head += 1
-            store.spend(1 + ((self._edge_starts[node + 1] - self._edge_starts[node]) >> 3))
-            for edge in range(self._edge_starts[node], self._edge_starts[node + 1]):
-                owner = self._owner[self._edges[edge]]
-                if owner == _NOBODY:
-                    self._flip_path(node, edge, root)
+            start, stop = self._edge_starts[node], self._edge_starts[node + 1]
+            store.spend(1 + ((stop - start) >> 3))
+            for edge in range(start, stop):
+                free = self._free_value(self._edges[edge])
+                if free >= 0:
+                    self._flip_path(node, free, root)
                     return True
-                if self._visited[owner] != self._visit:
-                    self._visited[owner], self._reached_from[owner] = self._visit, node
-                    self._frontier[tail] = owner
-                    tail += 1
+            for edge in range(start, stop):
+                tail = self._reach_owners(self._edges[edge], node, tail)
         return False
 
-    def _flip_path(self, node: i64, edge: i64, root: i64) -> None:
+    def _free_value(self, target: i64) -> i64:
+        """The number of a value there that has no owner, or -1. In a run, owned values stay so."""
+        if target >= 0:
+            return target if self._owner[target] == _NOBODY else i64(-1)
+        if self._full_in_run[-target] == self._run:
+            return -1
+        free = self._free_value(2 * target + self._leaves)
+        if free < 0:
+            free = self._free_value(2 * target + self._leaves + 1)
+        if free < 0:
+            self._full_in_run[-target] = self._run
+        return free
+
+    def _reach_owners(self, target: i64, node: i64, tail: i64) -> i64:
+        """Put the owners of the values there on the frontier, and return its new length."""
+        if target >= 0:
+            owner = self._owner[target]
+            if self._visited[owner] == self._visit:
+                return tail
+            self._visited[owner], self._reached_from[owner] = self._visit, node
+            self._frontier[tail] = owner
+            return tail + 1
+        if self._block_visited[-target] == self._visit:
+            return tail
+        self._block_visited[-target] = self._visit
+        half = 2 * target + self._leaves
+        return self._reach_owners(half + 1, node, self._reach_owners(half, node, tail))
+
+    def _flip_path(self, node: i64, number: i64, root: i64) -> None:
         while True:
             released = self._match[node]
-            self._match[node], self._owner[self._edges[edge]] = edge, node
-            self._value_of[self._members[node]] = self._edge_values[edge]
+            self._match[node], self._owner[number] = number, node
+            self._value_of[self._members[node]] = self._value(number)
             if node == root:
                 return
-            node = self._reached_from[node]
-            edge = self._edge_starts[node]
-            while self._edges[edge] != self._edges[released]:
-                edge += 1
+            node, number = self._reached_from[node], released
 
     def _prune(self, store: Store) -> None:
         """Keep a value only if its owner can give it up: on a cycle, or for a free value."""
-        graph, nodes, free = self._components, self._nodes, self._nodes
-        graph.clear()
-        for k in range(nodes):
+        if self._find_components(store) == 1:
+            return
+        component, free = self._components.component, self._nodes
+        for place in range(self._placed_count):
+            half = 2 * self._placed[place] + self._leaves
+            shared = self._component_of(half)
+            self._shared[place] = shared if shared == self._component_of(half + 1) else i64(-1)
+        for k in range(self._nodes):
             for edge in range(self._edge_starts[k], self._edge_starts[k + 1]):
-                owner = self._owner[self._edges[edge]]
-                graph.add_edge(free if owner == _NOBODY else owner)
+                if self._component_of(self._edges[edge]) != component[k]:
+                    self._remove_foreign(store, k, self._edges[edge])
+            if component[k] != component[free]:
+                self._remove_from_outsiders(store, self._value_of[self._members[k]])
+
+    def _find_components(self, store: Store) -> i64:
+        """The nodes are the terms, then one for all free values, then the blocks."""
+        graph = self._components
+        graph.clear()
+        self._placed_count = 0
+        for k in range(self._nodes):
+            store.spend(1 + ((self._edge_starts[k + 1] - self._edge_starts[k]) >> 3))
+            for edge in range(self._edge_starts[k], self._edge_starts[k + 1]):
+                graph.add_edge(self._node_of(self._edges[edge]))
             graph.end_node()
-        for k in range(nodes):
+        for k in range(self._nodes):
             graph.add_edge(k)
         graph.end_node()
-        if graph.find() == 1:
+        for place in range(self._placed_count):
+            half = 2 * self._placed[place] + self._leaves
+            graph.add_edge(self._node_of(half))
+            graph.add_edge(self._node_of(half + 1))
+            graph.end_node()
+        return graph.find()
+
+    def _node_of(self, target: i64) -> i64:
+        if target >= 0:
+            owner = self._owner[target]
+            return self._nodes if owner == _NOBODY else owner
+        if self._placed_in_run[-target] != self._run:
+            self._place_block(target)
+        return self._nodes + 1 + self._place[-target]
+
+    def _place_block(self, block: i64) -> None:
+        self._node_of(2 * block + self._leaves)
+        self._node_of(2 * block + self._leaves + 1)
+        self._placed_in_run[-block], self._place[-block] = self._run, self._placed_count
+        self._placed[self._placed_count] = block
+        self._placed_count += 1
+
+    def _component_of(self, target: i64) -> i64:
+        if target >= 0:
+            return self._components.component[self._node_of(target)]
+        return self._shared[self._place[-target]]
+
+    def _remove_foreign(self, store: Store, k: i64, target: i64) -> None:
+        """Remove from node k the values there that are not of its component."""
+        if self._component_of(target) == self._components.component[k]:
             return
-        for k in range(nodes):
+        if target >= 0:
             i = self._members[k]
-            for edge in range(self._edge_starts[k], self._edge_starts[k + 1]):
-                owner = self._owner[self._edges[edge]]
-                if owner != _NOBODY and graph.component[owner] != graph.component[k]:
-                    self._terms[i].remove(store, self._edge_values[edge], self._payload(i))
-            if graph.component[k] != graph.component[free]:
-                self._remove_from_outsiders(store, self._value_of[i])
+            store.spend(1)
+            self._terms[i].remove(store, self._value(target), self._payload(i))
+        else:
+            self._remove_foreign(store, k, 2 * target + self._leaves)
+            self._remove_foreign(store, k, 2 * target + self._leaves + 1)
 
     def _remove_from_outsiders(self, store: Store, value: i64) -> None:
         store.spend(self._open - self._nodes)
