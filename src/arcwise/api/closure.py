@@ -6,6 +6,7 @@ from collections.abc import Mapping, Set
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from arcwise.api.boundary import guard_methods
 from arcwise.api.explanation import Explanation
 from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from arcwise.levels.outcome import Outcome, Stats
 
 
+@guard_methods
 class Closure:
     """What is still possible at one level of consistency."""
 

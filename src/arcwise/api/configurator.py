@@ -7,6 +7,7 @@ from functools import cached_property
 from os import PathLike, fsdecode
 from typing import TYPE_CHECKING, Any, Final, overload
 
+from arcwise.api.boundary import guard_methods
 from arcwise.api.explanation import Explanation
 from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 _EVERYTHING: Final = object()
 
 
+@guard_methods
 class ChoiceError(ModelError):
     """A refused click. It fits once its `choices` and `exclusions` are all retracted.
 
@@ -46,6 +48,7 @@ class ChoiceError(ModelError):
         return ChoiceError, (str(self), *self._case)
 
 
+@guard_methods
 class Configurator:
     """Choices and exclusions on a network, and the options that they leave.
 

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from arcwise.api.boundary import guard_methods
 from arcwise.model.constraint import Constraint
 
 if TYPE_CHECKING:
     from arcwise.explain.steps import Reasoning, Step
 
 
+@guard_methods
 class Explanation:
     """Steps from the user's own rules to a conclusion. It is false if it has nothing to say."""
 

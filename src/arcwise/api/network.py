@@ -9,15 +9,16 @@ from functools import partial
 from itertools import islice
 from math import prod
 from os import PathLike
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, Final, overload
 
+from arcwise.api.boundary import guard_methods
 from arcwise.api.closure import Closure
 from arcwise.api.configurator import Configurator
 from arcwise.api.explanation import Explanation
 from arcwise.base.budget import Budget
 from arcwise.base.collector import PausedCollector
 from arcwise.base.errors import ModelError
-from arcwise.base.limits import require
+from arcwise.base.limits import guarded, require
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import BOOLEANS, make_domain
 from arcwise.model.expression import Expression, Variable
@@ -28,8 +29,11 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 Rule = Expression | Constraint | str | bool
+#: Frames from a method to its caller, past the guard.
+_CALLER: Final = 2
 
 
+@guard_methods
 class Network:
     """Variables with finite domains, and constraints on them. Asking never changes it."""
 
@@ -55,6 +59,7 @@ class Network:
         lengths = list(shape) if isinstance(shape, Iterable) else [shape]
         if not lengths or not all(hasattr(n, "__index__") and n >= 0 for n in lengths):
             raise ModelError(f"the shape of {name!r} must be whole numbers, not {shape!r}")
+        require("depth", len(lengths), f"{name!r} has too many dimensions")
         total = len(self._model.variables) + prod(max(1, int(n)) for n in lengths)
         require("variables", total, f"with {name!r} there are too many variables")
         with PausedCollector():
@@ -71,7 +76,7 @@ class Network:
         """
         if name is not None and not isinstance(name, str):
             raise ModelError(f"a constraint's name is a string, not {name!r}")
-        caller, model = sys._getframe(1), self._model
+        caller, model = sys._getframe(_CALLER), self._model
         origin = caller.f_code.co_filename, caller.f_lineno
         if isinstance(rule, Expression) or not _is_several(rule):
             constraint = model.constraint(rule, name, origin)
@@ -79,8 +84,7 @@ class Network:
             return constraint
         with PausedCollector():
             constraints = [model.constraint(each, name, origin) for each in _each_rule(rule)]
-        for constraint in constraints:
-            model.add(constraint)
+        model.constraints += constraints
         return constraints
 
     def minimize(self, objective: Expression | str | int) -> None:
@@ -93,7 +97,7 @@ class Network:
 
     def prefer(self, rule: Rule, weight: int = 1, name: str | None = None) -> Constraint:
         """A wish: if broken, it worsens the objective, or else a cost from 0, by its weight."""
-        caller = sys._getframe(1)
+        caller = sys._getframe(_CALLER)
         wish = self._model.constraint(rule, name, (caller.f_code.co_filename, caller.f_lineno))
         self._model.prefer(wish, weight)
         return wish
@@ -306,6 +310,7 @@ def network_of(model: Model) -> Network:
     return network
 
 
+@guarded
 def read(path: str | PathLike[str], *, colors: int | None = None) -> Network:
     """Read a model file. The format and compression follow from its content and name.
 

@@ -7,10 +7,12 @@ from os import PathLike
 
 from arcwise.api.network import Network
 from arcwise.base.errors import ModelError
+from arcwise.base.limits import guarded
 from arcwise.formats.csv_table import TableReader
 from arcwise.model.expression import Expression, Variable
 
 
+@guarded
 def read_table(
     path: str | PathLike[str],
     variables: Network | Iterable[Variable],

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import sys
-from typing import Final
+from collections.abc import Callable, Iterator
+from functools import wraps
+from types import GeneratorType
+from typing import Final, ParamSpec, TypeVar, cast
 
 from arcwise.base.errors import LimitError, ModelError, did_you_mean
 
@@ -11,6 +14,12 @@ from arcwise.base.errors import LimitError, ModelError, did_you_mean
 MAX_INTEGER: Final = 1 << 61
 #: The tail of a refusal for that reason.
 FIXED_INTEGERS: Final = "the engine's integers have 61 bits, a limit that cannot be raised"
+#: Walking an expression takes Python frames for each level, and the C stack has an end.
+_FRAMES_PER_LEVEL: Final = 5
+_GREATEST_DEPTH: Final = 1000
+
+_Arguments = ParamSpec("_Arguments")
+_Answer = TypeVar("_Answer")
 
 
 class Limits:
@@ -21,7 +30,8 @@ class Limits:
         listed_values: in one domain or list. A range counts only where it must be listed.
         table_cells: rows times columns of one table.
         depth: levels of nesting. A run of one operator, such as a long sum, is one level.
-        terms: in one expression, a shared part counted each time that it is used.
+        terms: in one expression, a shared part counted each time that it is used; and in all
+            that the shorthands of one file stand for.
         integer_bits: in an exact power. The engine's own 61 bits cannot be raised.
         file_bytes: in one input file, after decompression.
         tabulated: assignments that a writer tries in order to turn one rule into a table.
@@ -32,7 +42,7 @@ class Limits:
         self.listed_values = 10_000_000
         self.table_cells = 50_000_000
         self.depth = 200
-        self.terms = 20_000_000
+        self.terms = 10_000_000
         self.integer_bits = 1 << 16
         self.file_bytes = 1 << 28
         self.tabulated = 5_000_000
@@ -43,6 +53,10 @@ class Limits:
             raise ModelError(f"there is no limit {name!r}{hint}")
         if isinstance(value, bool) or not hasattr(value, "__index__") or value < 1:
             raise ModelError(f"the limit {name} is a whole number, 1 or more, not {value!r}")
+        if name == "depth" and name in vars(self):
+            if value > _GREATEST_DEPTH:
+                raise ModelError(f"the limit depth cannot be raised past {_GREATEST_DEPTH:,}")
+            sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES_PER_LEVEL * int(value)))
         super().__setattr__(name, min(int(value), sys.maxsize - 1))
 
     def __delattr__(self, name: str) -> None:
@@ -70,3 +84,35 @@ def require(name: str, amount: int, cause: str) -> None:
     """Refuse an `amount` that is past the limit `name`."""
     if amount > getattr(limits, name):
         raise exceeded(name, cause)
+
+
+def exhausted(error: MemoryError | RecursionError) -> LimitError:
+    """The refusal for running out of memory or stack."""
+    if isinstance(error, MemoryError):
+        # The frames hold all that was being built, and a notebook keeps the last error for ever.
+        error.__traceback__ = error.__context__ = None
+        return LimitError("the memory limit was reached: the process could not allocate more")
+    return exceeded("depth", "something is nested too deeply")
+
+
+def guarded(function: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _Answer]:
+    """The function with `LimitError` for exhaustion, also in a generator that it returns."""
+
+    @wraps(function)
+    def guard(*args: _Arguments.args, **keywords: _Arguments.kwargs) -> _Answer:
+        try:
+            answer = function(*args, **keywords)
+        except (MemoryError, RecursionError) as error:
+            raise exhausted(error) from error
+        if isinstance(answer, GeneratorType):
+            return cast(_Answer, _guarded_items(answer))
+        return answer
+
+    return guard
+
+
+def _guarded_items(items: Iterator[object]) -> Iterator[object]:
+    try:
+        yield from items
+    except (MemoryError, RecursionError) as error:
+        raise exhausted(error) from error

@@ -12,6 +12,7 @@ from typing import Any, Final, NoReturn
 import click
 
 from arcwise.base.errors import Error, LimitError, did_you_mean
+from arcwise.base.limits import exhausted
 from arcwise.cli.output import ExitStatus, print_error
 
 #: Each is the `command` of the module of that name, which is imported only when it is asked for.
@@ -93,8 +94,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
         return ExitStatus.BAD_INPUT
     except (click.Abort, KeyboardInterrupt):
         return _fail("interrupted", ExitStatus.INTERRUPTED)
-    except MemoryError:
-        return _fail("the memory limit was reached before there was an answer", ExitStatus.LIMIT)
+    except (MemoryError, RecursionError) as error:
+        return _fail(str(exhausted(error)), ExitStatus.LIMIT)
     except LimitError as error:
         return _fail(str(error), ExitStatus.LIMIT)
     except Error as error:

@@ -6,6 +6,7 @@ import codecs
 import os
 import re
 import sys
+from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, Final, NoReturn
@@ -18,10 +19,11 @@ from arcwise.base.errors import (
     OutOfTimeError,
     UnsupportedError,
 )
-from arcwise.base.limits import require
+from arcwise.base.limits import exhausted, require
 from arcwise.formats.compression import MAGIC_LENGTH, decompressing
 
 _CHUNK: Final = 1 << 18
+_BOMB_RATIO: Final = 50
 _MARKS: Final = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -57,10 +59,8 @@ def open_source(path: str | os.PathLike[str], budget: Budget | None = None) -> I
         raise FormatError(source.name, source.line, cause) from None
     except (UnsupportedError, LimitError) as error:
         raise type(error)(source.located(str(error))) from None
-    except RecursionError:
-        raise LimitError(source.located("the file is nested too deeply")) from None
-    except MemoryError:
-        raise LimitError(source.located("the file does not fit in memory")) from None
+    except (RecursionError, MemoryError) as error:
+        raise LimitError(source.located(str(exhausted(error)))) from None
 
 
 class Source:
@@ -105,13 +105,16 @@ class Source:
 
     def chunks(self) -> Iterator[bytes]:
         """The whole content, once, in pieces."""
-        chunk = self.head
-        while chunk:
+        ahead = deque([self.head])
+        while chunk := ahead.popleft():
             self.budget.check()
             self.budget.report("reading", self._raw.done, self._raw.total)
             self.ends_open = self._plain is self._raw and chunk[-1] not in b"\r\n"
             yield chunk
-            chunk = self._transcode(self._read())
+            # A bomb is unpacked ahead of the reader, which would take minutes to reach the limit.
+            while not ahead or (ahead[-1] and self._size > _BOMB_RATIO * self._raw.done):
+                ahead.append(self._transcode(self._read()))
+                self.budget.check()
 
     def text(self, fallback: str | None = None) -> str:
         """The whole content, with line feeds between its lines.

@@ -9,7 +9,7 @@ from itertools import chain, islice
 from typing import Any, Final
 
 from arcwise.base.errors import ModelError
-from arcwise.base.limits import MAX_INTEGER, exceeded, limits
+from arcwise.base.limits import FIXED_INTEGERS, MAX_INTEGER, exceeded, limits
 from arcwise.base.packed_table import ANY, as_integer
 
 # What a domain or an expression holds. The greater kind includes the lesser.
@@ -199,4 +199,4 @@ def _range_domain(start: int, stop: int, step: int) -> Domain:
 
 def _require_small(*ends: int) -> None:
     if max(map(abs, ends)) >= MAX_INTEGER:
-        raise ModelError("a range must stay strictly between -2**61 and 2**61")
+        raise ModelError(f"a range must stay strictly between -2**61 and 2**61: {FIXED_INTEGERS}")

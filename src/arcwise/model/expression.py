@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import islice
 from typing import Any, ClassVar, Final, NoReturn
 
 from arcwise.base.errors import ModelError
@@ -376,16 +377,23 @@ def as_operand(item: object) -> Expression:
     return Unparsed(item) if isinstance(item, str) else as_expression(item)
 
 
-def as_operands(items: Iterable[object]) -> tuple[Expression, ...]:
+def as_operands(items: Iterable[object], depth: int = 0) -> tuple[Expression, ...]:
     """The items of a scope, with nested lists flattened row by row."""
     if isinstance(items, str | Expression) or not isinstance(items, Iterable):
         raise ModelError(f"expected a list of variables, not {items!r}")
+    if depth > limits.depth:
+        raise exceeded("depth", "a list is nested too deeply")
+    most = limits.listed_values
+    if not isinstance(items, list | tuple):
+        items = list(islice(items, most + 1))
+    if len(items) > most:
+        raise exceeded("listed_values", "a list has too many items")
     flat: list[Expression] = []
     for item in items:
         if isinstance(item, Expression):
             flat.append(item)
         elif isinstance(item, list | tuple) or hasattr(item, "flat"):  # or a NumPy array
-            flat.extend(as_operands(getattr(item, "flat", item)))  # type: ignore[arg-type]
+            flat.extend(as_operands(getattr(item, "flat", item), depth + 1))  # type: ignore[arg-type]
         else:
             flat.append(as_operand(item))
     return tuple(flat)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from arcwise.base.errors import LimitError, ModelError, did_you_mean
-from arcwise.base.limits import MAX_INTEGER, exceeded, limits
+from arcwise.base.limits import FIXED_INTEGERS, MAX_INTEGER, exceeded, limits
 from arcwise.model.bounds import fits_engine
 from arcwise.model.constraint import Constraint, Origin
 from arcwise.model.domain import OTHER, Domain, RangeDomain, make_domain, plain_value
@@ -211,7 +211,9 @@ def _require_integer_objective(term: Expression) -> None:
     if term.kind == OTHER:
         raise ModelError("an objective has to be an integer: scale fractions up, and use `//`")
     if not fits_engine(term):
-        raise ModelError("an objective has to stay strictly between -2**61 and 2**61")
+        raise ModelError(
+            f"an objective has to stay strictly between -2**61 and 2**61: {FIXED_INTEGERS}"
+        )
 
 
 def declared_value(x: Variable, value: Any) -> Any:

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Final
 
 from arcwise.base.errors import ModelError
+from arcwise.base.limits import guarded
 from arcwise.base.packed_table import ANY, PackedTable
 from arcwise.model.domain import BOOLEAN
 from arcwise.model.expression import Expression, Function, as_operands, operation
@@ -46,6 +47,7 @@ class Table(Function):
         return f"table([{', '.join(args)}], {rows}{'' if self.allowed else ', allowed=False'})"
 
 
+@guarded
 def table(
     scope: Iterable[object], rows: Iterable[Sequence[Hashable]], allowed: bool = True
 ) -> Expression:

@@ -7,7 +7,7 @@ from math import prod
 from typing import Any, Final, NoReturn
 
 from arcwise.base.errors import LimitError, ModelError, UnsupportedError
-from arcwise.base.limits import exceeded, limits
+from arcwise.base.limits import FIXED_INTEGERS, exceeded, limits, require
 from arcwise.formats.flatzinc.program import Annotation, Call, Output, Program, Type, Unknown
 from arcwise.formats.source import Source, excerpt
 from arcwise.model.domain import Domain, make_domain, merge_intervals
@@ -146,6 +146,8 @@ class _Parser:
             if given is not None:
                 self.program.calls.append(Call(f"{kind.base}_eq", [value, given], self._line))
         elif length is not None and value is None:
+            total = len(self.program.unknowns) + length
+            require("variables", total, f"with {name} there are too many variables")
             value = [self._declare(f"{name}[{i + 1}]", kind) for i in range(length)]
         elif kind.base == "int" and kind != Type("int"):
             values = _range(kind.lo, kind.hi) if kind.values is None else kind.values
@@ -286,7 +288,7 @@ class _Parser:
             raise ModelError(f"{excerpt(word)} is not declared")
         if integer := _INTEGER.fullmatch(word):
             if len(word) > _MOST_DIGITS or abs(value := int(word, 10 if integer[1] else 0)) >> 64:
-                raise LimitError(f"{excerpt(word)} does not fit in 64 bits")
+                raise LimitError(f"{excerpt(word)} does not fit in 64 bits: {FIXED_INTEGERS}")
             self._known[word] = value
             return value
         if _FLOAT.fullmatch(word):

@@ -119,11 +119,15 @@ class _Reader:
     ) -> tuple[Template, Callable[[Terms, Element], None]]:
         """Parse a constraint. The function posts it for some arguments, written at some element."""
         template = Template(self._declarations)
+        before = self._declarations.expanded
         build = read_constraint(element, parent, template)
+        repeated = self._declarations.expanded - before if parent.tag in ("group", "slide") else 0
 
         def post(arguments: Terms, place: Element) -> None:
             place.blame()
             template.check(arguments)
+            if repeated:
+                self._declarations.count_expanded(repeated)
             self.model.post(build(arguments), label, (self._source.name, place.line))
 
         return template, post
@@ -142,5 +146,7 @@ def _windows(element: Element, template: Template, width: int, circular: bool) -
         raise ModelError("a slide's offset and window must be 1 or more")
     if circular and width > len(terms):
         raise ModelError("the window of a circular slide is longer than its list")
-    for start in range(0, len(terms) if circular else len(terms) - width + 1, offset):
+    starts = range(0, len(terms) if circular else len(terms) - width + 1, offset)
+    template.declarations.count_expanded(len(starts) * width)
+    for start in starts:
         yield [terms[index % len(terms)] for index in range(start, start + width)]

@@ -77,7 +77,7 @@ class Template:
         """A list that may also hold ranges and sets, as constants: a `range` or a `frozenset`."""
         if "(" in text:
             return self.terms(text)
-        return _filler([_ranges(word) or self._item(word, True) for word in text.split()])
+        return _filler([self._ranges(word) or self._item(word, True) for word in text.split()])
 
     def arguments(self, text: str) -> Terms:
         """A row of `<args>`."""
@@ -85,7 +85,7 @@ class Template:
             return self.fixed_terms(text)
         terms: list[Expression] = []
         for word in text.split():
-            ranges = _ranges(word)
+            ranges = self._ranges(word)
             for position in range(len(terms), len(terms) + len(ranges)):
                 parameter = f"%{position}" if position < self.arity else "%..."
                 if parameter in self._for_terms:
@@ -101,6 +101,11 @@ class Template:
             if "%" in text:
                 raise ModelError(f"a parameter cannot stand in {excerpt(text)}") from None
             return self.terms(text)(())
+
+    def _ranges(self, word: str) -> list[Expression]:
+        ranges = _ranges(word)
+        self.declarations.count_expanded(len(ranges))
+        return ranges
 
     def _item(self, word: str, may_be_range: bool = False) -> _Part:
         if word[0] != "%":

@@ -9,6 +9,7 @@ from typing import Final
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError, UnsupportedError, did_you_mean
+from arcwise.base.limits import require
 from arcwise.base.tuple_text import is_symbol
 from arcwise.formats.arrays import cell_names
 from arcwise.formats.source import excerpt
@@ -61,6 +62,9 @@ class Declarations:
         self.shapes: dict[str, tuple[int, ...]] = {}
         #: What each single word stands for: variables, symbols and the integers seen so far.
         self.words: dict[str, Expression] = {}
+        #: The terms that slices, repetitions, groups and slides have stood for so far.
+        self.expanded = 0
+        self._slices: dict[str, list[Expression]] = {}
         self._domains: dict[tuple[str, str], Domain] = {}
 
     def declare(self, element: Element) -> list[str]:
@@ -98,14 +102,20 @@ class Declarations:
     def expand(self, text: str) -> Sequence[Expression]:
         """What one item of a list stands for, with the holes of an array left out."""
         if "[]" in text or ("[" in text and ".." in text):
-            variables = self.model.variables
-            return [
-                variables[name] for name in select_cells(text, self.shapes) if name in variables
-            ]
+            if text not in self._slices:
+                cells = map(self.model.variables.get, select_cells(text, self.shapes))
+                self._slices[text] = [x for x in cells if x is not None]
+            self.count_expanded(len(self._slices[text]))
+            return self._slices[text]
         if text[0] in "+-0123456789" and "x" in text:
             value, times = split_repetition(text)
+            self.count_expanded(times)
             return [self.word(value)] * times
         return [self.word(text)]
+
+    def count_expanded(self, terms: int) -> None:
+        self.expanded += terms
+        require("terms", self.expanded, "the file's shorthands stand for too many terms")
 
     def matrix(self, text: str) -> list[Sequence[Expression]]:
         """The rows of a reference that leaves two indexes open, such as `x[2][][1..4]`."""
