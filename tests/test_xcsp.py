@@ -189,7 +189,7 @@ def test_bad_constraints(read, text, error, line, cause):
         ('<var id="v" type="real">1</var>', UnsupportedError, "'real'"),
         ('<var id="v" note="arcwise:{">1</var>', FormatError, "damaged"),
         ('<array id="v" size="3">1</array>', FormatError, "a size looks like"),
-        ('<array id="v" size="[99999][99999]">1</array>', LimitError, "more than"),
+        ('<array id="v" size="[99999][99999]">1</array>', LimitError, "too many variables"),
         ('<array id="v" size="[1]" startIndex="1">1</array>', UnsupportedError, "startIndex"),
     ],
 )
