@@ -27,3 +27,18 @@ def test_seeds_are_read_and_their_halves_survived(target, tmp_path):
 def test_a_huge_range_is_not_listed(rule, tmp_path):
     with pytest.raises(aw.LimitError, match="listed_values"):
         targets.read("rule", rule.encode(), tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("target", "text", "cause"),
+    [
+        ("toml", "[variables]\nx = 0x" + "f" * 5000, ":2: a number has too many digits"),
+        ("rule", "x[0] == 0x" + "f" * 5000, "too many digits"),
+        ("rule", "'" + "\\'" * 200_000, "unterminated string"),
+        ("solution", '{"b": NaN}', "no value for"),
+    ],
+    ids=["hexadecimal domain", "hexadecimal rule", "unclosed quotes", "nan"],
+)
+def test_findings_are_refused_with_their_cause(target, text, cause, tmp_path):
+    with pytest.raises(aw.Error, match=cause):
+        targets.read(target, text.encode(), tmp_path)

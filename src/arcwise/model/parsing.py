@@ -57,10 +57,13 @@ _COMPARISONS: Final = {
     ast.Gt: "gt",
     ast.GtE: "ge",
 }
+#: Python can read a longer number in hexadecimal, but would refuse to print it.
+_MOST_LITERAL_BITS: Final = 14_000
 _WORDS: Final = {"true": True, "false": False, "ANY": ANY}
 #: A string, which is left alone; a comment; or a name that Python could reject or respell.
 _TEXT_OR_ODD_NAME: Final = re.compile(
-    r"""'(?:\\.|[^'\\])*+'|"(?:\\.|[^"\\])*+"|(?P<comment>#[^\r\n]*)|`(?P<quoted>(?:``|[^`])+)`"""
+    r"""'(?:\\.|[^'\\])*+'?|"(?:\\.|[^"\\])*+"?|(?P<comment>#[^\r\n]*)"""
+    r"|`(?P<quoted>(?:``|[^`])+)`"
     r"|(?<!\w)(?P<bare>(?a:\w)*+[^\x00-\x7f][\w\x80-\U0010ffff]*|__name\d+__(?!\w))"
 )
 
@@ -211,6 +214,8 @@ class _Parser:
     def _value(self, node: ast.expr) -> Any:
         """An expression, a plain constant, or a list or tuple of those."""
         match node:
+            case ast.Constant(value=int(value)) if value.bit_length() > _MOST_LITERAL_BITS:
+                raise ModelError("a number has too many digits")
             case ast.Constant(value=value) if value is not ...:
                 return value
             case ast.Name() | ast.Subscript():

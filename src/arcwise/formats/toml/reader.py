@@ -24,6 +24,8 @@ _SECTIONS: Final = ("variables", "constraints", "wishes", "objective")
 _RANGE: Final = re.compile(
     r"\s*([-+]?\d{1,30})\s*(?:\.\.\s*([-+]?\d{1,30})\s*(?:by\s+(-?[1-9]\d{0,30})\s*)?)?"
 )
+#: Python would read it, but refuse to print it.
+_ENDLESS_NUMBER: Final = re.compile(r"\b0[xob][0-9A-Fa-f_]{3500}")
 _LAST_NUMBER: Final = re.compile(r"[^#]*=[ \t]*([-+]?[1-9][0-9_]*)")
 
 
@@ -31,9 +33,6 @@ def read(source: Source) -> Model:
     text = source.text()
     document = _parse(source, text)
     lines = Lines(text, source.budget)
-    if source.ends_open and (number := _LAST_NUMBER.fullmatch(text.rpartition("\n")[2])):
-        source.line = text.count("\n") + 1
-        source.refuse_open_end(number[1])
 
     def visit(*path: str | int) -> tuple[str, int]:
         source.budget.check()
@@ -69,6 +68,9 @@ def read(source: Source) -> Model:
         if not isinstance(term, str):
             raise ModelError(f"an objective is an expression in quotes, not {excerpt(str(term))}")
         model.optimise(term, sense == "maximize")
+    if source.ends_open and (number := _LAST_NUMBER.fullmatch(text.rpartition("\n")[2])):
+        source.line = text.count("\n") + 1
+        source.refuse_open_end(number[1])
     return model
 
 
@@ -91,6 +93,9 @@ class _TimedText(str):
 
 
 def _parse(source: Source, text: str) -> dict[str, Any]:
+    if number := _ENDLESS_NUMBER.search(text):
+        source.line = text.count("\n", 0, number.start()) + 1
+        raise ModelError("a number has too many digits")
     try:
         return tomllib.loads(_TimedText(text, source.budget) if source.budget.is_timed else text)
     except ValueError as error:
