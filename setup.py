@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -63,6 +64,29 @@ class ParallelBuild(build_ext):
             )
 
 
+def without_vec_leaks(source):
+    """A C file from mypyc, or a mended copy of it.
+
+    mypyc 2.5 takes a `vec` from Python, as an argument or for an attribute, as a borrowed
+    reference, but librt gives it a new one, so the buffer would never be freed. The copy gives that
+    reference back. The caller's own keeps the buffer alive.
+    """
+    text = Path(source).read_text(encoding="utf-8")
+    if re.search(r"VEC_\w+_DECREF\((arg_|tmp\b)", text):  # a mypyc that does so itself
+        return source
+    mended = re.sub(
+        r"\b(arg_\w+|tmp) = Vec(\w+)Api\.unbox\(.*\);",
+        lambda m: f"{m[0]} if (!VEC_IS_ERROR({m[1]})) VEC_{m[2].upper()}_DECREF({m[1]});",
+        text,
+    )
+    if mended == text:
+        return source
+    copy = Path(source).with_suffix(".mended.c")
+    if not copy.exists() or copy.read_text(encoding="utf-8") != mended:
+        copy.write_text(mended, encoding="utf-8")
+    return str(copy)
+
+
 def extensions():
     modules = [
         str(path)
@@ -76,6 +100,7 @@ def extensions():
         modules, opt_level="2", debug_level="0", multi_file=True, group_name="arcwise._native"
     )
     for extension in compiled:
+        extension.sources = [without_vec_leaks(source) for source in extension.sources]
         extension.include_dirs.append("build/arcwise")
         extension.extra_compile_args = [f for f in extension.extra_compile_args if f != "-Werror"]
         if len(extension.sources) > 1 and not QUICK:
