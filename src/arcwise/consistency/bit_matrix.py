@@ -21,6 +21,8 @@ TICK_SECONDS = 0.025
 _BLOCK_BITS = 512
 _BLOCK_BYTES = 64
 _WHAT = "the bit matrix"
+#: The system takes long to hand over more memory than this.
+_BYTES_WORTH_POLLING = 16 << 20
 
 
 def vector_path() -> str:
@@ -69,9 +71,11 @@ class BitMatrix:
     def __init__(self, sizes: Sequence[int], budget: Budget) -> None:
         self._sizes = tuple(sizes)
         self._budget = budget
-        budget.reserve(estimate_bytes(self._sizes), _WHAT)
+        size = estimate_bytes(self._sizes)
+        budget.reserve(size, _WHAT)
+        poll = (budget.check,) if size > _BYTES_WORTH_POLLING else ()
         try:
-            self._matrix = _kernel.Matrix(self._sizes, vector_path())
+            self._matrix = _kernel.Matrix(self._sizes, vector_path(), *poll)
         except MemoryError:
             raise self._out_of_memory() from None
 

@@ -13,6 +13,8 @@ from arcwise.engine.queue import Ring
 
 _MOST_ENTRIES: Final = (1 << 31) - 1
 _ENTRIES_BETWEEN_POLLS: Final = 1 << 20
+_BLOCK_BITS: Final = 18
+_BLOCK_MASK: Final = (1 << _BLOCK_BITS) - 1
 
 
 def table(network: BinaryNetwork, length: int, value: i32, what: str) -> vec[i32]:
@@ -59,8 +61,19 @@ class Worklist:
 
 
 @final
+class _Block:
+    """Some entries of linked lists: for each, its item and then the next entry."""
+
+    def __init__(self, capacity: i64) -> None:
+        self.cells = vec[i32](capacity=2 * capacity)
+
+
+@final
 class Lists:
-    """For each key, a linked list of numbers; all together hold at most `capacity`."""
+    """For each key, a linked list of numbers; all together hold at most `capacity`.
+
+    They grow by blocks, since one allocation of a gigabyte takes seconds and cannot be stopped.
+    """
 
     def __init__(self, network: BinaryNetwork, keys: int, capacity: int, what: str) -> None:
         network.reserve(8 * capacity, what)
@@ -69,18 +82,26 @@ class Lists:
                 f"{what} would have {capacity:,} entries, of {_MOST_ENTRIES:,} at most"
             )
         self._heads = table(network, keys, NONE, what)
-        self._items = vec[i32](capacity=capacity)
-        self._next = vec[i32](capacity=capacity)
+        self._blocks = vec[_Block]()
+        self._block_capacity: i64 = min(capacity, _BLOCK_MASK + 1)
+        self._count: i64 = 0
+        self._budget = network.budget
 
     def add(self, key: i64, item: i64) -> None:
-        self._next = append(self._next, self._heads[key])
-        self._heads[key] = i32(len(self._items))
-        self._items = append(self._items, i32(item))
+        if self._count & _BLOCK_MASK == 0:
+            self._budget.check()
+            self._blocks = append(self._blocks, _Block(self._block_capacity))
+        block = self._blocks[self._count >> _BLOCK_BITS]
+        block.cells = append(block.cells, i32(item))
+        block.cells = append(block.cells, self._heads[key])
+        self._heads[key] = i32(self._count)
+        self._count += 1
 
     def pop(self, key: i64) -> i64:
         """Take an item off a list, or `NONE`."""
         entry = i64(self._heads[key])
         if entry == NONE:
             return NONE
-        self._heads[key] = self._next[entry]
-        return i64(self._items[entry])
+        block, at = self._blocks[entry >> _BLOCK_BITS], 2 * (entry & _BLOCK_MASK)
+        self._heads[key] = block.cells[at + 1]
+        return i64(block.cells[at])

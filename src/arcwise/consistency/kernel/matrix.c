@@ -78,13 +78,15 @@ bool matrix_init(Matrix *matrix, const size_t *sizes, size_t variables) {
         size_t start = matrix->first[x], end = start + sizes[x];
         matrix->first[x + 1] = (uint32_t)end;
         extend_reach(matrix, x, x);
-        for (size_t value = start; value < end; value++) {
-            matrix->owner[value] = (uint32_t)x;
-            set_range(row_of(matrix, value), start, end);
-            row_of(matrix, value)[value / WORD_BITS] &= ~bit_of(value);
-        }
+        for (size_t value = start; value < end; value++) matrix->owner[value] = (uint32_t)x;
     }
     return true;
+}
+
+void matrix_init_row(Matrix *matrix, size_t value) {
+    size_t x = matrix->owner[value];
+    set_range(row_of(matrix, value), matrix->first[x], matrix->first[x + 1]);
+    row_of(matrix, value)[value / WORD_BITS] &= ~bit_of(value);
 }
 
 void matrix_free(Matrix *matrix) { free(matrix->arena.memory); }

@@ -54,6 +54,8 @@ INLINE void refute(Matrix *matrix) { __atomic_store_n(&matrix->refuted, true, __
 
 /* Takes a zeroed matrix. False if memory ran out. */
 bool matrix_init(Matrix *matrix, const size_t *sizes, size_t variables);
+/* Due once for each value. It first touches the memory, which for all rows may take seconds. */
+void matrix_init_row(Matrix *matrix, size_t value);
 void matrix_free(Matrix *matrix);
 
 /* A relation outside the kernel is a row of little-endian words for each value of x, in which a

@@ -77,16 +77,31 @@ static bool init_from_sizes(Matrix *matrix, PyObject *tuple) {
     return !PyErr_Occurred();
 }
 
+/* Calls `poll`, if there is one, now and then. An exception from it ends the work. */
+static bool init_rows(Matrix *matrix, PyObject *poll) {
+    for (size_t value = 0; value < matrix->values; value++) {
+        matrix_init_row(matrix, value);
+        if (poll && value % 256 == 255) {
+            PyObject *answer = PyObject_CallNoArgs(poll);
+            if (!answer) return false;
+            Py_DECREF(answer);
+        }
+    }
+    return true;
+}
+
 static PyObject *new_matrix(PyTypeObject *type, PyObject *args, PyObject *keywords) {
-    static char *names[] = {"sizes", "vector_path", NULL};
-    PyObject *sizes;
+    static char *names[] = {"sizes", "vector_path", "poll", NULL};
+    PyObject *sizes, *poll = NULL;
     const char *name;
-    if (!PyArg_ParseTupleAndKeywords(args, keywords, "O!s", names, &PyTuple_Type, &sizes, &name))
+    if (!PyArg_ParseTupleAndKeywords(args, keywords, "O!s|O", names, &PyTuple_Type, &sizes, &name,
+                                     &poll))
         return NULL;
     MatrixObject *self = (MatrixObject *)type->tp_alloc(type, 0);
     if (!self) return NULL;
     self->path = find_path(name);
-    if (!self->path || !init_from_sizes(&self->matrix, sizes)) Py_CLEAR(self);
+    if (!self->path || !init_from_sizes(&self->matrix, sizes) || !init_rows(&self->matrix, poll))
+        Py_CLEAR(self);
     return (PyObject *)self;
 }
 
