@@ -167,3 +167,21 @@ except aw.LimitError:
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout == "3000 True\n", done.stderr
+
+
+@pytest.mark.parametrize(
+    ("rule", "values"),
+    [
+        ("x == sum(range(4))", [6]),
+        ("x == max(range(4))", [3]),
+        ("all_different([x, range(6)])", [6, 7]),
+        ("all_different(x, range(6))", [6, 7]),
+    ],
+)
+def test_a_range_among_operands_is_listed(rule, values):
+    net = aw.Network()
+    net.var("x", range(8))
+    net.add(rule)
+    assert list(net.enforce().domains["x"]) == values
+    with pytest.raises(aw.LimitError, match="listed_values"):
+        net.add(rule.replace("range(", "range(10000000000"))

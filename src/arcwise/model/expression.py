@@ -384,7 +384,9 @@ def as_operands(items: Iterable[object], depth: int = 0) -> tuple[Expression, ..
     if depth > limits.depth:
         raise exceeded("depth", "a list is nested too deeply")
     most = limits.listed_values
-    if not isinstance(items, list | tuple):
+    if isinstance(items, range):
+        items = items[: most + 1]
+    elif not isinstance(items, list | tuple):
         items = list(islice(items, most + 1))
     if len(items) > most:
         raise exceeded("listed_values", "a list has too many items")
@@ -392,7 +394,7 @@ def as_operands(items: Iterable[object], depth: int = 0) -> tuple[Expression, ..
     for item in items:
         if isinstance(item, Expression):
             flat.append(item)
-        elif isinstance(item, list | tuple) or hasattr(item, "flat"):  # or a NumPy array
+        elif isinstance(item, list | tuple | range) or hasattr(item, "flat"):  # or a NumPy array
             flat.extend(as_operands(getattr(item, "flat", item), depth + 1))  # type: ignore[arg-type]
         else:
             flat.append(as_operand(item))

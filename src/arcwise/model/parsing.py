@@ -79,7 +79,7 @@ def _with_exceptions(build: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _fold(op: str, items: list[Any]) -> Expression:
-    flat = (as_operands(item) if isinstance(item, list) else [item] for item in items)
+    flat = (as_operands(item) if isinstance(item, list | range) else [item] for item in items)
     return operation(op, *(operand for group in flat for operand in group))
 
 
