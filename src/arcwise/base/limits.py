@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import wraps
+from itertools import islice
 from types import GeneratorType
 from typing import Final, ParamSpec, TypeVar, cast
 
@@ -19,6 +20,7 @@ _FRAMES_PER_LEVEL: Final = 5
 _GREATEST_DEPTH: Final = 1000
 
 _Arguments = ParamSpec("_Arguments")
+_Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer")
 
 
@@ -86,9 +88,19 @@ def require(name: str, amount: int, cause: str) -> None:
         raise exceeded(name, cause)
 
 
-def exhausted(error: MemoryError | RecursionError) -> LimitError:
+def capped_list(items: Iterable[_Item]) -> list[_Item]:
+    """The items, which may be a giant range or have no end, if they are few enough to list."""
+    most = limits.listed_values
+    if not (isinstance(items, range) and items[most:]):
+        found = list(islice(items, most + 1))
+        if len(found) <= most:
+            return found
+    raise exceeded("listed_values", "a list has too many items")
+
+
+def exhausted(error: Exception) -> LimitError:
     """The refusal for running out of memory or stack."""
-    if isinstance(error, MemoryError):
+    if not isinstance(error, RecursionError):
         # The frames hold all that was being built, and a notebook keeps the last error for ever.
         error.__traceback__ = error.__context__ = None
         return LimitError("the memory limit was reached: the process could not allocate more")
@@ -102,8 +114,10 @@ def guarded(function: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _An
     def guard(*args: _Arguments.args, **keywords: _Arguments.kwargs) -> _Answer:
         try:
             answer = function(*args, **keywords)
-        except (MemoryError, RecursionError) as error:
-            raise exhausted(error) from error
+        except Exception as error:
+            if _is_exhaustion(error):
+                raise exhausted(error) from error
+            raise
         if isinstance(answer, GeneratorType):
             return cast(_Answer, _guarded_items(answer))
         return answer
@@ -114,5 +128,13 @@ def guarded(function: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _An
 def _guarded_items(items: Iterator[object]) -> Iterator[object]:
     try:
         yield from items
-    except (MemoryError, RecursionError) as error:
-        raise exhausted(error) from error
+    except Exception as error:
+        if _is_exhaustion(error):
+            raise exhausted(error) from error
+        raise
+
+
+def _is_exhaustion(error: Exception) -> bool:
+    # CPython 3.11 forgets to raise MemoryError when it has no room for a new frame.
+    forgot = isinstance(error, SystemError) and "without exception set" in str(error)
+    return forgot or isinstance(error, MemoryError | RecursionError)

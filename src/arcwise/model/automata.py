@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any, Final
 
 from arcwise.base.errors import ModelError
+from arcwise.base.limits import capped_list
 from arcwise.base.packed_table import ANY
 from arcwise.model.domain import BOOLEAN, plain_value
 from arcwise.model.expression import Expression, Function, as_operands
@@ -131,7 +132,7 @@ def mdd(items: Iterable[object], transitions: Iterable[Sequence[Hashable]]) -> E
 
 def _rows(transitions: Iterable[Sequence[Hashable]], name: str) -> tuple[tuple[Any, ...], ...]:
     try:
-        return tuple(map(tuple, transitions))
+        return tuple(map(tuple, capped_list(transitions)))
     except TypeError:
         raise ModelError(
             f"the transitions of {name} must be a list of triples (state, value, state)"

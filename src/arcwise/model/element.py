@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any
 
 from arcwise.base.errors import ModelError
+from arcwise.base.limits import capped_list
 from arcwise.model.bounds import Interval, bounds, possible_values
 from arcwise.model.domain import BOOLEAN, INTEGER, OTHER
 from arcwise.model.expression import (
@@ -135,7 +136,7 @@ def _row(row: object, depth: int) -> list[object]:
     if isinstance(row, str | Expression | Mapping | Set) or not isinstance(row, Iterable):
         wanted = "a row for each index but the last" if depth else "a list of items"
         raise ModelError(f"element needs {wanted}, not {row!r}")
-    return list(row)
+    return capped_list(row)
 
 
 def _item(item: object) -> Expression:

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from itertools import islice
 from typing import Any, ClassVar, Final, NoReturn
 
 from arcwise.base.errors import ModelError
-from arcwise.base.limits import MAX_INTEGER, exceeded, limits
+from arcwise.base.limits import MAX_INTEGER, capped_list, exceeded, limits
 from arcwise.model.domain import BOOLEAN, INTEGER, OTHER, Domain, make_domain, plain_value
 
 COMPARISONS: Final = frozenset({"eq", "ne", "lt", "le", "gt", "ge"})
@@ -163,7 +162,7 @@ class Expression:
     def isin(self, values: Iterable[Any]) -> Expression:
         """True if this equals one of `values`, which may hold expressions too."""
         if not isinstance(values, range | Domain) and isinstance(values, Iterable):
-            values = list(values)
+            values = capped_list(values)
             if any(isinstance(value, Expression) for value in values):
                 return operation("or", *(self == value for value in values))
         return Membership(self, make_domain(values))
@@ -383,15 +382,8 @@ def as_operands(items: Iterable[object], depth: int = 0) -> tuple[Expression, ..
         raise ModelError(f"expected a list of variables, not {items!r}")
     if depth > limits.depth:
         raise exceeded("depth", "a list is nested too deeply")
-    most = limits.listed_values
-    if isinstance(items, range):
-        items = items[: most + 1]
-    elif not isinstance(items, list | tuple):
-        items = list(islice(items, most + 1))
-    if len(items) > most:
-        raise exceeded("listed_values", "a list has too many items")
     flat: list[Expression] = []
-    for item in items:
+    for item in items if isinstance(items, list | tuple) else capped_list(items):
         if isinstance(item, Expression):
             flat.append(item)
         elif isinstance(item, list | tuple | range) or hasattr(item, "flat"):  # or a NumPy array

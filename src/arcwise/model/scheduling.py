@@ -8,6 +8,7 @@ from itertools import accumulate, combinations
 from typing import Any, Final, TypeVar
 
 from arcwise.base.errors import ModelError
+from arcwise.base.limits import capped_list
 from arcwise.model.domain import BOOLEAN
 from arcwise.model.expression import Expression, Function, operation
 from arcwise.model.quantities import amounts, listed, one_each, whole_term, whole_terms
@@ -165,7 +166,7 @@ def no_overlap(
 def _rows(items: Iterable[object], role: str) -> list[list[object]]:
     if isinstance(items, str) or not isinstance(items, Iterable):
         raise ModelError(f"the {role} of no_overlap must be a list, not {items!r}")
-    return [[item] for item in items]
+    return [[item] for item in capped_list(items)]
 
 
 def _thirds(operands: Sequence[Item]) -> list[Sequence[Item]]:
