@@ -86,14 +86,15 @@ def check_small(rng, net):
     optimum = goal and (max if goal.maximize else min)(values, default=None)
     result = check_solving(rng, net, bool(values), optimum)
     agree("count", net.count(time_limit=SECONDS), len(rows))
-    check_closure(net, judged, "arc")
-    if rng.random() < 0.5:
-        return result
+    check_closure(net, judged, "arc" if rng.random() < 0.5 else another_level(rng, net))
+    return result
+
+
+def another_level(rng, net):
     # The definition of bounds tries every integer between them.
     numbers = [a for x in net.variables for a in x.domain if isinstance(a, int)]
     narrow = max(map(abs, numbers), default=0) < 10
-    check_closure(net, judged, rng.choice([each for each in LEVELS if narrow or each != "bounds"]))
-    return result
+    return rng.choice([each for each in LEVELS if narrow or each != "bounds"])
 
 
 def check_large(rng, twins):

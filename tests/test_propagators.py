@@ -82,7 +82,7 @@ DECLARATIONS = {
         "check",
         4,
         lambda rng, a, b, c, d: (
-            (a == b) | ((c != "red") & ~c.isin([None]) & (1 / c > 1)) | (d == "red")
+            (a == b) | ((c != "red") & ~c.isin([None, "x"]) & (1 / c > 1)) | (d == "red")
         ),
         lambda rng: rng.sample([0, 1, 0.5, "red", None], 3),
     ),
