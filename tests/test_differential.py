@@ -19,7 +19,7 @@ def test_small_models_agree_with_brute_force():
 
 def test_large_models_agree_with_cp_sat():
     pytest.importorskip("ortools", reason="CP-SAT is in ortools, which is not installed")
-    assert_agreement(range(8), large=True)
+    assert_agreement(range(6, 14), large=True)
 
 
 def test_a_wrong_propagator_is_reported_with_its_seed_and_model(monkeypatch):
