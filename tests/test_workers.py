@@ -188,4 +188,5 @@ def test_the_command_takes_workers():
         return subprocess.run(command, input="p cnf 1 1\n1 0\n", capture_output=True, text=True)
 
     assert json.loads(run("--json").stdout)["status"] == "SAT"
-    assert "--workers" in run("--count").stderr
+    assert json.loads(run("--count", "--json").stdout)["count"] == 1
+    assert json.loads(run("--all", "--json").stdout)["solutions"] == [{"x1": True}]

@@ -28,7 +28,11 @@ from arcwise.solving.result import Result, Status
 @click.option("--count", "count_only", is_flag=True, help="Count the solutions.")
 @click.option("--seed", type=int, default=0, metavar="S", help="Varies the search for a solution.")
 @click.option(
-    "--workers", type=click.IntRange(min=1), default=1, metavar="N", help="Processes; 1 by default."
+    "--workers",
+    type=click.IntRange(min=1),
+    default=1,
+    metavar="N",
+    help="Processes; 1 by default. --all and --count use only one.",
 )
 @options.cluster
 @options.colors
@@ -65,10 +69,8 @@ def command(
     """Find a solution or the best one, list all of them, or count them."""
     if list_all and count_only:
         raise click.UsageError("give --all or --count, not both")
-    if (list_all or count_only) and (inference or preprocess or k or workers > 1):
-        raise click.UsageError(
-            "--workers, --inference, --preprocess and -k are for finding one solution"
-        )
+    if (list_all or count_only) and (inference or preprocess or k):
+        raise click.UsageError("--inference, --preprocess and -k are for finding one solution")
     if cluster is not None and (inference or workers > 1):
         raise click.UsageError("--cluster does not go with --workers or --inference")
     if competition and (list_all or count_only or as_json):
