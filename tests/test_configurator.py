@@ -437,3 +437,11 @@ def test_linux_matches_minisat():
                 referee.set_phases(list(unseen))
             chosen.append(rng.choice([n for n, x in variables.items() if len(offer[x]) > 1]))
             shop.choose(variables[chosen[-1]], True)
+
+
+def test_why_not_says_that_a_value_is_on_offer():
+    net = aw.Network()
+    net.var("x", range(3))
+    explanation = net.configurator().why_not("x", 1)
+    assert not explanation
+    assert str(explanation) == "There is nothing to explain: the value is on offer."

@@ -75,7 +75,7 @@ class Shop:
         budget, model = self._new_budget(), self.model
         with self._opened(budget) as stock:
             if stock.allows(clicks + wanted):
-                return Reasoning()
+                return Reasoning(on_offer=True)
             blamed = clashing(stock.allows, wanted, clicks)
         return why(
             model,

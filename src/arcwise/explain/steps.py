@@ -61,6 +61,8 @@ class Reasoning(NamedTuple):
     minimal: bool | None = None
     choices: tuple[tuple[str, Any], ...] = ()
     exclusions: tuple[tuple[str, Any], ...] = ()
+    #: For a configurator: there is nothing to explain, since the value can be chosen.
+    on_offer: bool = False
 
 
 def each_step(steps: Iterable[Step]) -> Iterator[Step]:

@@ -50,6 +50,8 @@ def repair_lines(dropped: Iterable[Constraint]) -> Iterator[str]:
 
 
 def headline(reasoning: Reasoning) -> str:
+    if reasoning.on_offer:
+        return "There is nothing to explain: the value is on offer."
     if reasoning.concluded is None:
         return "There is no conflict: the network has a solution."
     if reasoning.minimal is None:
