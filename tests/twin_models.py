@@ -174,13 +174,10 @@ class Twins:
         model = self._without_objective()
         while True:
             solver, news = _solver(), []
-            model.clear_hints()
             for name, x in self.twin.items():
                 news.append(model.new_bool_var(""))
                 unseen = cp_model.Domain.from_values(list(seen[name])).complement()
                 model.add_linear_expression_in_domain(x, unseen).only_enforce_if(news[-1])
-                if left := [a for a in self.net.variable(name).domain if a not in seen[name]]:
-                    model.add_hint(x, int(self.rng.choice(left)))
             model.add_bool_or(news)
             if not _is_solvable(solver, model):
                 return seen
