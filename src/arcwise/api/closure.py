@@ -71,6 +71,7 @@ class Closure:
 
     @property
     def stats(self) -> Stats:
+        """What it removed, and what that cost."""
         return self._outcome.stats
 
     @cached_property

@@ -104,12 +104,14 @@ class Network:
 
     @property
     def variables(self) -> Sequence[Variable]:
+        """In the order in which they were declared."""
         if len(self._variables) != len(self._model.variables):
             self._variables = tuple(self._model.variables.values())
         return self._variables
 
     @property
     def constraints(self) -> Sequence[Constraint]:
+        """In the order in which they were added."""
         if len(self._constraints) != len(self._model.constraints):
             self._constraints = tuple(self._model.constraints)
         return self._constraints
@@ -312,7 +314,7 @@ def network_of(model: Model) -> Network:
 
 @guarded
 def read(path: str | PathLike[str], *, colors: int | None = None) -> Network:
-    """Read a model file. The format and compression follow from its content and name.
+    """Read a TOML, XCSP, FlatZinc or DIMACS file, compressed or not, as its content says.
 
     A DIMACS graph becomes the problem of colouring it with `colors` colours.
     """
