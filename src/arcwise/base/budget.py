@@ -75,6 +75,20 @@ class Budget:
             self._progress(label, done, total)
 
 
+class Allowance(Budget):
+    """A part of a budget, counted in polls and not in seconds so that runs repeat."""
+
+    def __init__(self, whole: Budget, polls: float) -> None:
+        vars(self).update(vars(whole))
+        self._polls = polls
+
+    def check(self) -> None:
+        super().check()
+        self._polls -= 1
+        if self._polls < 0:
+            raise OutOfTimeError("the allowance is used up")
+
+
 def _require_amount(name: str, amount: object, unit: str) -> None:
     if amount is not None and not (isinstance(amount, int | float) and amount >= 0):
         raise ModelError(f"{name} must be a number of {unit}, 0 or more, not {amount!r}")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import zlib
 from typing import NamedTuple
 
+from arcwise.base.bits import words_for
 from arcwise.base.limits import MAX_INTEGER
 from arcwise.base.relation import Relation
 from arcwise.engine.store import Store
@@ -68,8 +69,7 @@ class MatrixLedger:
             if lost := shared.difference(self._matrix.domain(x)):
                 removals.values[x] = [(a, a) for a in sorted(lost)]
         for x, y in self._scopes():
-            everything = (1 << 8 * self._length(x, y)) - 1
-            if gone := self._pairs.get((x, y), everything) & ~self._allowed(x, y):
+            if gone := self._shared(x, y) & ~self._allowed(x, y):
                 removals.pairs[x, y] = zlib.compress(gone.to_bytes(self._length(x, y), "little"), 1)
         return removals
 
@@ -87,8 +87,12 @@ class MatrixLedger:
         for x, spans in removals.values.items():
             self._values[x].difference_update(a for a, _ in spans)
         for (x, y), gone in removals.pairs.items():
-            everything = (1 << 8 * self._length(x, y)) - 1
-            self._pairs[x, y] = self._pairs.get((x, y), everything) & ~_number(gone)
+            self._pairs[x, y] = self._shared(x, y) & ~_number(gone)
+
+    def _shared(self, x: int, y: int) -> int:
+        """The pairs that nobody has been told are gone; on a new scope, all."""
+        known = self._pairs.get((x, y))
+        return (1 << 8 * self._length(x, y)) - 1 if known is None else known
 
     def _scopes(self) -> list[tuple[int, int]]:
         return self._matrix.constrained_scopes() if self._has_pairs else []
@@ -97,7 +101,7 @@ class MatrixLedger:
         return int.from_bytes(self._matrix.relation(x, y), "little")
 
     def _length(self, x: int, y: int) -> int:
-        return 8 * self._sizes[x] * -(-self._sizes[y] // 64)
+        return 8 * self._sizes[x] * words_for(self._sizes[y])
 
 
 def _number(compressed: bytes) -> int:

@@ -172,11 +172,12 @@ class _Engine:
                 break
         seconds, lowered = perf_counter() - started, self._run.lowered
         weak = set(lowered.weaker(ever=True))
+        revisions_now, looks_now = self._effort()
         return _Report(
             self._ledger.unshared() if self._alive else None,
             tasks,
             seconds,
-            (self._effort()[0] - revisions, self._effort()[1] - looks),
+            (revisions_now - revisions, looks_now - looks),
             [at for at, rule in enumerate(lowered.rules) if rule in weak] if weak else [],
         )
 

@@ -21,12 +21,12 @@ class Slice(Budget):
 
     def __init__(self, seconds_left: float, memory_limit: float | None) -> None:
         super().__init__(seconds_left, memory_limit)
-        self.seconds = self._ends = float("inf")
+        self._ends = float("inf")
         #: Called by `check` once the slice is over, so that the work can find a place to stop.
         self.when_over: Callable[[], object] = lambda: None
 
     def begin(self, seconds: float, deadline: float) -> None:
-        self.seconds, self._ends, self._deadline = seconds, monotonic() + seconds, deadline
+        self._ends, self._deadline = monotonic() + seconds, deadline
 
     def is_over(self) -> bool:
         return monotonic() >= self._ends

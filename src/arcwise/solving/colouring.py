@@ -7,8 +7,7 @@ from typing import Any, Final
 
 import networkx
 
-from arcwise.base.budget import Budget
-from arcwise.base.errors import OutOfTimeError
+from arcwise.base.budget import Allowance, Budget
 from arcwise.model.domain import make_domain
 from arcwise.model.model import Model
 from arcwise.solving.options import Options
@@ -20,20 +19,6 @@ _MOST_DSATUR_STEPS: Final = 10_000_000
 _CLIQUE_STARTS: Final = 50
 _PROBE_POLLS: Final = 200
 _POLLS_AN_EDGE: Final = 2
-
-
-class _Allowance(Budget):
-    """A part of a budget, counted in polls and not in seconds so that runs repeat."""
-
-    def __init__(self, whole: Budget, polls: int) -> None:
-        vars(self).update(vars(whole))
-        self._polls = polls
-
-    def check(self) -> None:
-        super().check()
-        self._polls -= 1
-        if self._polls < 0:
-            raise OutOfTimeError("the allowance is used up")
 
 
 def solve_colouring(
@@ -58,7 +43,7 @@ def solve_colouring(
         return greedy
     if used - 1 > len(clique):
         # Where the clique's colours suffice, they are often easier to place than a few more.
-        allowance = _Allowance(budget, _PROBE_POLLS + _POLLS_AN_EDGE * len(model.constraints))
+        allowance = Allowance(budget, _PROBE_POLLS + _POLLS_AN_EDGE * len(model.constraints))
         tight = _with_colours(model, len(clique), clique)
         if probe := solve(tight, allowance, Options(on_solution=on_solution, **settings)):
             probe.status, probe.bound = Status.OPTIMUM, len(clique)

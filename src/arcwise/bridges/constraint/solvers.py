@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, Final
 
-from arcwise.base.budget import Budget
-from arcwise.base.errors import OutOfTimeError
+from arcwise.base.budget import Allowance, Budget
 from arcwise.bridges.constraint.constraints import Assignments, Domains, Posted, PostedOn
 from arcwise.bridges.constraint.diving import dive
 from arcwise.bridges.constraint.protocol import Stage
@@ -116,21 +115,10 @@ class MinConflictsSolver(Solver):
         step = sum(len(domains[name]) for _, scope in posted for name in scope)
         # Building the network checks the budget too, most of all for rules on one variable.
         building = sum(len(domains[on[0]]) if len(set(on)) == 1 else 1 / 64 for _, on in posted)
-        budget = _Effort(_SPARE_CHECKS + building + self._steps * step / _TRIALS_PER_CHECK)
+        budget = Allowance(
+            Budget(), _SPARE_CHECKS + building + self._steps * step / _TRIALS_PER_CHECK
+        )
         return Translation(stage, posted).sample(rand.randrange(1 << 30), _PATIENCE, budget)
-
-
-class _Effort(Budget):
-    """Ends after a number of checks, which the engine makes by work done, so that runs repeat."""
-
-    def __init__(self, checks: float) -> None:
-        super().__init__()
-        self._checks = checks
-
-    def check(self) -> None:
-        self._checks -= 1
-        if self._checks < 0:
-            raise OutOfTimeError("the steps are used up")
 
 
 class ParallelSolver(Solver):
