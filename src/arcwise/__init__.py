@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from arcwise.api.configurator import ChoiceError, Configurator
 from arcwise.api.explanation import Explanation
 from arcwise.api.network import Closure, Network, read
-from arcwise.base.errors import Error, FormatError, LimitError, ModelError, UnsupportedError
+from arcwise.base.errors import Error, FormatError, LimitError, ModelError, Stop, UnsupportedError
 from arcwise.base.limits import limits
 from arcwise.base.packed_table import ANY
 from arcwise.model.all_different import all_different, distinct_rows
@@ -74,6 +74,7 @@ __all__ = [
     "Network",
     "Result",
     "Status",
+    "Stop",
     "UnsupportedError",
     "Variable",
     "all_different",

@@ -43,7 +43,7 @@ def scores(net, rows):
     slots = {name: i for i, name in enumerate(model.variables)}
     value_of = evaluator(model.objective.term, slots) if model.objective else lambda row: 0
     sign = -1 if model.objective and model.objective.maximize else 1
-    wishes = [(rule.judge(), definitions.names(rule), weight) for rule, weight in model.wishes]
+    wishes = [(wish.judge(), definitions.names(wish), wish.weight) for wish in model.wishes]
     found = {}
     for row in rows:
         broken = (w for holds, scope, w in wishes if not holds([row[slots[x]] for x in scope]))

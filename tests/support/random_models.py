@@ -166,7 +166,7 @@ def described(net):
     model = net._model
     lines = [f"{x.name} in {list(x.domain)}" for x in net.variables]
     lines += map(str, net.constraints)
-    lines += [f"prefer {rule} with weight {weight}" for rule, weight in model.wishes]
+    lines += [f"prefer {wish} with weight {wish.weight}" for wish in model.wishes]
     if model.objective:
         lines.append(
             f"{'maximize' if model.objective.maximize else 'minimize'} {model.objective.term}"

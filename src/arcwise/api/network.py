@@ -15,6 +15,7 @@ from arcwise.api.boundary import guard_methods
 from arcwise.api.configurator import Configurator
 from arcwise.api.explanation import Explanation
 from arcwise.base.arguments import (
+    flag,
     is_array,
     is_list,
     items_of,
@@ -31,6 +32,7 @@ from arcwise.model.constraint import Constraint
 from arcwise.model.domain import BOOLEANS, make_domain
 from arcwise.model.expression import Expression, Variable
 from arcwise.model.model import Model
+from arcwise.model.objective import Wish
 from arcwise.model.resolving import resolved_rule
 from arcwise.solving.result import ByVariable, Result
 
@@ -38,6 +40,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from arcwise.levels.outcome import Outcome, Stats
+    from arcwise.solving.options import Event
 
 Rule = Expression | Constraint | str | bool
 #: Frames from a method to its caller, past the guard.
@@ -109,23 +112,36 @@ class Network:
         model.constraints.extend(constraints)
         return constraints
 
-    def minimize(self, objective: Expression | str | int) -> None:
-        """Have `solve` look for the least value of an integer expression."""
-        self._model.optimise(objective, maximize=False)
+    def remove(self, rule: Constraint | str | Iterable[Constraint | str]) -> None:
+        """Take out what `add` or `prefer` returned, or all constraints and wishes of one name.
 
-    def maximize(self, objective: Expression | str | int) -> None:
-        """Have `solve` look for the greatest value of an integer expression."""
-        self._model.optimise(objective, maximize=True)
+        If any of several is not there, none is removed.
+        """
+        self._model.remove(_kept(rule))
+        self._constraints = ()
 
-    def prefer(self, rule: Rule, weight: int = 1, name: str | None = None) -> Constraint:
-        """A wish: if broken, it worsens the objective, or else a cost from 0, by its weight."""
+    def minimize(self, objective: Expression | str | int, *then: Expression | str | int) -> None:
+        """Have `solve` look for the least value of an integer expression.
+
+        Each further one breaks the ties of those before it.
+        """
+        self._model.optimise_in_turn((term, False) for term in (objective, *then))
+
+    def maximize(self, objective: Expression | str | int, *then: Expression | str | int) -> None:
+        """Have `solve` look for the greatest value of an integer expression.
+
+        Each further one breaks the ties of those before it.
+        """
+        self._model.optimise_in_turn((term, True) for term in (objective, *then))
+
+    def prefer(self, rule: Rule, weight: int = 1, name: str | None = None) -> Wish:
+        """A wish: if broken, it worsens the first objective, or a cost from 0, by its weight."""
         caller = sys._getframe(_CALLER)
         name = plain_value(name)
         if name is not None and not isinstance(name, str):
             name = str(name)
         wish = self._model.constraint(rule, name, (caller.f_code.co_filename, caller.f_lineno))
-        self._model.prefer(wish, weight)
-        return wish
+        return self._model.prefer(wish, weight)
 
     @property
     def variables(self) -> Sequence[Variable]:
@@ -140,6 +156,11 @@ class Network:
         if len(self._constraints) != len(self._model.constraints):
             self._constraints = tuple(self._model.constraints)
         return self._constraints
+
+    @property
+    def wishes(self) -> Sequence[Wish]:
+        """In the order in which they were made. Each is a constraint with a `weight`."""
+        return tuple(self._model.wishes)
 
     def variable(self, name: str) -> Variable:
         """The variable of that name."""
@@ -193,6 +214,10 @@ class Network:
         k: int | None = None,
         on_solution: Callable[[Result], object] | None = None,
         executor: Executor | None = None,
+        gap: float | None = None,
+        stall_limit: float | None = None,
+        stop: Event | None = None,
+        log: bool = False,
     ) -> Result:
         """Look for one solution, or the best if there is an objective.
 
@@ -201,15 +226,19 @@ class Network:
         Args:
             workers: processes that search side by side with different settings.
             assume: rules, or values by variable, that hold for this call; see `Result.core`.
-            hint: values to try first. They need not be complete or consistent.
+            hint: values to start from. They need not be complete, and are repaired if they clash.
             order: variables to decide before any other, in this order.
             value_order: "min", "max", or for some variables the values to try, in order.
             learning: whether to learn clauses. By default the search judges that itself.
             inference: textbook backtracking with "none", "forward-checking", "arc", "singleton"
                 or "path".
             preprocess: a level to enforce first, with `k` if that is "k".
-            on_solution: gets a result for each improvement.
+            on_solution: gets a result for each improvement. It may raise `Stop`.
             executor: its workers search disjoint subproblems, in place of `workers`.
+            gap: stop once objective and bound differ by no more than this part of the objective.
+            stall_limit: stop once the best solution is so many seconds old.
+            stop: an event. Setting it, from any thread, ends the search.
+            log: print the time, objective, bound and gap whenever they move.
         """
         from arcwise.parallel.dispatch import solve
         from arcwise.solving.options import Options
@@ -227,6 +256,10 @@ class Network:
             k=k,
             on_solution=on_solution,
             executor=executor,
+            gap=gap,
+            stall_limit=stall_limit,
+            stop=stop,
+            on_move=partial(print, flush=True) if flag(log, "log") else None,
         ).checked()  # now, since a generator among them may declare variables
         return solve(self._model.copy(), Budget(time_limit), options)
 

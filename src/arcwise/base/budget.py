@@ -36,6 +36,8 @@ class Budget:
         self.is_timed = time_limit is not None
         self.memory_limit = memory_limit
         self._progress = progress
+        #: Asked at each `check`. It may say that the time is up.
+        self.is_cut_short: Callable[[], bool] | None = None
 
     def renew(self, other: Budget) -> None:
         """Take another's deadline, for an engine that outlives the call that it was built in."""
@@ -43,7 +45,7 @@ class Budget:
 
     def check(self) -> None:
         """Raise `OutOfTimeError` once the deadline has passed."""
-        if monotonic() >= self._deadline:
+        if monotonic() >= self._deadline or (self.is_cut_short is not None and self.is_cut_short()):
             raise OutOfTimeError("the time limit was reached")
 
     def polling(self, items: Iterable[_Item]) -> Iterator[_Item]:

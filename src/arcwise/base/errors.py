@@ -1,4 +1,4 @@
-"""Every error that arcwise raises on purpose."""
+"""Every error that arcwise raises on purpose, and the signal that ends a search."""
 
 from __future__ import annotations
 
@@ -37,6 +37,10 @@ class LimitError(Error):
 
 class OutOfTimeError(LimitError):
     """The deadline passed. Verbs that have a partial answer catch this one."""
+
+
+class Stop(Exception):
+    """Raise it in `on_solution` to end the search. `solve` then returns the best so far."""
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

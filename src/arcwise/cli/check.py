@@ -43,14 +43,16 @@ def command(
         model = job.read(file, colors)
         assignment = read_assignment(solution, model, job.budget)
     broken = model.violations(assignment)
-    goal = model.goal()
-    objective = None if goal is None or broken else _value(goal.term, assignment)
-    if goal is not None and objective is None and not broken:
-        broken = [constraint_of(goal.term == goal.term)]
+    goals = model.goals()
+    values = [] if broken else [_value(goal.term, assignment) for goal in goals]
+    if None in values:
+        undefined = goals[values.index(None)].term
+        broken, values = [constraint_of(undefined == undefined)], []
         broken[0].label = "the objective has a value"
+    objective = tuple(values) if values[1:] else values[0] if values else None
     if as_json:
         data = {"valid": not broken, "violations": [rule_data(rule) for rule in broken]}
-        print_json(data if goal is None else {**data, "objective": objective})
+        print_json({**data, "objective": objective} if goals else data)
     elif broken:
         print_lines([f"Not a solution: it breaks {counted(len(broken), 'constraint')}."])
         print_lines(cut(map(rule_line, broken), len(broken), most_lines, "constraint"))

@@ -98,7 +98,8 @@ def _is_possible(
     else:
         require_distinct(asked)
         plain = model.copy()
-        plain.objective, plain.wishes = None, []
+        plain.optimise_in_turn([])
+        plain.wishes = []
         result = solve(plain, budget, Options(assume={x.name: value for x, value in asked}))
         if result.interrupted:
             raise KeyboardInterrupt

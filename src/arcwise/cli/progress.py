@@ -21,9 +21,13 @@ class ProgressBar:
     def __init__(self) -> None:
         self._display: Progress | None = None
         self._phase: tuple[str, int] | None = None
+        self._latest = "searching", 0, 0
+        #: Shown after the amount done: the objective and the bound of a search.
+        self.note = ""
         self._next_frame = monotonic() + QUIET_SECONDS if sys.stderr.isatty() else float("inf")
 
     def __call__(self, label: str, done: int, total: int) -> None:
+        self._latest = label, done, total
         if monotonic() < self._next_frame:
             return
         if self._display is None:
@@ -35,9 +39,14 @@ class ProgressBar:
                 self._display.remove_task(task)
             hint = " (--no-exact skips this)" if label.startswith("supports for") else ""
             self._display.add_task(printable(label + hint), total=total or None, amount="")
-        amount = f"{done / total:.0%}" if total else f"{done:,}"
+        amount = f"{done / total:.0%}" if total else f"{done:,}" if done or not self.note else ""
+        amount = f"{amount}  {self.note}".strip()
         self._display.update(self._display.task_ids[0], completed=done, amount=amount, refresh=True)
         self._next_frame = monotonic() + _SECONDS_BETWEEN_FRAMES
+
+    def refresh(self) -> None:
+        """Show a new `note`. It comes from a search, whatever was reported last."""
+        self(*(self._latest if self._latest[0].startswith("searching") else ("searching", 0, 0)))
 
     def clear(self) -> None:
         """Take the bar off the screen. It comes back if the work goes on in silence."""

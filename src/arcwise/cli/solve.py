@@ -19,7 +19,7 @@ from arcwise.report.json_data import solution_data
 from arcwise.report.variables import solution_lines
 from arcwise.report.wording import counted, timings
 from arcwise.solving.options import INFERENCES
-from arcwise.solving.result import Result, Status
+from arcwise.solving.result import Move, Result, Status
 
 
 @click.command("solve")
@@ -43,6 +43,19 @@ from arcwise.solving.result import Result, Status
 )
 @click.option("--preprocess", type=click.Choice(list(LEVELS)), help="Enforce a level first.")
 @click.option("-k", type=click.IntRange(min=1), metavar="K", help="The k of --preprocess k.")
+@click.option(
+    "--gap",
+    type=click.FloatRange(min=0),
+    metavar="FRACTION",
+    help="Stop once the bound is this near the objective, such as 0.01.",
+)
+@click.option(
+    "--stall-limit",
+    type=click.FloatRange(min=0),
+    metavar="SECONDS",
+    help="Stop once the best solution is this old.",
+)
+@click.option("--log", is_flag=True, help="Print time, objective, bound and gap as they move.")
 @click.option("--stats", is_flag=True, help="Add the method, nodes and dead ends to the JSON.")
 @click.option("--competition", is_flag=True, help="Answer as in the XCSP3 or SAT competition.")
 @options.limits
@@ -59,6 +72,9 @@ def command(
     inference: str | None,
     preprocess: str | None,
     k: int | None,
+    gap: float | None,
+    stall_limit: float | None,
+    log: bool,
     stats: bool,
     competition: bool,
     time_limit: float | None,
@@ -71,22 +87,33 @@ def command(
         raise click.UsageError("give --all or --count, not both")
     if (list_all or count_only) and (inference or preprocess or k):
         raise click.UsageError("--inference, --preprocess and -k are for finding one solution")
+    if (list_all or count_only) and (gap is not None or stall_limit is not None or log):
+        raise click.UsageError("--gap, --stall-limit and --log are for finding the best solution")
     if cluster is not None and (inference or workers > 1):
         raise click.UsageError("--cluster does not go with --workers or --inference")
     if competition and (list_all or count_only or as_json):
         raise click.UsageError("--competition does not go with --all, --count or --json")
-    settings = {"seed": seed, "inference": inference, "preprocess": preprocess, "k": k}
-    settings["workers"] = workers
-    job = Job(time_limit, memory_limit, cluster)
+    job, stream = Job(time_limit, memory_limit, cluster), sys.stderr if as_json else sys.stdout
+
+    def follow(move: Move) -> None:
+        job.bar.note = move.standing()
+        if log:
+            job.bar.clear()
+            print(f"c {move}" if competition else move, file=stream, flush=True)
+        else:
+            job.bar.refresh()
+
+    settings: dict[str, Any] = {"inference": inference, "preprocess": preprocess, "k": k}
+    settings.update(seed=seed, workers=workers, gap=gap, stall_limit=stall_limit, on_move=follow)
     if competition:
         from arcwise.cli.competition import compete
 
         return compete(job, lambda: job.read(file, colors), **settings)
 
     def announce(result: Result) -> None:
-        job.bar.clear()
-        stream = sys.stderr if as_json else sys.stdout
-        print(f"Found a solution with objective {result.objective}.", file=stream, flush=True)
+        if not log:
+            job.bar.clear()
+            print(f"Found a solution with objective {result.objective}.", file=stream, flush=True)
 
     answer = Answer()
     listed: list[dict[str, Any]] = []

@@ -7,7 +7,7 @@ from math import prod
 from typing import Any
 
 from arcwise.base.arguments import plain_value, shown
-from arcwise.base.errors import LimitError, ModelError
+from arcwise.base.errors import LimitError, ModelError, did_you_mean
 from arcwise.base.limits import FIXED_INTEGERS, MAX_INTEGER, exceeded, limits, require
 from arcwise.model.bounds import fits_engine
 from arcwise.model.constraint import Constraint, Origin
@@ -23,7 +23,10 @@ from arcwise.model.rules import Rules
 
 
 class Model:
-    """Variables by name and constraints in order. Both only ever grow."""
+    """Variables by name and constraints in order. `Rules` only grow, so `remove` makes new ones."""
+
+    #: Objectives that count, in turn, among the solutions that are best by the first.
+    tie_breakers: tuple[Objective, ...] = ()
 
     def __init__(self) -> None:
         self.variables: dict[str, Variable] = {}
@@ -44,6 +47,7 @@ class Model:
         twin = Model()
         twin.constraints = self.constraints.copy()
         twin.objective, twin.wishes = self.objective, self.wishes.copy()
+        twin.tie_breakers = self.tie_breakers
         # Last, so that no rule lacks its variables if another thread is adding both.
         twin.variables = self.variables.copy()
         return twin
@@ -58,10 +62,9 @@ class Model:
                 twin.declare(name, domains[name])
         for rule in rules:
             twin.add(twin.constraint(rule))
-        if self.objective is not None:
-            twin.optimise(*self.objective)
-        for rule, weight in self.wishes:
-            twin.prefer(twin.constraint(rule), weight)
+        twin.optimise_in_turn(self.objectives)
+        for wish in self.wishes:
+            twin.prefer(twin.constraint(wish), wish.weight)
         return twin
 
     def declare(self, name: str, values: Iterable[Any]) -> Variable:
@@ -130,26 +133,60 @@ class Model:
     def post(self, rule: object, label: str | None = None, origin: Origin | None = None) -> None:
         self.add(self.constraint(rule, label, origin))
 
-    def optimise(self, term: object, maximize: bool) -> None:
-        """Set the objective, in place of any earlier one."""
-        resolved = self.resolve(as_operand(term))[0]
-        _require_integer_objective(resolved)
-        self.objective = Objective(resolved, maximize)
+    def remove(self, unwanted: Sequence[object]) -> None:
+        """Take out constraints and wishes, given as themselves or by name; or refuse them all."""
+        rules = [*self.constraints, *self.wishes]
+        by_name = any(isinstance(each, str) for each in unwanted)
+        names = [rule.name if by_name else None for rule in rules]
+        known = {*names, *rules}
+        for each in unwanted:
+            if not isinstance(each, str | Constraint):
+                raise ModelError(f"remove takes what add or prefer returned, or a name: {each!r}")
+            if isinstance(each, Constraint) and each not in known:
+                raise ModelError(f"{each.describe()} is not in this network")
+            if isinstance(each, str) and each not in known:
+                hint = did_you_mean(each, filter(None, set(names)))
+                raise ModelError(f"there is no constraint or wish named {each!r}{hint}")
+        asked = set(unwanted)
+        gone = {rule for rule, name in zip(rules, names, strict=True) if {rule, name} & asked}
+        self.constraints = Rules(rule for rule in self.constraints if rule not in gone)
+        self.wishes = [wish for wish in self.wishes if wish not in gone]
 
-    def prefer(self, rule: Constraint, weight: int) -> None:
+    def optimise(self, term: object, maximize: bool) -> None:
+        """Set the objective, in place of any earlier ones."""
+        self.optimise_in_turn([(term, maximize)])
+
+    def optimise_in_turn(self, objectives: Iterable[tuple[object, bool]]) -> None:
+        """The same for several, the most important first. Each has whether to maximize it."""
+        found = [Objective(self.resolve(as_operand(term))[0], up) for term, up in objectives]
+        for objective in found:
+            _require_integer_objective(objective.term)
+        self.objective, self.tie_breakers = found[0] if found else None, tuple(found[1:])
+
+    @property
+    def objectives(self) -> list[Objective]:
+        return [] if self.objective is None else [self.objective, *self.tie_breakers]
+
+    def prefer(self, rule: Constraint, weight: int) -> Wish:
         weight = plain_value(weight)
         if not isinstance(weight, int) or not 0 <= weight < MAX_INTEGER >> 20:
             raise ModelError(
                 f"a wish's weight is a whole number from 0 to 2**41, not {shown(weight)}"
             )
-        self.wishes.append(Wish(rule, weight))
+        wish = Wish(rule, weight)
+        self.wishes.append(wish)
+        return wish
 
     def goal(self) -> Objective | None:
-        """The objective with the wishes worked in."""
+        """The first objective, with the wishes worked in."""
         goal = with_wishes(self.objective, self.wishes)
         if goal is not None and self.wishes:
             _require_integer_objective(goal.term)
         return goal
+
+    def goals(self) -> list[Objective]:
+        first = self.goal()
+        return [] if first is None else [first, *self.tie_breakers]
 
     def resolve(self, term: Expression) -> tuple[Expression, tuple[Variable, ...]]:
         """The term over this model's own variables, with its text parsed; and its scope."""

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sized
 
 from arcwise.base.arguments import is_list, shown
 from arcwise.base.errors import ModelError
-from arcwise.model.domain import OTHER
+from arcwise.model.bounds import bounds
+from arcwise.model.domain import BOOLEAN, OTHER
 from arcwise.model.expression import Constant, Expression, Variable, as_operands
 
 
@@ -34,6 +35,22 @@ def amounts(items: Iterable[object], role: str) -> tuple[Expression, ...]:
         if isinstance(term, Constant) and term.value < 0:
             raise ModelError(f"{role} cannot be negative, but one is {term.value}")
     return terms
+
+
+def conditions(items: Iterable[object], role: str) -> tuple[Expression, ...]:
+    """Operands that are true or false. One that can only be 0 or 1 counts as that."""
+    if not is_list(items):
+        raise ModelError(f"{role} must be a list, not {shown(items)}")
+    terms = as_operands(items)
+    for term in terms:
+        if term.kind != BOOLEAN and (term.kind == OTHER or not is_zero_or_one(term)):
+            raise ModelError(f"{role} must hold conditions such as `x == 2`, not {term!r}")
+    return tuple(term if term.kind == BOOLEAN else term == 1 for term in terms)
+
+
+def is_zero_or_one(term: Expression) -> bool:
+    lo, hi = bounds(term)
+    return lo >= 0 and hi <= 1
 
 
 def numbers(terms: Iterable[Expression], role: str) -> tuple[int, ...]:

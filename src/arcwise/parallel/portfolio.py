@@ -138,10 +138,10 @@ class Portfolio:
 
 
 class _Silent(Budget):
-    """The same limits. Only the caller shows progress."""
+    """The same limits. Only the caller shows progress, and is steered."""
 
     def __init__(self, whole: Budget) -> None:
-        vars(self).update(vars(whole))
+        vars(self).update(vars(whole), is_cut_short=None)
 
     def report(self, label: str, done: int, total: int) -> None:
         pass

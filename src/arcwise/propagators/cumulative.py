@@ -12,11 +12,12 @@ from mypy_extensions import i64
 
 from arcwise.base.bits import zeros
 from arcwise.engine.facts import AT_LEAST
-from arcwise.engine.propagator import BOUNDS, LINEAR_TIME, LOWER, QUADRATIC_TIME, UPPER, Propagator
+from arcwise.engine.propagator import BOUNDS, LINEAR_TIME, QUADRATIC_TIME, UPPER, Propagator
 from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
 from arcwise.propagators.energy_tree import EnergyTree
+from arcwise.propagators.optional import if_present, watch_amount
 from arcwise.propagators.ranking import Ranking
 from arcwise.propagators.reason_stack import ReasonStack
 
@@ -26,6 +27,8 @@ _DURATION: Final = 1
 _DEMAND: Final = 2
 _CAPACITY: Final = 3
 _TOO_TALL: Final = 4
+#: This one goes on with a task, its length and demand if present, a count, and such pairs of times.
+_PRESENCE: Final = 5
 #: A task that needs more steps than this to pass a peak passes it in one, with a weaker reason.
 _MOST_STEPS: Final = 8
 
@@ -44,8 +47,8 @@ class _Resource(Propagator):
     def attach(self, store: Store) -> None:
         for i in range(len(self._starts)):
             store.watch(self._starts[i], BOUNDS, self)
-            store.watch(self._durations[i], LOWER, self)
-            store.watch(self._demands[i], LOWER, self)
+            watch_amount(store, self._durations[i], self)
+            watch_amount(store, self._demands[i], self)
         store.watch(self._capacity, UPPER, self)
 
     def _give_task(self, reason: Reason, task: i64, earliest: i64, latest: i64) -> None:
@@ -60,6 +63,7 @@ class TimeTable(_Resource):
     """Time-tabling, with the pointwise reasons of Schutt et al. 2011.
 
     The parts of tasks that run wherever they start make a profile, which the others have to fit.
+    An optional task that fits nowhere becomes absent.
     A run costs O(n log n), and O(n) for each task that may not fit; never more for a long horizon.
     """
 
@@ -74,6 +78,7 @@ class TimeTable(_Resource):
         self._times = zeros(2 * n)
         self._heights = zeros(2 * n)
         self._steps: i64 = 0
+        self._blocks_met = zeros(4 * n)
         self._reasons = ReasonStack()
 
     def attach(self, store: Store) -> None:
@@ -136,6 +141,8 @@ class TimeTable(_Resource):
             store.set_hi(demand, most, self._reasons.push(store, _TOO_TALL, task, 0, 0))
         if demand.size > 1:
             self._limit_demand(store, task)
+        if (demand.lo == 0) != (duration.lo == 0) and demand.hi > 0 and duration.hi > 0:
+            self._drop_if_blocked(store, task)
         if demand.lo == 0:
             return True
         movable = start.size > 1 and duration.lo > 0
@@ -191,6 +198,32 @@ class TimeTable(_Resource):
             store.spend(1)
         return True
 
+    def _drop_if_blocked(self, store: Store, task: i64) -> None:
+        """Slide an optional task along the profile, in which it has no part, until it fits."""
+        start, duration, demand = self._starts[task], self._durations[task], self._demands[task]
+        length, need, blocks = if_present(duration), if_present(demand), self._blocks_met
+        time, step = start.lo, max(i64(0), self._step_at(start.lo))
+        count: i64 = 0
+        while time <= start.hi:
+            if step >= self._steps - 1 or self._times[step] >= time + length:
+                return
+            if self._heights[step] + need > self._capacity.hi:
+                end = self._times[step + 1] - 1
+                blocks[count] = first = min(end, time + length - 1)
+                blocks[count + 1] = min(end, max(first, start.hi))
+                time, count = end + 1, count + 2
+            step += 1
+            store.spend(1)
+        note = self._reasons.push(store, _PRESENCE, task, length, need)
+        at = self._reasons.reserve(store, count + 1)
+        self._reasons.values[at] = count
+        for k in range(count):
+            self._reasons.values[at + 1 + k] = blocks[k]
+        if demand.lo == 0:
+            store.set_hi(demand, need - 1, note)
+        else:
+            store.set_hi(duration, length - 1, note)
+
     def _limit_duration(self, store: Store, task: i64) -> bool:
         """A task ends before the first time, from its latest start on, that has no room."""
         start, duration = self._starts[task], self._durations[task]
@@ -227,6 +260,9 @@ class TimeTable(_Resource):
         start, duration, demand = self._starts[task], self._durations[task], self._demands[task]
         most, length = reason.hi(self._capacity), reason.lo(duration)
         reason.at_most(self._capacity, most)
+        if narrowed == _PRESENCE:
+            self._explain_absence(reason, task, first, last, at + 5)
+            return
         if narrowed == _TOO_TALL:
             if reason.var == duration.index and reason.lo(demand) > most:
                 reason.at_least(demand, most + 1)
@@ -252,6 +288,16 @@ class TimeTable(_Resource):
             _give_least(reason, duration)
         _give_least(reason, demand)
         self._give_crowd(reason, task, first, last, most - reason.lo(demand) + 1)
+
+    def _explain_absence(self, reason: Reason, task: i64, length: i64, need: i64, at: i64) -> None:
+        notes = self._reasons.values
+        end, crowd = at + notes[at - 1], reason.hi(self._capacity) - need + 1
+        reason.at_least(self._starts[task], notes[at] + 1 - length)
+        reason.at_most(self._starts[task], notes[end - 1])
+        _give_least(reason, self._durations[task])
+        _give_least(reason, self._demands[task])
+        for k in range(at, end, 2):
+            self._give_crowd(reason, task, notes[k], notes[k + 1], crowd)
 
     def _give_crowd(self, reason: Reason, skipped: i64, first: i64, last: i64, need: i64) -> None:
         """Give other tasks that demand `need` between them, and run from `first` through `last`."""
@@ -296,7 +342,7 @@ class OverloadCheck(_Resource):
         tree, ends, n, most = self._tree, self._tree.ends, len(self._starts), self._capacity.hi
         for task in range(n):
             start, length = self._starts[task], self._durations[task].lo
-            tree.set_task(task, start.lo, start.hi + length, length * self._demands[task].lo)
+            tree.set_task(task, start.lo, start.hi + length, length * self._demands[task].lo, True)
         tree.build(most)
         store.spend(2 * n)
         for k in range(n - 1, -1, -1):

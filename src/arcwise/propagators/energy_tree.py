@@ -27,6 +27,7 @@ class EnergyTree:
         self.ends = Ranking(count)
         self.leaf_of = zeros(count)
         self._task_energy = zeros(count)
+        self._sure_energy = zeros(count)
         self._leaves: i64 = 1
         while self._leaves < count:
             self._leaves *= 2
@@ -35,29 +36,32 @@ class EnergyTree:
         self.envelope = filled(2 * self._leaves, NEVER)
         self.grey_envelope = filled(2 * self._leaves, NEVER)
 
-    def set_task(self, task: i64, begin: i64, end: i64, energy: i64) -> None:
+    def set_task(self, task: i64, begin: i64, end: i64, energy: i64, is_sure: bool) -> None:
         """Give a task's window and energy. Call `build` after the last."""
         self.begins.keys[task], self.ends.keys[task], self._task_energy[task] = begin, end, energy
+        self._sure_energy[task] = energy if is_sure else i64(0)
 
     def build(self, capacity: i64) -> None:
-        """Make each task with energy a white leaf, whose base is its start times the capacity."""
+        """Make each task a leaf, white if it is sure. Its base is its start times the capacity."""
         count = len(self.leaf_of)
         self.begins.sort(count)
         self.ends.sort(count)
         for leaf in range(count):
             task = self.begins.order[leaf]
             self.leaf_of[task] = leaf
-            self._place(leaf, capacity * self.begins.keys[task], self._task_energy[task])
+            base = capacity * self.begins.keys[task]
+            self._place(leaf, base, self._sure_energy[task], self._task_energy[task])
         for node in range(self._leaves - 1, 0, -1):
             self._combine(node)
 
     def start_of(self, leaf: i64) -> i64:
         return self.begins.keys[self.begins.order[leaf]]
 
-    def _place(self, leaf: i64, base: i64, energy: i64) -> None:
+    def _place(self, leaf: i64, base: i64, white: i64, grey: i64) -> None:
         node = self._leaves + leaf
-        self._energy[node] = self._grey_energy[node] = energy
-        self.envelope[node] = self.grey_envelope[node] = base + energy if energy else i64(NEVER)
+        self._energy[node], self._grey_energy[node] = white, grey
+        self.envelope[node] = base + white if white else i64(NEVER)
+        self.grey_envelope[node] = base + grey if grey else i64(NEVER)
 
     def make_grey(self, leaf: i64) -> None:
         node = self._leaves + leaf
@@ -65,7 +69,7 @@ class EnergyTree:
         self._update_above(node)
 
     def remove(self, leaf: i64) -> None:
-        self._place(leaf, 0, 0)
+        self._place(leaf, 0, 0, 0)
         self._update_above(self._leaves + leaf)
 
     def first_white(self, node: i64 = 1) -> i64:

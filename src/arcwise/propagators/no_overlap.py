@@ -8,11 +8,12 @@ from librt.vecs import vec
 from mypy_extensions import i64
 
 from arcwise.engine.facts import AT_LEAST
-from arcwise.engine.propagator import BOUNDS, LOWER, QUADRATIC_TIME, Propagator
+from arcwise.engine.propagator import BOUNDS, QUADRATIC_TIME, Propagator
 from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
 from arcwise.propagators.energy_tree import EnergyTree
+from arcwise.propagators.optional import if_present, watch_amount
 from arcwise.propagators.reason_stack import ReasonStack
 
 _NO_WAY: Final = -1
@@ -30,7 +31,7 @@ class _Shapes(Propagator):
         self._reasons.attach(store)
         for i in range(len(self._starts)):
             store.watch(self._starts[i], BOUNDS, self)
-            store.watch(self._lengths[i], LOWER, self)
+            watch_amount(store, self._lengths[i], self)
 
 
 @final
@@ -38,6 +39,7 @@ class EdgeFinder(_Shapes):
     """Edge-finding and overload checking (Vilím 2004), on least lengths; O(n log n) a run.
 
     It raises earliest starts. If `mirrored`, time runs backwards and it lowers the latest ones.
+    An optional task that would overload a window becomes absent (Vilím, Barták and Čepek 2005).
     A reason names a window and the tasks in it, and widens the window as far as it can.
     """
 
@@ -60,22 +62,31 @@ class EdgeFinder(_Shapes):
             while tree.grey_envelope[1] > end:
                 first, leaf = tree.grey_culprit()
                 task = begins.order[leaf]
-                if tree.envelope[1] > begins.keys[task]:
+                if self._lengths[task].lo == 0:
+                    length = if_present(self._lengths[task])
+                    note = self._reasons.push(store, task, tree.start_of(first), end, length)
+                    store.set_hi(self._lengths[task], length - 1, note)
+                elif tree.envelope[1] > begins.keys[task]:
                     begin, ahead = tree.start_of(first), tree.first_white()
                     note = self._reasons.push(store, task, begin, end, tree.start_of(ahead))
                     if not self._delay(store, task, tree.envelope[1], note):
                         return False
                 tree.remove(leaf)
-            tree.make_grey(tree.leaf_of[ends.order[k]])
+            task = ends.order[k]
+            if self._lengths[task].lo > 0:
+                tree.make_grey(tree.leaf_of[task])
+            elif self._lengths[task].hi > 0:
+                tree.remove(tree.leaf_of[task])
         return True
 
     def _fill_tree(self, store: Store) -> None:
         for task in range(len(self._starts)):
-            start, length = self._starts[task], self._lengths[task].lo
+            start, length = self._starts[task], if_present(self._lengths[task])
+            is_sure = self._lengths[task].lo > 0
             if self._mirrored:
-                self._tree.set_task(task, -start.hi - length, -start.lo, length)
+                self._tree.set_task(task, -start.hi - length, -start.lo, length, is_sure)
             else:
-                self._tree.set_task(task, start.lo, start.hi + length, length)
+                self._tree.set_task(task, start.lo, start.hi + length, length, is_sure)
         self._tree.build(1)
         store.spend(3 * len(self._starts))
 
@@ -88,6 +99,9 @@ class EdgeFinder(_Shapes):
         """The task cannot join those from `begin` to `end`, so it follows those from `ahead` on."""
         notes, at = self._reasons.values, reason.payload
         task, begin, end, ahead = notes[at], notes[at + 1], notes[at + 2], notes[at + 3]
+        if reason.var == self._lengths[task].index:
+            self._give_overload(reason, task, ahead, begin, end)
+            return
         length = reason.lo(self._lengths[task])
         widest_end = begin + length + self._work(reason, task, begin, end) - 1
         delayed_to = -reason.value - length if self._mirrored else reason.value
@@ -106,10 +120,18 @@ class EdgeFinder(_Shapes):
                 self._give_end(reason, other, widest_end)
 
     def explain_failure(self, reason: Reason) -> None:
-        widest_end = self._begin + self._work(reason, -1, self._begin, self._end) - 1
+        self._give_overload(reason, -1, 0, self._begin, self._end)
+
+    def _give_overload(self, reason: Reason, extra: i64, length: i64, begin: i64, end: i64) -> None:
+        """The tasks in a window, with an `extra` one if that had some length, do not fit it."""
+        widest_end = begin + length + self._work(reason, extra, begin, end) - 1
         for task in range(len(self._starts)):
-            if self._length_inside(reason, task, self._begin, self._end) > 0:
-                self._give_begin(reason, task, self._begin)
+            if task == extra:
+                start = self._starts[task]
+                reason.at_least(start, -widest_end if self._mirrored else begin)
+                reason.at_most(start, (-begin if self._mirrored else widest_end) - length)
+            elif self._length_inside(reason, task, begin, end) > 0:
+                self._give_begin(reason, task, begin)
                 self._give_end(reason, task, widest_end)
 
     def _work(self, reason: Reason, skipped: i64, begin: i64, end: i64) -> i64:

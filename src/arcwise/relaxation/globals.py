@@ -167,19 +167,28 @@ def _cumulative(constraint: records.Cumulative, writer: RowWriter) -> None:
     starts = variables_of(writer.store, constraint.starts)
     durations = variables_of(writer.store, constraint.durations)
     demands = variables_of(writer.store, constraint.demands)
-    ends = [int(x.hi) + int(durations[i].hi) for i, x in enumerate(starts)]
+    for width, inside in _windows(starts, durations, writer):
+        energy = writer.linear().value(writer.var(constraint.capacity), -width)
+        for i in inside:
+            short, low = int(durations[i].lo), int(demands[i].lo)
+            energy.value(durations[i], low).value(demands[i], short)
+            energy.constant -= short * low
+        writer.at_most_zero(energy, lazy=True)
+
+
+def _windows(
+    starts: list[Var], lengths: list[Var], writer: RowWriter
+) -> list[tuple[int, list[int]]]:
+    """For some windows of time: the width, and the two or more tasks that have to lie within."""
+    ends = [int(x.hi) + int(lengths[i].hi) for i, x in enumerate(starts)]
+    found: list[tuple[int, list[int]]] = []
     for opens in _spread([int(x.lo) for x in starts]):
-        for closes in _spread([-end for end in ends]):
+        for closes in [-each for each in _spread([-end for end in ends])]:
             writer.store.spend(len(starts))
-            inside = [i for i, x in enumerate(starts) if x.lo >= opens and ends[i] <= -closes]
-            if len(inside) < 2:
-                continue
-            energy = writer.linear().value(writer.var(constraint.capacity), opens + closes)
-            for i in inside:
-                short, low = int(durations[i].lo), int(demands[i].lo)
-                energy.value(durations[i], low).value(demands[i], short)
-                energy.constant -= short * low
-            writer.at_most_zero(energy, lazy=True)
+            inside = [i for i, x in enumerate(starts) if x.lo >= opens and ends[i] <= closes]
+            if len(inside) > 1:
+                found.append((closes - opens, inside))
+    return found
 
 
 def _spread(values: list[int]) -> list[int]:
@@ -189,9 +198,18 @@ def _spread(values: list[int]) -> list[int]:
 
 
 def _disjunctive(constraint: records.Disjunctive, writer: RowWriter) -> None:
-    """Weighted by length, the starts add up to no less than with no pause (Queyranne 1993)."""
+    """Weighted by length, the starts add up to no less than with no pause (Queyranne 1993).
+
+    Lengths that are still open, as those of optional tasks are, have to fit each window.
+    """
     starts = variables_of(writer.store, constraint.starts)
-    lengths = [int(writer.var(number).lo) for number in constraint.lengths]
+    spans = variables_of(writer.store, constraint.lengths)
+    for width, inside in _windows(starts, spans, writer) if any(x.size > 1 for x in spans) else []:
+        busy = writer.linear(-width)
+        for i in inside:
+            busy.value(spans[i])
+        writer.at_most_zero(busy, lazy=True)
+    lengths = [int(x.lo) for x in spans]
     for opens in _spread([int(x.lo) for x in starts]):
         early, time = writer.linear(), opens
         for i, x in enumerate(starts):

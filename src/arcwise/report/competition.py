@@ -23,8 +23,12 @@ def status_line(status: Status) -> str:
     return f"s {_STATUS_WORDS[status]}"
 
 
-def objective_line(objective: int) -> str:
-    return f"o {objective}"
+def objective_line(objective: int | tuple[int, ...]) -> str:
+    return f"o {_costs(objective)}"
+
+
+def _costs(objective: int | tuple[int, ...]) -> str:
+    return " ".join(map(str, objective if isinstance(objective, tuple) else [objective]))
 
 
 def literal_lines(solution: Mapping[str, Any]) -> Iterator[str]:
@@ -35,10 +39,13 @@ def literal_lines(solution: Mapping[str, Any]) -> Iterator[str]:
 
 
 def instantiation_lines(
-    listed: Sequence[str], words: Sequence[str], status: Status, objective: int | None
+    listed: Sequence[str],
+    words: Sequence[str],
+    status: Status,
+    objective: int | tuple[int, ...] | None,
 ) -> list[str]:
     kind = "optimum" if status is Status.OPTIMUM else "solution"
-    cost = "" if objective is None else f' cost="{objective}"'
+    cost = "" if objective is None else f' cost="{_costs(objective)}"'
     return [
         f'v <instantiation type="{kind}"{cost}>',
         f"v   <list> {' '.join(listed)} </list>",

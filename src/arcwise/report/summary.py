@@ -65,8 +65,8 @@ def summarise(model: Model, budget: Budget) -> Summary:
         horn=is_horn(model),
     )
     if model.objective is not None:
-        term, maximize = model.objective
-        summary["objective"] = f"{'maximize' if maximize else 'minimize'} {term!r}"
+        aims = (f"{'maximize' if up else 'minimize'} {term!r}" for term, up in model.objectives)
+        summary["objective"] = ", then ".join(aims)
     if model.wishes:
         summary["wishes"] = len(model.wishes)
     return summary

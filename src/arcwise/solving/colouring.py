@@ -12,6 +12,7 @@ from arcwise.model.domain import make_domain
 from arcwise.model.model import Model
 from arcwise.solving.options import Options
 from arcwise.solving.result import ByVariable, Result, Status
+from arcwise.solving.steering import Steering
 
 #: NetworkX's DSATUR takes vertices times edges steps. Past this, degrees alone give the order.
 _MOST_DSATUR_STEPS: Final = 10_000_000
@@ -31,6 +32,18 @@ def solve_colouring(
     The greedy colouring (Brelaz 1979) is the first solution. Then `solve` looks for a better one
     with the colours of a clique fixed, which loses only renamings of the colours.
     """
+    steering = Steering(budget, options.checked())
+    result = _solve(model, steering.budget, steering.options, solve)
+    steering.finish(result)
+    return result
+
+
+def _solve(
+    model: Model,
+    budget: Budget,
+    options: Options,
+    solve: Callable[[Model, Budget, Options], Result],
+) -> Result:
     graph: Any = networkx.Graph()
     graph.add_nodes_from(model.variables)
     graph.add_edges_from((rule.scope[0].name, rule.scope[1].name) for rule in model.constraints)

@@ -87,7 +87,7 @@ class Referee:
 
 def _terms(model: Model) -> int:
     """The size of what has to be judged, with the cells of each table once."""
-    rules = [*model.constraints.in_passing(), *(wish.rule for wish in model.wishes)]
+    rules = [*model.constraints.in_passing(), *model.wishes]
     terms = [rule.expression for rule in rules]
     tables = {id(term.rows): term.rows for term in terms if isinstance(term, Table)}
     cells = sum(len(rows) * rows.arity for rows in tables.values())

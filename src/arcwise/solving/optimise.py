@@ -78,6 +78,15 @@ def _next_target(least: int, most: int, streak: int) -> int:
     return most - min(1 << (streak - _PLAIN_STEPS), (most - least) // 2)
 
 
+def root_bound(store: Store, objective: View, maximize: bool, result: Result) -> int:
+    """The best objective that a solution can have, however deep the search is at present."""
+    cost, sign = cost_of(objective, maximize), -1 if maximize else 1
+    root = store.start_of(1) if store.level else store.trail.length
+    before = store.trail.lo_before if cost.scale > 0 else store.trail.hi_before
+    least = int(cost.scale) * int(before(cost.var, root)) + int(cost.offset)
+    return sign * (least if result.objective is None else min(least, sign * result.objective))
+
+
 def optimise(
     session: Session,
     objective: View,
@@ -89,24 +98,26 @@ def optimise(
     """Improve `result` in place, so that it holds the best so far however this ends."""
     store, sign = session.store, -1 if maximize else 1
     cost = cost_of(objective, maximize)
-
-    def find_from_bound(wanted: Facts, patience: int) -> bool | None:
-        result.bound = sign * cost.lo()
-        return find(wanted, patience)
-
     try:
-        for best in BranchAndBound(store, cost, find_from_bound):
+        for best in BranchAndBound(store, cost, find):
             # In one step, so that Ctrl-C cannot pair a solution with another's objective.
             vars(result).update(
-                status=Status.SAT, objective=sign * best, solution=session.solution()
+                status=Status.SAT,
+                objective=sign * best,
+                bound=root_bound(store, objective, maximize, result),
+                solution=session.solution(),
             )
             if isinstance(session.search, Search):
                 session.search.keep_as_best()
             if on_solution is not None:
                 on_solution(result.snapshot())
+            if store.budget.is_cut_short is not None:
+                store.budget.check()
         result.status = Status.UNSAT if result.objective is None else Status.OPTIMUM
         result.bound = result.objective
     finally:
         store.backtrack(0)
         if result.status in (Status.SAT, Status.UNKNOWN):
-            result.bound = sign * cost.lo()
+            result.bound = root_bound(store, objective, maximize, result)
+        if result.status is Status.SAT and result.bound == result.objective:
+            result.status = Status.OPTIMUM

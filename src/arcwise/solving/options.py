@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Final, NamedTuple
+from typing import TYPE_CHECKING, Any, Final, NamedTuple, Protocol
 
-from arcwise.base.arguments import flag, is_list, plain_value, shown, whole_number
+from arcwise.base.arguments import amount, flag, is_list, plain_value, shown, whole_number
 from arcwise.base.errors import ModelError
 from arcwise.base.limits import capped_list
-from arcwise.solving.result import Result
+from arcwise.solving.result import Move, Result
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -35,6 +35,12 @@ class Restarts(NamedTuple):
     base: float = 1.0
 
 
+class Event(Protocol):
+    """As in `threading` and `multiprocessing`."""
+
+    def is_set(self) -> bool: ...
+
+
 class Options(NamedTuple):
     """The arguments of `Network.solve`, which says what they mean, and search annotations.
 
@@ -53,6 +59,11 @@ class Options(NamedTuple):
     k: int | None = None
     on_solution: Callable[[Result], object] | None = None
     executor: Executor | None = None
+    gap: float | None = None
+    stall_limit: float | None = None
+    stop: Event | None = None
+    #: Told whenever the objective or the bound has moved.
+    on_move: Callable[[Move], object] | None = None
     phases: Sequence[Phase] = ()
     #: Whether the search keeps to the phases, or only gives them a share of its runs.
     phases_bind: bool = True
@@ -72,6 +83,8 @@ class Options(NamedTuple):
             raise ModelError("k is for preprocess='k'")
         if self.on_solution is not None and not callable(self.on_solution):
             raise ModelError(f"on_solution is a function, not {shown(self.on_solution)}")
+        if self.stop is not None and not callable(getattr(self.stop, "is_set", None)):
+            raise ModelError(f"stop is an event, such as threading.Event(), not {shown(self.stop)}")
         hint, value_order = _hint(self.hint), _value_order(self.value_order)
         if inference is not None and (hint or value_order or workers > 1):
             raise ModelError("a named inference takes no hint, value_order or workers")
@@ -86,6 +99,10 @@ class Options(NamedTuple):
             value_order=value_order,
             learning=None if self.learning is None else flag(self.learning, "learning"),
             inference=inference,
+            gap=None if self.gap is None else _gap(self.gap),
+            stall_limit=None
+            if self.stall_limit is None
+            else amount(self.stall_limit, "stall_limit", "seconds"),
         )
 
     @property
@@ -93,6 +110,13 @@ class Options(NamedTuple):
         """Whether it asks for something that only a search can honour."""
         guides = self.assume, self.hint, self.order, self.value_order, self.inference, self.learning
         return bool(self.phases) or any(each is not None for each in guides)
+
+
+def _gap(value: object) -> float:
+    gap = plain_value(value)
+    if isinstance(gap, bool) or not (isinstance(gap, int | float) and gap >= 0):
+        raise ModelError(f"gap is a fraction, such as 0.01 for one per cent, not {shown(value)}")
+    return float(min(gap, 1 << 64))
 
 
 def _listed(items: object) -> list[Any] | None:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
+from arcwise.base.errors import ModelError
+from arcwise.base.limits import guarded
 from arcwise.model.expression import Variable
+from arcwise.model.objective import Wish
 
 
 class Status(Enum):
@@ -62,15 +65,36 @@ class SearchStats:
         return f"SearchStats({', '.join(f'{k}={v!r}' for k, v in vars(self).items())})"
 
 
+class Move(NamedTuple):
+    """Where a search stands. As text it is a line of the log."""
+
+    seconds: float
+    objective: Any
+    bound: Any
+    gap: float | None
+
+    def standing(self) -> str:
+        found = "no solution yet" if self.objective is None else f"objective {self.objective}"
+        bound = "" if self.bound is None else f", bound {self.bound}"
+        return found + bound + ("" if self.gap is None else f", gap {self.gap:.2%}")
+
+    def __str__(self) -> str:
+        return f"{self.seconds:7.2f} s  {self.standing()}"
+
+
 class Result:
     """The answer of `solve`. It is true if it holds a solution."""
 
-    def __init__(self) -> None:
+    _wishes: Sequence[Wish] = ()
+
+    def __init__(self, wishes: Sequence[Wish] = ()) -> None:
+        self._wishes = wishes
         self.status = Status.UNKNOWN
         self.solution: Mapping[Any, Any] | None = None
-        self.objective: int | None = None
+        #: An integer, or with several objectives a tuple of them; None without a solution.
+        self.objective: Any = None
         #: No solution has a better objective than this.
-        self.bound: int | None = None
+        self.bound: Any = None
         #: If there is no solution under some assumptions: those of them that are to blame.
         self.core: Any = None
         #: Whether Ctrl-C ended the search.
@@ -79,6 +103,30 @@ class Result:
         #: backtracking because the network is of such a class, "forest", "Horn" or "2-SAT".
         self.method = "search"
         self.stats = SearchStats()
+
+    @property
+    def broken(self) -> list[Wish]:
+        """The wishes that the solution breaks, in the order in which they were made."""
+        found = self.solution
+        if found is None:
+            return []
+        return [w for w in self._wishes if not w.judge()([found[x.name] for x in w.scope])]
+
+    @guarded
+    def value(self, thing: Any) -> Any:
+        """The value in the solution of an expression, or of a list, dict or array of them."""
+        from arcwise.solving.values import Valuation
+
+        if self.solution is None:
+            raise ModelError(f"there is no solution to take a value from: it is {self.status.name}")
+        valuation = vars(self).get("_valuation")
+        if valuation is None or valuation.solution is not self.solution:
+            valuation = self._valuation = Valuation(self.solution)
+        return valuation.of(thing)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {name: each for name, each in vars(self).items() if name != "_valuation"}
+        return {**state, "_wishes": [wish.portable() for wish in self.broken]}
 
     def snapshot(self) -> Result:
         twin = Result()

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack
+from functools import partial
 from typing import NamedTuple, Protocol
 
 from arcwise.base.budget import Budget
 from arcwise.base.collector import PausedCollector
-from arcwise.base.errors import OutOfTimeError
+from arcwise.base.errors import OutOfTimeError, Stop
 from arcwise.engine.facts import Facts
 from arcwise.engine.view import View
 from arcwise.model.model import Model
@@ -16,10 +17,11 @@ from arcwise.search.search import NEVER, Search
 from arcwise.solving.confirming import Referee
 from arcwise.solving.escalation import Escalation
 from arcwise.solving.guidance import Assumptions, guided_search, named_in_order
-from arcwise.solving.optimise import Find, cost_of, optimise
+from arcwise.solving.optimise import Find, cost_of, optimise, root_bound
 from arcwise.solving.options import Options
 from arcwise.solving.result import Result, Status
 from arcwise.solving.session import Session
+from arcwise.solving.steering import Steering
 from arcwise.solving.tractable import solve_directly, tractable_class
 
 
@@ -65,12 +67,21 @@ def solve(
     runner: SearchRunner | None = None,
 ) -> Result:
     """Options with a level, workers or an executor go through `parallel.dispatch.solve`."""
-    options, result, referee = options.checked(), Result(), Referee(model, budget)
+    if model.tie_breakers:
+        from arcwise.solving.lexicographic import solve_in_turn
+
+        each = partial(solve, preprocess=preprocess, runner=runner)
+        return solve_in_turn(model, budget, options.checked(), each)
+    steering = Steering(budget, options.checked())
+    budget, options = steering.budget, steering.options
+    result, referee = Result(model.wishes), Referee(model, budget)
     assert preprocess is not None or options.preprocess is None
     assert runner is not None or (options.workers == 1 and options.executor is None)
     if (listener := options.on_solution) is not None:
         options = options._replace(on_solution=lambda found: listener(referee.confirm(found)))
     try:
+        if budget.is_cut_short is not None:
+            budget.check()
         if preprocess is not None:
             outcome = preprocess(model, budget)
             result.stats.seconds = outcome.seconds
@@ -80,10 +91,12 @@ def solve(
                 options = options._replace(order=outcome.order)
         exact = options.inference is not None
         with Session(model, budget, result.stats, exact) as session, ExitStack() as cleanup:
-            _solve(session, options, result, referee, runner, cleanup)
+            _solve(session, options, result, referee, steering, runner, cleanup)
     except OutOfTimeError:
         if not budget.is_spent():  # a callback's own limit was reached
             raise
+    except Stop:
+        pass
     except KeyboardInterrupt:
         if not result:
             raise
@@ -92,6 +105,7 @@ def solve(
         referee.confirm(result, last=True)
     except KeyboardInterrupt:
         result.interrupted = True
+    steering.finish(result)
     return result
 
 
@@ -100,6 +114,7 @@ def _solve(
     options: Options,
     result: Result,
     referee: Referee,
+    steering: Steering,
     runner: SearchRunner | None,
     cleanup: ExitStack,
 ) -> None:
@@ -145,6 +160,7 @@ def _solve(
     if goal is None or objective is None:
         _settle(session, options, result, bool(find(Facts(), NEVER)))
     else:
+        steering.read_bound = partial(root_bound, session.store, objective, goal.maximize, result)
         optimise(session, objective, goal.maximize, find, result, options.on_solution)
     if result.status is Status.UNSAT:
         result.core = assumptions.core(blamed)

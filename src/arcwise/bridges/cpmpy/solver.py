@@ -134,7 +134,8 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
         """Look for a solution, or the best, and say whether the variables now hold one.
 
         `assumptions` hold for this call only; see `get_core`. `display` is shown or called for
-        each better solution. Other options, such as `seed` and `workers`, go to `Network.solve`.
+        each better solution, and may raise `arcwise.Stop`. Other options, such as `workers`, `gap`
+        and `log`, go to `Network.solve`.
         """
         assumed = self._assumed(assumptions)
         started, deadline = self._begin(time_limit, assumed)
@@ -190,7 +191,10 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
             count, last, best = count + 1, solution, objective
             if display is not None:
                 self._take(last, best)
-                self.print_display(display)
+                try:
+                    self.print_display(display)
+                except aw.Stop:
+                    break
             if (solution_limit is not None and count >= solution_limit) or _seconds_until(
                 deadline
             ) == 0:

@@ -35,7 +35,11 @@ def _configuration() -> bytes:
         "executable": f"./{_LAUNCHER}",
         "mznlib": str(Path(__file__).resolve().parent / "library"),
         "tags": ["cp", "lcg", "int"],
-        "stdFlags": ["-a", "-i", "-n", "-f", "-p", "-r", "-t", "-s"],
+        "stdFlags": ["-a", "-i", "-n", "-f", "-p", "-r", "-t", "-s", "-v"],
+        "extraFlags": [
+            ["--gap", "Stop once the bound is within this part of the objective", "float", "0"],
+            ["--stall-limit", "Stop once the best solution is so many seconds old", "float", "1e9"],
+        ],
         "supportsFzn": True,
         "needsSolns2Out": True,
     }

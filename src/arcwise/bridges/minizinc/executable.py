@@ -32,6 +32,9 @@ def _flags(arguments: Sequence[str] | None) -> Flags:
     add("-r", dest="seed", type=int, default=0, metavar="SEED", help="vary the search")
     add("-t", dest="milliseconds", type=natural, metavar="MS", help="stop after MS milliseconds")
     add("-s", dest="statistics", action="store_true", help="print statistics")
+    add("-v", dest="verbose", action="store_true", help="log objective and bound as they move")
+    add("--gap", type=float, metavar="FRACTION", help="stop once the bound is this near")
+    add("--stall-limit", type=float, metavar="SECONDS", help="stop once the best is this old")
     flags = Flags(**vars(parser.parse_args(arguments)))
     return flags._replace(
         workers=max(flags.workers, 1),

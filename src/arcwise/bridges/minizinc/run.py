@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import gc
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
+from functools import partial
 from time import perf_counter
 from typing import Any, NamedTuple
 
 from arcwise.base.budget import Budget
 from arcwise.base.collector import PausedCollector
+from arcwise.base.errors import Stop
 from arcwise.bridges.minizinc import protocol
 from arcwise.bridges.minizinc.annotations import Advice
 from arcwise.formats.flatzinc.reader import Instance, unknowns_in
@@ -29,6 +32,9 @@ class Flags(NamedTuple):
     seed: int
     milliseconds: int | None
     statistics: bool
+    verbose: bool = False
+    gap: float | None = None
+    stall_limit: float | None = None
 
 
 class Run:
@@ -44,6 +50,8 @@ class Run:
         #: The best solution so far, if it is not to be printed until the end.
         self._held = ""
         self._is_complete = False
+        #: Whether some variable got bounds that the file does not have.
+        self._is_guessed = False
 
     def search(self) -> None:
         flags = self._flags
@@ -51,6 +59,7 @@ class Run:
             instance = self._instance = Instance(source)
             gc.freeze()  # the model lives as long as the process
         self._read_seconds = perf_counter() - self._started
+        self._is_guessed = bool(instance.guessed)
         advice = Advice(instance.program.search)
         for name in () if flags.free_search else dict.fromkeys(advice.skipped):
             self._warn(f"the search annotation {name} is ignored")
@@ -61,6 +70,9 @@ class Run:
             phases=advice.phases,
             phases_bind=not flags.free_search,
             restarts=None if flags.free_search else advice.restarts,
+            gap=flags.gap,
+            stall_limit=flags.stall_limit,
+            on_move=partial(print, file=sys.stderr, flush=True) if flags.verbose else None,
         )
         most = flags.most_solutions or (None if flags.all_solutions else 1)
         if instance.program.objective is None and most != 1:
@@ -91,7 +103,7 @@ class Run:
             self._held = text
             self._found += 1
         if self._found == flags.most_solutions:
-            raise KeyboardInterrupt  # the one way to end a search and keep its result
+            raise Stop
 
     def _list(self, options: Options, most: int | None) -> bool:
         for text in self._solution_texts(options):
@@ -141,5 +153,6 @@ class Run:
             "nodes": stats.nodes,
             "failures": stats.dead_ends,
             "objective": self._result.objective,
+            "objectiveBound": None if self._is_guessed else self._result.bound,
         }
         return protocol.statistics_text(figures)

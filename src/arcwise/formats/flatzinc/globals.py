@@ -129,6 +129,22 @@ def _disjunctive(zero_ignored: bool, starts: Terms, durations: Terms) -> Express
     return FALSE if _has_negative(durations) else no_overlap(starts, durations, zero_ignored)
 
 
+@define("arcwise_optional_cumulative", "IIIiB")
+def _optional_cumulative(
+    starts: Terms, durations: Terms, demands: Terms, most: Expression, present: Terms
+) -> Expression:
+    return cumulative(starts, durations, demands, most, present=present)
+
+
+@define("arcwise_optional_disjunctive", "IInB")
+def _optional_disjunctive(
+    starts: Terms, durations: Terms, strict: int, present: Terms
+) -> Expression:
+    if _has_negative(durations):
+        return FALSE
+    return no_overlap(starts, durations, not strict, present=present)
+
+
 def _diffn(zero_ignored: bool, xs: Terms, ys: Terms, widths: Terms, heights: Terms) -> Expression:
     same_length(xs=xs, ys=ys, widths=widths, heights=heights)
     corners, sides = list(zip(xs, ys, strict=True)), list(zip(widths, heights, strict=True))

@@ -64,9 +64,12 @@ def read(source: Source) -> Model:
         _require_known([sense], ("minimize", "maximize"))
         if model.objective is not None:
             raise ModelError("give minimize or maximize, not both")
-        if not isinstance(term, str):
-            raise ModelError(f"an objective is an expression in quotes, not {excerpt(str(term))}")
-        model.optimise(term, sense == "maximize")
+        terms = term if isinstance(term, list) and term else [term]
+        for each in terms:
+            if not isinstance(each, str):
+                found = excerpt(str(each))
+                raise ModelError(f"an objective is an expression in quotes, not {found}")
+        model.optimise_in_turn((each, sense == "maximize") for each in terms)
     return model
 
 

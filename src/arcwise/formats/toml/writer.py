@@ -30,9 +30,9 @@ def write(model: Model, budget: Budget) -> str:
     lines = ["[variables]", *budget.polling(_variables(model))]
     lines += _section("constraints", ((rule, _rule(rule, budget)) for rule in model.constraints))
     if model.wishes:
-        lines += _section("wishes", ((wish.rule, _wish(wish, budget)) for wish in model.wishes))
+        lines += _section("wishes", ((wish, _wish(wish, budget)) for wish in model.wishes))
     if model.objective is not None:
-        lines += ["", "[objective]", _objective(model.objective)]
+        lines += ["", "[objective]", _objective(model.objectives)]
     return "\n".join(lines) + "\n"
 
 
@@ -47,21 +47,25 @@ def _section(title: str, entries: Iterable[tuple[Constraint, str]]) -> Iterator[
 
 
 def _wish(wish: Wish, budget: Budget) -> str:
-    text = _rule(wish.rule, budget)
+    text = _rule(wish, budget)
     if wish.weight == 1:
         return text
     fields = text[2:-2] if text.startswith("{") else f"rule = {text}"
     return f"{{ {fields}, weight = {int(wish.weight)} }}"
 
 
-def _objective(objective: Objective) -> str:
+def _objective(objectives: list[Objective]) -> str:
+    """A list has one sense, so an objective of the other is negated."""
+    maximize = objectives[0].maximize
+    terms = [term if up == maximize else -term for term, up in objectives]
     try:
-        text = _literal(repr(_in_full(objective.term)))
+        texts = [_literal(repr(_in_full(term))) for term in terms]
     except _NoTextError:
         raise UnsupportedError(
             "the objective has no text; optimise a variable that a rule makes equal to it"
         ) from None
-    return f"{'maximize' if objective.maximize else 'minimize'} = {text}"
+    text = f"[{', '.join(texts)}]" if texts[1:] else texts[0]
+    return f"{'maximize' if maximize else 'minimize'} = {text}"
 
 
 def _variables(model: Model) -> Iterator[str]:

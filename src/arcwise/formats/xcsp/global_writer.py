@@ -97,7 +97,7 @@ class GlobalWriter:
             case Circuit():
                 size = "" if term.size is None else self._operand(term.size)
                 return "circuit", _parts(list=self._integers(term.successors), size=size)
-            case Cumulative():
+            case Cumulative(optional=0):
                 _require_within(term.args[len(term.starts) :])
                 return "cumulative", _parts(
                     origins=self._integers(term.starts),
@@ -105,7 +105,7 @@ class GlobalWriter:
                     heights=self._alike(term.demands),
                     condition=f"(le,{self._operand(term.capacity)})",
                 )
-            case NoOverlap():
+            case NoOverlap(optional=0, setups=()):
                 return self._no_overlap(term)
             case BinPacking():
                 return "binPacking", self._bin_packing(term)

@@ -36,8 +36,7 @@ def read_instantiation(source: Source, text: str, model: Model) -> dict[str, Any
     cells = list(_listed(parts["list"].text(), variables, model))
     words = _words(parts["values"].text(), cells)
     meanings = list(spelling.codes)
-    goal = model.goal()
-    rules = [*model.constraints, *([constraint_of(goal.term)] if goal else [])]
+    rules = [*model.constraints, *(constraint_of(goal.term) for goal in model.goals())]
     constrained = {x.name for rule in rules for x in rule.scope}
     # XCSP3 lets a solution leave out a variable that is in no constraint.
     values = {

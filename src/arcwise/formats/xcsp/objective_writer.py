@@ -1,4 +1,4 @@
-"""Writing a model's objective and wishes as the one objective of an XCSP3 instance."""
+"""Writing a model's objectives and wishes as the objectives of an XCSP3 instance."""
 
 from __future__ import annotations
 
@@ -12,19 +12,28 @@ from arcwise.formats.xcsp.global_writer import GlobalWriter, markup
 from arcwise.formats.xcsp.spelling import Spelling
 from arcwise.model.constraint import constraint_of
 from arcwise.model.model import Model
-from arcwise.model.objective import Wish, with_wishes
+from arcwise.model.objective import Objective, Wish, with_wishes
 
 
-def write_objective(
+def write_objectives(
     model: Model, spelling: Spelling, budget: Budget
-) -> tuple[str | None, list[str]]:
-    """The element of the objective, if any, and the constraints that keep it defined."""
+) -> tuple[list[str], list[str]]:
+    """The lines of the section, if there is one, and the constraints that keep it defined."""
     translator = Translator(spelling)
-    goal = with_wishes(
+    first = with_wishes(
         model.objective, [_spellable(wish, translator, budget) for wish in model.wishes]
     )
-    if goal is None:
-        return None, []
+    if first is None:
+        return [], []
+    written = [_objective(goal, spelling, translator) for goal in (first, *model.tie_breakers)]
+    opening = '<objectives combination="lexico">' if model.tie_breakers else "<objectives>"
+    lines = [opening, *(f"  {element}" for element, _ in written), "</objectives>"]
+    return lines, [guard for _, guards in written for guard in guards]
+
+
+def _objective(
+    goal: Objective, spelling: Spelling, translator: Translator
+) -> tuple[str, list[str]]:
     tag = "maximize" if goal.maximize else "minimize"
     with suppress(NoFormulaError):
         kind, content = GlobalWriter(spelling, translator).objective(goal.term)
@@ -41,7 +50,7 @@ def write_objective(
 def _spellable(wish: Wish, translator: Translator, budget: Budget) -> Wish:
     budget.check()
     try:
-        translator.condition(wish.rule.expression)
+        translator.condition(wish.expression)
     except NoFormulaError:
-        return Wish(constraint_of(tabulate(wish.rule, budget), wish.rule), wish.weight)
+        return Wish(constraint_of(tabulate(wish, budget), wish), wish.weight)
     return wish

@@ -46,16 +46,20 @@ _TYPES: Final[dict[str, Callable[[Terms], Expression]]] = {
 
 def read_objectives(section: Element, declarations: Declarations) -> None:
     section.allow("combination")
+    combination = option(section, "combination", "lexico", "pareto")
     model = declarations.model
+    found: list[tuple[object, bool]] = [*model.objectives]
     for element in section.children():
         if element.tag not in ("minimize", "maximize"):
             element.refuse(section)
-        if model.objective is not None:
-            raise UnsupportedError("a second objective is not supported")
+        if found and combination != "lexico":
+            raise UnsupportedError('several objectives need combination="lexico"')
         template = Template(declarations)
         fill = read_weighted_list(Parts(element, template, "list coeffs", attributes="type"))
         element.blame()
         if template.arity or template.variadic:
             raise ModelError("a parameter cannot stand in an objective")
         combine = _TYPES[option(element, "type", *_TYPES)]
-        model.optimise(combine(fill(())), element.tag == "maximize")
+        found.append((combine(fill(())), element.tag == "maximize"))
+        model.optimise(*found[-1])  # so that a fault is blamed on its own line
+    model.optimise_in_turn(found)

@@ -34,8 +34,7 @@ def restore(coded: Model, notes: dict[str, Note], source: Source) -> Model:
     for rule in coded.constraints:
         source.budget.check()
         restorer.model.post(restorer.term(rule.expression), rule.label, rule.origin)
-    if coded.objective is not None:
-        restorer.model.optimise(restorer.term(coded.objective.term), coded.objective.maximize)
+    restorer.model.optimise_in_turn((restorer.term(term), up) for term, up in coded.objectives)
     return restorer.model
 
 

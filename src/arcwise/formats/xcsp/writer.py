@@ -8,7 +8,7 @@ from math import prod
 from arcwise.base.budget import Budget
 from arcwise.formats.values import is_literal
 from arcwise.formats.xcsp.notes import Note
-from arcwise.formats.xcsp.objective_writer import write_objective
+from arcwise.formats.xcsp.objective_writer import write_objectives
 from arcwise.formats.xcsp.rules import RuleWriter
 from arcwise.formats.xcsp.spelling import Declaration, Spelling, runs_text
 from arcwise.model.domain import BOOLEAN, INTEGER
@@ -18,7 +18,7 @@ from arcwise.model.model import Model
 
 def write(model: Model, budget: Budget) -> str:
     spelling = Spelling(model, budget)
-    objective, guards = write_objective(model, spelling, budget)
+    objective, guards = write_objectives(model, spelling, budget)
     declarations = budget.polling(spelling.declarations)
     lines = [
         f'<instance format="XCSP3" type="{"COP" if objective else "CSP"}">',
@@ -29,7 +29,7 @@ def write(model: Model, budget: Budget) -> str:
         *(f"    {line}" for line in budget.polling(RuleWriter(model, spelling, budget).lines())),
         *(f"    {line}" for line in guards),
         "  </constraints>",
-        *(["  <objectives>", f"    {objective}", "  </objectives>"] if objective else []),
+        *(f"  {line}" for line in objective),
         "</instance>\n",
     ]
     return "\n".join(lines)

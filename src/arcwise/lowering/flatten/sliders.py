@@ -22,9 +22,15 @@ _MOST_SPELLED_OUT: Final = 1000
 
 def slider_of(rule: Constraint, coder: Coder) -> Slider | None:
     term, slots = rule.expression, {x.name: place for place, x in enumerate(rule.scope)}
-    if not isinstance(term, Cumulative | NoOverlap):
-        code = to_bytecode(term, slots, coder, _MOST_SPELLED_OUT)
-        return None if code is None else ProgramSlider(code, len(slots))
+    if isinstance(term, Cumulative | NoOverlap) and (plain := term.as_zeros()) is not None:
+        return _task_slider(plain, slots, coder)
+    code = to_bytecode(term, slots, coder, _MOST_SPELLED_OUT)
+    return None if code is None else ProgramSlider(code, len(slots))
+
+
+def _task_slider(
+    term: Cumulative | NoOverlap, slots: dict[str, int], coder: Coder
+) -> Slider | None:
     codes = [to_bytecode(arg, slots, coder) for arg in term.args]
     operands = [Program(code) for code in codes if code is not None]
     if len(operands) < len(codes) or sum(max(map(abs, bounds(arg))) for arg in term.args) >= ROOM:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import combinations
-from math import comb
-from typing import Final
+from math import comb, prod
+from typing import Final, NamedTuple
 
-from arcwise.engine.facts import AT_MOST, Fact, negated
+from arcwise.engine.facts import AT_LEAST, Fact, is_true, negated
 from arcwise.engine.variable import Var
 from arcwise.engine.view import View
 from arcwise.flat import globals as records
@@ -17,8 +17,11 @@ from arcwise.lowering.flatten.builder import is_one, opposite
 from arcwise.lowering.flatten.flattener import Flattener
 from arcwise.lowering.flatten.sums import Comparison, Sum
 from arcwise.lowering.post.resources import ROOM
+from arcwise.model.bounds import bounds
 from arcwise.model.constraint import constraint_of
-from arcwise.model.expression import Expression
+from arcwise.model.domain import BOOLEAN
+from arcwise.model.expression import Constant, Expression, Operation
+from arcwise.model.quantities import is_zero_or_one
 from arcwise.model.scheduling import Cumulative, NoOverlap
 
 #: Pairs of boxes, times dimensions, up to which each way of lying apart gets a Boolean.
@@ -26,6 +29,13 @@ _MOST_ORDERINGS: Final = 5_000
 
 #: A start and a length.
 Side = tuple[Var, Var]
+
+
+class _Shape(NamedTuple):
+    """A box as it is while some facts hold. Otherwise it may lie anywhere."""
+
+    sides: list[Side]
+    present: list[Fact]
 
 
 def separate_vars(operands: Sequence[Expression], flat: Flattener) -> list[Var]:
@@ -36,8 +46,16 @@ def separate_vars(operands: Sequence[Expression], flat: Flattener) -> list[Var]:
 
 
 def flatten_cumulative(term: Cumulative, flat: Flattener) -> bool:
-    *operands, capacity = separate_vars(term.args, flat)
-    n = len(term.starts)
+    """An absent task demands nothing. It keeps its duration, which filters more."""
+    n, lasting, asking = len(term.starts), list[Expression](), list[Expression]()
+    for i, (given, demand) in enumerate(zip(term.durations, term.demands, strict=True)):
+        duration, conditions = _factored(given)
+        if bounds(duration)[0] < 0 or bounds(demand)[0] < 0:  # each has its own sign to check
+            duration, conditions = prod(term.present[i : i + 1], start=given), []
+        needed = [*conditions, *term.present[i : i + 1]]
+        lasting.append(duration)
+        asking.append(prod(_beyond(needed, _factored(demand)[1]), start=demand))
+    *operands, capacity = separate_vars([*term.starts, *lasting, *asking, term.capacity], flat)
     starts, durations, demands = operands[:n], operands[n : 2 * n], operands[2 * n :]
     if sum(abs(x.hi) for x in demands) >= ROOM:
         return whole.add_checked(constraint_of(term), flat)
@@ -51,23 +69,66 @@ def flatten_cumulative(term: Cumulative, flat: Flattener) -> bool:
 
 
 def flatten_no_overlap(term: NoOverlap, flat: Flattener) -> bool:
-    operands, k = separate_vars(term.args, flat), term.dimensions
-    half = len(operands) // 2
-    starts, lengths = operands[:half], _never_negative(operands[half:], flat)
+    """The globals see an absent task as one of length 0. Pairs see its presence."""
+    k, given, present = term.dimensions, term.lengths, term.present
+    taken = [prod(present[i : i + 1], start=side) for i, box in enumerate(given) for side in box]
+    operands = separate_vars([*term.args[: len(taken)], *taken], flat)
+    starts, lengths = operands[: len(taken)], _never_negative(operands[len(taken) :], flat)
     if sum(x.hi for x in lengths) >= ROOM:
         return whole.add_checked(constraint_of(term), flat)
-    boxes = [list(zip(*box, strict=True)) for box in term.boxes(starts + lengths)]
-    if comb(len(boxes), 2) * k <= _MOST_ORDERINGS:
-        for one, other in combinations(boxes, 2):
-            _keep_apart(one, other, term.zero_ignored, flat)
+    sides = list(zip(starts, lengths, strict=True))
+    boxes = [sides[at : at + k] for at in range(0, len(sides), k)]
+    if comb(len(boxes), 2) * k <= _MOST_ORDERINGS or term.as_zeros() is None:
+        shapes = [
+            _shape(term, box, given[i], present[i : i + 1], flat) for i, box in enumerate(boxes)
+        ]
+        for (i, one), (j, other) in combinations(enumerate(shapes), 2):
+            _keep_apart(one, other, term.setup(i, j), term.setup(j, i), flat)
     else:
         flat.add(records.Diffn(ids(starts), ids(lengths), k, term.zero_ignored))
     if k == 1:
-        _add_disjunctive([box[0] for box in boxes], flat)
+        _add_disjunctive(sides, flat)
     elif k == 2 and len(boxes) > 2:
         _project(boxes, flat)
         _project([box[::-1] for box in boxes], flat)
     return False
+
+
+def _factored(amount: Expression) -> tuple[Expression, list[Expression]]:
+    """`length * chosen` and its like, as the length and the conditions without which it is 0."""
+    if isinstance(amount, Operation) and amount.op == "if":
+        test, then, otherwise = amount.args
+        if isinstance(otherwise, Constant) and otherwise.value == 0:
+            return then, [test]
+    if isinstance(amount, Operation) and amount.op == "mul":
+        switches = [x for x in amount.args if not isinstance(x, Constant) and is_zero_or_one(x)]
+        rest = _beyond(amount.args, switches) or [Constant(1)]
+        if switches:
+            return prod(rest[1:], start=rest[0]), switches
+    return amount, []
+
+
+def _beyond(terms: Sequence[Expression], known: Sequence[Expression]) -> list[Expression]:
+    return [term for term in terms if not any(term is each for each in known)]
+
+
+def _shape(
+    term: NoOverlap,
+    box: list[Side],
+    lengths: Sequence[Expression],
+    present: Sequence[Expression],
+    flat: Flattener,
+) -> _Shape:
+    facts, sides = list(map(flat.literal, present)), []
+    for (start, taken), given in zip(box, lengths, strict=True):
+        length, conditions = _factored(given) if term.zero_ignored else (given, [])
+        facts += [flat.literal(each if each.kind == BOOLEAN else each == 1) for each in conditions]
+        own = flat.var(length) if conditions or present else taken
+        if term.zero_ignored and own.lo <= 0:
+            facts.append((own, AT_LEAST, 1))
+            own = flat.constant(own.hi) if own.size == 2 else own
+        sides.append((start, own))
+    return _Shape(sides, [fact for fact in dict.fromkeys(facts) if not is_true(*fact)])
 
 
 def _never_negative(amounts: list[Var], flat: Flattener) -> list[Var]:
@@ -102,30 +163,35 @@ def _project(boxes: list[list[Side]], flat: Flattener) -> None:
         _share_resource(tasks, flat.constant(room), flat)
 
 
-def _keep_apart(one: list[Side], other: list[Side], zero_ignored: bool, flat: Flattener) -> None:
-    """Add a Boolean for each way to lie apart. Clauses about those hold at any time of day."""
-    ways = [way for a, b in zip(one, other, strict=True) for way in ((a, b), (b, a))]
-    if any(start.hi + length.hi <= later.lo for (start, length), (later, _) in ways):
+def _keep_apart(one: _Shape, other: _Shape, there: int, back: int, flat: Flattener) -> None:
+    """Add a Boolean for each way to lie apart. Clauses about those hold at any time of day.
+
+    With an absent box all are false, so that search never orders what is not there.
+    """
+    pairs = zip(one.sides, other.sides, strict=True)
+    ways = [way for a, b in pairs for way in ((a, b, there), (b, a, back))]
+    if any(start.hi + length.hi + gap <= later.lo for (start, length), (later, _), gap in ways):
         return
-    ways = [(a, b) for a, b in ways if a[0].lo + a[1].lo <= b[0].hi]
-    facts: list[Fact] = [(x, AT_MOST, 0) for _, x in one + other if zero_ignored and x.lo == 0]
-    if len(ways) == 2 and not facts and flat.guard is None:
+    ways = [(a, b, gap) for a, b, gap in ways if a[0].lo + a[1].lo + gap <= b[0].hi]
+    present = [*one.present, *other.present]
+    if len(ways) == 2 and not present and flat.guard is None:
         choice = View(flat.new_var(0, 1))
         _precede_if(choice, *ways[0], flat)
         _precede_if(opposite(choice), *ways[1], flat)
         return
-    chosen: dict[tuple[Side, Side], Fact] = {}
-    for first, second in ways:
+    chosen: list[Fact] = []
+    for at, (first, second, gap) in enumerate(ways):
         choice = View(flat.new_var(0, 1))
-        _precede_if(choice, first, second, flat)
-        facts.append(is_one(choice))
-        if (second, first) in chosen and first[1].lo + second[1].lo > 0:
-            flat.clause([negated(facts[-1]), negated(chosen[second, first])])
-        chosen[first, second] = facts[-1]
-    flat.clause(facts)
+        _precede_if(choice, first, second, gap, flat)
+        chosen.append(is_one(choice))
+        for fact in present:
+            flat.clause([negated(chosen[-1]), fact])
+        if at and ways[at - 1][:2] == (second, first) and first[1].lo + second[1].lo > 0:
+            flat.clause([negated(chosen[-1]), negated(chosen[-2])])
+    flat.clause([*map(negated, present), *chosen])
 
 
-def _precede_if(choice: View, first: Side, second: Side, flat: Flattener) -> None:
-    gap = Sum([(1, View(first[0])), (1, View(first[1])), (-1, View(second[0]))])
+def _precede_if(choice: View, first: Side, second: Side, gap: int, flat: Flattener) -> None:
+    excess = Sum([(1, View(first[0])), (1, View(first[1])), (-1, View(second[0]))], gap)
     with flat.under(choice):
-        Comparison(gap, "le").add_to(flat)
+        Comparison(excess, "le").add_to(flat)

@@ -1,0 +1,123 @@
+"""Several objectives, of which each only breaks the ties of those before it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from time import monotonic
+
+from arcwise.base.budget import Budget
+from arcwise.base.errors import Stop
+from arcwise.model.bounds import bounds
+from arcwise.model.model import Model
+from arcwise.model.totality import is_partial
+from arcwise.solving.options import Options
+from arcwise.solving.result import Move, Result, Status
+
+
+def solve_in_turn(
+    model: Model,
+    budget: Budget,
+    options: Options,
+    solve: Callable[[Model, Budget, Options], Result],
+) -> Result:
+    """Optimise each objective with the earlier ones held, starting from the best so far.
+
+    `gap` and `stall_limit` end one objective's turn. All other limits end the call.
+    """
+    stage, turns = model.copy(), _Turns(model, options)
+    stage.tie_breakers = ()
+    for later in model.tie_breakers:
+        if is_partial(later.term):  # every solution has to give it a value
+            stage.post(later.term == later.term)
+    hint, best = options.hint, turns.best
+    for goal in turns.goals:
+        stage.objective, stage.wishes = goal, []
+        on_move = None if options.on_move is None else turns.note_move
+        steered = options._replace(hint=hint, on_solution=turns.note_solution, on_move=on_move)
+        try:
+            found = solve(stage, budget, steered)
+        except KeyboardInterrupt:
+            if not best:
+                raise
+            best.interrupted = True
+            break
+        turns.end_turn(found)
+        is_stopped = turns.is_stopped or (options.stop is not None and options.stop.is_set())
+        if not found or found.interrupted or is_stopped or budget.is_spent():
+            break
+        stage.post(goal.term == found.objective)
+        hint = None if options.inference else found.solution
+    return best
+
+
+class _Turns:
+    """Translates what each turn reports into tuples."""
+
+    def __init__(self, model: Model, options: Options) -> None:
+        self._options, self.goals = options, model.goals()
+        self.best = Result(model.wishes)
+        self.is_stopped = False
+        self._started = monotonic()
+        self._turn = 0
+        #: So many of the first objectives are at their optimum.
+        self._proved = 0
+        self._bound = [bounds(goal.term)[goal.maximize] for goal in self.goals]
+        self._told: object = None
+        self._gap: float | None = None
+
+    def note_solution(self, found: Result) -> None:
+        self._note_bound(found.bound)
+        if self._keep(found) and self._options.on_solution is not None:
+            try:
+                self._options.on_solution(self.best.snapshot())
+            except Stop:
+                self.is_stopped = True
+                raise
+
+    def note_move(self, move: Move) -> None:
+        """A new objective comes here first, and is told with its solution."""
+        self._note_bound(move.bound)
+        self._gap = move.gap
+        if move.objective is None or (self.best and move.objective == self._value(self._turn)):
+            self._tell()
+
+    def end_turn(self, found: Result) -> None:
+        best = self.best
+        for name, spent in vars(found.stats).items():
+            setattr(best.stats, name, getattr(best.stats, name) + spent)
+        best.interrupted, best.method = found.interrupted, found.method
+        self._note_bound(found.bound)
+        if found.status is Status.UNSAT:
+            best.status, best.core, best.bound = found.status, found.core, None
+        if found.status is Status.OPTIMUM and self._proved == self._turn:
+            self._proved += 1
+        if self._proved == len(self.goals):
+            best.status = Status.OPTIMUM
+        self._turn += 1
+
+    def _note_bound(self, bound: int | None) -> None:
+        # Once an earlier objective is held at a value that may not be its best, this is no bound.
+        if bound is not None and self._proved == self._turn:
+            self._bound[self._turn] = bound
+        self.best.bound = tuple(self._bound)
+
+    def _keep(self, found: Result) -> bool:
+        """Keep a solution if it is better than the best."""
+        values = tuple(int(found.value(goal.term)) for goal in self.goals)
+        if self.best and self._costs(values) >= self._costs(self.best.objective):
+            return False
+        vars(self.best).update(status=Status.SAT, objective=values, solution=found.solution)
+        self._tell()
+        return True
+
+    def _value(self, number: int) -> int:
+        return int(self.best.objective[number])
+
+    def _costs(self, values: tuple[int, ...]) -> list[int]:
+        return [-v if goal.maximize else v for v, goal in zip(values, self.goals, strict=True)]
+
+    def _tell(self) -> None:
+        listener, state = self._options.on_move, (self.best.objective, self.best.bound)
+        if listener is not None and state != self._told:
+            self._told = state
+            listener(Move(monotonic() - self._started, *state, self._gap))

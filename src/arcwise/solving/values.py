@@ -1,0 +1,59 @@
+"""Reading the values of expressions, and of collections of them, off a solution."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+from arcwise.base.arguments import is_array, is_list, items_of, plain_value
+from arcwise.base.errors import ModelError
+from arcwise.model.constraint import Constraint
+from arcwise.model.domain import make_domain
+from arcwise.model.evaluation import evaluator
+from arcwise.model.expression import Expression, UndefinedError, Variable, as_operand
+from arcwise.model.resolving import resolved
+
+
+class Valuation:
+    def __init__(self, solution: Mapping[Any, Any]) -> None:
+        self.solution = solution
+        self._variables: dict[str, Variable] = {}
+
+    def of(self, thing: Any) -> Any:
+        """Text is read as in a rule. Other constants stand for themselves."""
+        if isinstance(thing, Variable) and thing.name in self.solution:
+            return self.solution[thing.name]
+        if isinstance(thing, Constraint):
+            return thing.judge()([self.of(x) for x in thing.scope])
+        if isinstance(thing, Expression | str):
+            return self._of_term(as_operand(thing))
+        if isinstance(thing, Mapping):
+            return {key: self.of(each) for key, each in thing.items()}
+        if is_array(thing):
+            return self._of_array(thing)
+        if is_list(thing) and not isinstance(thing, bytes):
+            values = list(map(self.of, items_of(thing)))
+            return tuple(values) if isinstance(thing, tuple) else values
+        return plain_value(thing)
+
+    def _of_term(self, term: Expression) -> Any:
+        if not self._variables:
+            for name, value in self.solution.items():
+                self._variables[name] = Variable(name, make_domain([value]))
+        own = resolved(term, self._variables)
+        values = [self.solution[x.name] for x in own.scope]
+        try:
+            return evaluator(own.expression, {x.name: i for i, x in enumerate(own.scope)})(values)
+        except UndefinedError:
+            raise ModelError(f"`{own}` has no value in this solution") from None
+
+    def _of_array(self, array: Any) -> Any:
+        if hasattr(array, "infer_objects"):  # pandas
+            return array.map(self.of)
+        numpy = sys.modules["numpy"]
+        values = list(map(self.of, array.flat))
+        kinds = set(map(type, values))
+        if kinds <= {bool, int, float} or kinds == {str}:
+            return numpy.array(values).reshape(array.shape)
+        return numpy.fromiter(values, object, len(values)).reshape(array.shape)
