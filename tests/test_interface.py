@@ -21,7 +21,7 @@ PARTLY_INTERNAL = {
     "Constraint": "name scope origin",
 }
 MEMBERS_OF_INSTANCES = {
-    "Result": "status solution objective bound core interrupted method stats",
+    "Result": "status solution objective bound core interrupted method stats broken value",
     "Result.stats": "nodes dead_ends seconds",
     "Closure.stats": "removed_values removed_pairs revisions checks seconds",
     "Explanation.steps": "constraint given concluded supposed steps together circular added least",

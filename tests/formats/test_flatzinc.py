@@ -5,7 +5,7 @@ import io
 import operator
 import random
 import sys
-from itertools import combinations, pairwise, product
+from itertools import combinations, compress, pairwise, product
 
 import pytest
 
@@ -180,6 +180,14 @@ DEFINITIONS = {
     "fzn_cumulative": ("I I I i", cumulative),
     "fzn_disjunctive": ("I I", lambda s, d: min([0, *d]) == 0 and apart([s], [d], True)),
     "fzn_disjunctive_strict": ("I I", lambda s, d: min([0, *d]) == 0 and apart([s], [d], False)),
+    "arcwise_optional_cumulative": (
+        "I I I i B",
+        lambda s, d, r, b, p: b >= 0 and cumulative(*([*compress(x, p)] for x in (s, d, r)), b),
+    ),
+    "arcwise_optional_disjunctive": (
+        "I P p B",
+        lambda s, d, strict, p: apart([[*compress(s, p)]], [[*compress(d, p)]], not strict),
+    ),
     "fzn_diffn": ("I I I P", lambda x, y, w, h: apart([x, y], [w, h], False)),
     "fzn_diffn_nonstrict": ("I I I P", lambda x, y, w, h: apart([x, y], [w, h], True)),
     "fzn_bin_packing": ("p I P", lambda c, b, w: fits([c] * 20, -9, b, w)),

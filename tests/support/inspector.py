@@ -23,6 +23,9 @@ _EARLY = {
     "RELAXATION_WORK": 0,
     "PRESOLVE_WORK": 0,
     "PRESOLVE_AFTER_BUILDING": 0,
+    "LNS_WORK": 0,
+    "LNS_AFTER_BUILDING": 0,
+    "LNS_TURN": 10_000,
     "LEAST_SHARE": 1.0,
     "LEARNED_CLAUSES": 7,
     "FIRST_CUTOFF": 2,
@@ -31,7 +34,7 @@ _EARLY = {
 
 
 def early(**others):
-    """Presolve, the relaxation, cores, restarts and forgetting all happen on small models."""
+    """Presolve, the relaxation, cores, LNS, restarts and forgetting all happen on small models."""
     return mock.patch.multiple(thresholds, **(_EARLY | others))
 
 

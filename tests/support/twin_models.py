@@ -3,7 +3,7 @@
 CP-SAT gets its own form of the wide constraints, and any other rule as a table of its rows.
 """
 
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from ortools.sat.python import cp_model
 
@@ -25,7 +25,7 @@ class Twins:
             self.var(rng.choice([*domains, random_domain(rng)])) for _ in range(rng.randint(10, 20))
         ]
         self.small = list(self.xs)
-        wide = self.total, self.different, self.tasks, self.tour, self.function
+        wide = self.total, self.different, self.tasks, self.optional_tasks, self.tour, self.function
         for _ in range(rng.randint(4, 10)):
             rng.choice(wide)()
         for _ in range(rng.randint(6, 20)):
@@ -84,6 +84,35 @@ class Twins:
             self.add(aw.cumulative(xs, lengths, needs, peak), theirs)
         else:
             self.add(aw.no_overlap(xs[:3], lengths[:3]), self.peer.add_no_overlap(spans[:3]), 0.8)
+
+    def optional_tasks(self):
+        rng, peer, (xs, twins, values) = self.rng, self.peer, self.some(3, 6)
+        lengths, needs = ([rng.randint(1, 3) for _ in xs] for _ in range(2))
+        clashes = [any(abs(v - w) < 4 for w in values[:i]) for i, v in enumerate(values)]
+        chosen = [self.var([False, True], not clash) for clash in clashes]
+        present = [peer.new_bool_var("") for _ in xs]
+        for x, twin in zip(chosen, present, strict=True):
+            peer.add(self.twin[x.name] == twin)
+        self.xs += chosen
+        self.small += chosen
+        least = rng.randint(1, 2)
+        self.add(sum(chosen) >= least, peer.add(sum(present) >= least))
+        interval = peer.new_optional_fixed_size_interval_var
+        spans = [interval(*task, "") for task in zip(twins, lengths, present, strict=True)]
+        if rng.random() < 0.5:
+            self.net.add(aw.cumulative(xs, lengths, needs, 3, present=chosen))
+            peer.add_cumulative(spans, needs, 3)
+            return
+        setups = [[rng.choice([0, 0, 1, 2]) for _ in xs] for _ in xs]
+        self.net.add(aw.no_overlap(xs, lengths, present=chosen, setups=setups))
+        peer.add_no_overlap(spans)
+        for i, j in combinations(range(len(xs)), 2):
+            in_order = peer.new_bool_var("")
+            for a, b, holds in (i, j, in_order), (j, i, ~in_order):
+                follows = peer.add(twins[a] + lengths[a] + setups[a][b] <= twins[b])
+                follows.only_enforce_if(holds, present[i], present[j])
+            peer.add_bool_or(present[i], ~in_order)  # so that solutions are not listed twice
+            peer.add_bool_or(present[j], ~in_order)
 
     def tour(self):
         nodes = range(self.rng.randint(4, 6))

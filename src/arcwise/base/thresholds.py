@@ -6,6 +6,11 @@ RELAXATION_WORK = 4_000_000
 PRESOLVE_WORK = 1_000_000
 #: Presolve posts the model again, so it also waits for this many times the work of building.
 PRESOLVE_AFTER_BUILDING = 3
+#: The same two for LNS, which lowers the model again.
+LNS_WORK = 1_000_000
+LNS_AFTER_BUILDING = 2
+#: The work after which LNS hands its best solution over.
+LNS_TURN = 300_000
 #: The share of the work that the relaxation, and core-guided search, get even if they are no use.
 LEAST_SHARE = 0.05
 #: The learned clauses that are kept at first.

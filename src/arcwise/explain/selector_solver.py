@@ -21,7 +21,7 @@ from arcwise.flat.form import FlatModel
 from arcwise.model.model import Model
 from arcwise.model.rules import Rules
 from arcwise.search.branching import Branching
-from arcwise.search.runs import VSIDS_LEARNING, VSIDS_LNS
+from arcwise.search.runs import VSIDS_LEARNING
 from arcwise.search.schedule import Schedule
 from arcwise.search.search import NEVER, Search
 from arcwise.solving.core_guided import CoreGuided
@@ -130,7 +130,7 @@ class SelectorSolver:
         for x in (*self.units, cost.var):
             flat.add_term(x.index, 1)
         lowered.post_flat(flat)
-        schedule = Schedule([VSIDS_LEARNING, VSIDS_LNS], None, relaxed(lowered, cost))
+        schedule = Schedule([VSIDS_LEARNING], None, relaxed(lowered, cost))
         search = Search(Branching(store, self._session.vars), schedule)
         for selector in self.units:
             search.value_order.descending[selector.index] = 1

@@ -15,7 +15,6 @@ from arcwise.parallel.sharing import Member, News, Nogood
 from arcwise.search.runs import (
     ANNOTATED_BACKTRACKING,
     VSIDS_LEARNING,
-    VSIDS_LNS,
     WDEG_BACKTRACKING,
     WDEG_LEARNING,
     RunKind,
@@ -23,6 +22,7 @@ from arcwise.search.runs import (
 from arcwise.search.schedule import Schedule
 from arcwise.search.search import NEVER
 from arcwise.solving.guidance import joined
+from arcwise.solving.improving import with_lns
 from arcwise.solving.optimise import BranchAndBound
 from arcwise.solving.solve import Problem
 
@@ -32,11 +32,11 @@ if TYPE_CHECKING:
 #: The caller searches alone for this long.
 SECONDS_ALONE = 0.2
 #: By worker, from the caller on, and then round again with other seeds. The caller also looks
-#: for cores, and the next worker has the relaxation.
+#: for cores, the next worker has the relaxation, and all but the caller have LNS.
 _KINDS: Final[list[list[RunKind]]] = [
-    [VSIDS_LEARNING, VSIDS_LNS],
+    [VSIDS_LEARNING],
     [WDEG_BACKTRACKING],
-    [WDEG_LEARNING, VSIDS_LNS],
+    [WDEG_LEARNING],
     [],
 ]
 
@@ -50,6 +50,7 @@ class Portfolio:
     def __init__(self, problem: Problem) -> None:
         store = self._store = problem.session.store
         self._search, self._assumptions, self._cost = problem.search, problem.given, problem.cost
+        self._problem = problem
         self._workers, self._seed = problem.options.workers, problem.options.seed
         self._member = Member(store, self._cost, self._send, self._receive)
         self._children: Children | None = None
@@ -121,8 +122,11 @@ class Portfolio:
 
         member = Member(store, cost, send, parent.receive)
 
-        def find(wanted: Facts, patience: int) -> bool | None:
+        def look(wanted: Facts, patience: int) -> bool | None:
             return member.solve(search, joined(assumptions, wanted), member.exchange, patience)
+
+        options = self._problem.options._replace(seed=self._seed + number)
+        find = with_lns(self._problem.session, search, cost, options, look)
 
         with suppress(OutOfTimeError):  # the caller has the same deadline
             if cost is not None:

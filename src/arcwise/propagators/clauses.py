@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from librt.vecs import append, extend, vec
+from librt.vecs import append, extend, pop, vec
 from mypy_extensions import i32, i64, u8
 
 from arcwise.base import thresholds
@@ -270,6 +270,20 @@ class Clauses(TrailReader):
                 self.drop(clause)
             clause = self.end_of(clause)
         self._compact()
+
+    def drop_from(self, address: i64) -> None:
+        """Drop the latest clauses, which are learned ones and the reason for no change."""
+        clause = address
+        while clause < len(self.arena):
+            size = self.arena[clause + SIZE]
+            for at in range(clause + HEADER, clause + HEADER + (2 if size > 1 else 0)):
+                if size == 2:
+                    self._binaries.drop_from(i64(self.arena[at]), 2 * address)
+                else:
+                    self._watches.drop_from(i64(self.arena[at]), address)
+            clause, self.learned_count = self.end_of(clause), self.learned_count - 1
+        while len(self.arena) > address:
+            self.arena, _ = pop(self.arena)
 
     def is_crowded(self) -> bool:
         return self.learned_count > self._limit

@@ -30,6 +30,18 @@ class SameHoles(Propagator):
         left, right = self._left, self._right
         return _copy_holes(store, left, right) and _copy_holes(store, right, left)
 
+    def is_refuted(self, store: Store) -> bool:
+        """Only a pair of listed variables has a guard."""
+        few, other = self._left, self._right
+        if few.var.size > other.var.size:
+            few, other = other, few
+        index = few.var.first
+        while index >= 0:
+            if other.contains(few.value_at(index)):
+                return False
+            index = few.var.next_index(index + 1)
+        return True
+
     def explain(self, reason: Reason) -> None:
         mine, other = self._left, self._right
         if reason.var != mine.var.index:

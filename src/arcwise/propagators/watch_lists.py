@@ -35,6 +35,16 @@ class WatchLists:
         self.items[end], self.items[end + 1] = i32(first), i32(second)
         self.spans[span + END] = i32(end + 2)
 
+    def drop_from(self, literal: i64, least: i64) -> None:
+        """Drop a literal's pairs whose second is `least` or more."""
+        items, span = self.items, SPAN * literal
+        kept = i64(self.spans[span + START])
+        for at in range(kept, i64(self.spans[span + END]), 2):
+            if i64(items[at + 1]) < least:
+                items[kept], items[kept + 1] = items[at], items[at + 1]
+                kept += 2
+        self.spans[span + END] = i32(kept)
+
     def clear(self) -> None:
         """Empty every list, but keep its room."""
         for span in range(0, len(self.spans), SPAN):

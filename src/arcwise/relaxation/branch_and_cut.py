@@ -81,6 +81,11 @@ class BranchAndCut:
         gap = self._cutoff() - self._unaided
         return max(0.0, min(1.0, (self._top - self._unaided) / gap)) if gap > 0.0 else 0.0
 
+    def point(self) -> dict[int, float]:
+        """The latest solution of the simplex, for the variables that have a column of their own."""
+        point, columns = self._program.point, self._rows.columns.of_value
+        return {number: point[at] for number, at in columns.items()} if self.has_bound() else {}
+
     def tighten(self, is_top: bool) -> bool:
         program = self._program
         rounds: i64 = 0

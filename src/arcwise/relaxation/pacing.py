@@ -58,6 +58,10 @@ class PacedRelaxation(Relaxation):
             return others >= wait or (others >= wait // 3 and self._is_linear())
         return self._work <= self._share(self._solver) * others
 
+    def closed_gap(self) -> float:
+        """From 0 to 1: where its bound lies between that of propagation and the best cost."""
+        return 0.0 if self._solver is None else self._solver.closed_gap()
+
     def _is_linear(self) -> bool:
         """Whether the model is all sums and clauses, so that the relaxation leaves out nothing."""
         return all(isinstance(each, Member) for flat in self._flats for each in flat.records())

@@ -25,6 +25,7 @@ from arcwise.search.domwdeg import DomWDeg
 from arcwise.search.relaxation import Relaxation
 from arcwise.search.runs import (
     BY_ANNOTATION,
+    BY_HINT,
     BY_RELAXATION,
     BY_VSIDS,
     WDEG_BACKTRACKING,
@@ -74,12 +75,12 @@ class _Cursor:
 
 @final
 class Branching:
-    """Chooses each decision. It asks in turn: the values that the run keeps, the variables that
-    come `first`, the search annotation, the relaxation, VSIDS and dom/wdeg.
+    """Chooses each decision. It asks in turn: the hint, the variables that come `first`, the
+    search annotation, the relaxation, VSIDS and dom/wdeg.
 
-    The first run starts by giving the `hinted` variables their values in `values.best`. With
-    `varies_values`, some runs try values from the other end. Create it at the root. It decides the
-    store's helpers as well as `variables`; propagation has to fix those that come later.
+    The first run, and each that repairs, starts by giving the `hinted` variables their values in
+    `values.best`. With `varies_values`, some runs try values from the other end. Create it at the
+    root. It decides the store's helpers as well as `variables`; propagation fixes later ones.
     """
 
     def __init__(
@@ -103,10 +104,12 @@ class Branching:
         self._first = vec[Var]() if first is None else vec[Var](first)
         self._hinted = vec[Var]() if hinted is None else vec[Var](hinted)
         self._varies_values = varies_values
+        self._is_first_run = True
         # The present run.
         self._kept = vec[Var]()
         self._follows_annotation = False
-        self._is_lns = False
+        #: Whether Booleans of the objective too aim at their best value.
+        self._is_greedy = False
         self._vsids_of: CDCL | None = None
         self._relaxation: Relaxation | None = None
         self._in_kept = _Cursor()
@@ -139,13 +142,13 @@ class Branching:
         self.wdeg.rank_by(by_narrowing, by_narrowing)
         values.reversed = self._varies_values and alternates and turn.runs % 4 >= 2
         self._follows_annotation = self.annotation.is_binding or kind.decides == BY_ANNOTATION
-        self._vsids_of = cdcl if kind.decides in (BY_VSIDS, BY_RELAXATION) else None
-        self._relaxation = relaxation
-        self._kept, self._hinted = self._hinted, vec[Var]()
-        make_lns = kind.lns
-        if make_lns is not None:
-            lns = turn.lns = turn.lns or make_lns(self._variables, self._random)
-            self._kept, self._is_lns = lns.kept(values.best, values.greedy), True
+        self._vsids_of = cdcl if kind.decides in (BY_VSIDS, BY_RELAXATION, BY_HINT) else None
+        self._relaxation, self._is_greedy = relaxation, turn.runs % 2 == 1
+        if self._is_first_run or kind.decides == BY_HINT:
+            self._kept, self._is_first_run = self._hinted, False
+
+    def is_hinted(self) -> bool:
+        return len(self._hinted) > 0
 
     def begin_dive(self) -> None:
         """Decide by dom/wdeg, with the helpers last, as enumeration needs."""
@@ -153,7 +156,7 @@ class Branching:
             self.values.make_room(len(self.store.variables))
         self.wdeg.make_room()
         self.wdeg.rank_by(False, True)
-        self.values.reversed = self._is_lns = False
+        self.values.reversed = False
         self._follows_annotation = self.annotation.is_binding
         self._kept, self._vsids_of, self._relaxation = vec[Var](), None, None
         self._in_kept.reset()
@@ -233,7 +236,7 @@ class Branching:
         x = self.store.variables[literals.atoms.vars[atom]]
         kind, value = literals.atoms.kinds[atom], literals.atoms.values[atom]
         target, holds = self.values.targets[x.index], literals.was_true[atom] != 0
-        if self.values.greedy[x.index] and (self._is_lns or x.size > 2):
+        if self.values.greedy[x.index] and (x.size > 2 or self._is_greedy):
             target = self.values.choose(x)
         if target != ABSENT:
             holds = target >= value if kind == AT_LEAST else target == value

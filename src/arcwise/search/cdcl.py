@@ -45,7 +45,7 @@ class CDCL:
     def learn(self) -> bool:
         """Backjump from a failure and assert what it teaches. False if it holds at the root."""
         store, analysis, literals = self._store, self.analysis, self.clauses.literals
-        if store.level == 0 or not analysis.analyse():
+        if store.level == analysis.base or not analysis.analyse():
             return False
         store.spend(store.trail.steps >> 2)
         store.trail.steps = 0

@@ -46,6 +46,8 @@ class ConflictAnalysis:
         self._changes = store.trail.changes
         self._clauses = clauses_of(store)
         self._tracer = Tracer(store)
+        #: What holds at this level is taken for granted, as if it were the root.
+        self.base: i64 = 0
         #: The result: facts that cannot hold together, the latest first and the next latest second.
         self.nogood = Facts()
         self.backjump_level: i64 = 0
@@ -123,7 +125,7 @@ class ConflictAnalysis:
             self._level_marks = append(self._level_marks, 0)
         self._stamp += 8
         self._pending = self.met.count = self.nogood.count = self._tracer.reason.facts.count = 0
-        self._tracer.reason.floor = store.start_of(1)
+        self._tracer.reason.floor = store.start_of(self.base + 1)
 
     def _position(self, facts: Facts, i: i64) -> i64:
         x = self._store.variables[facts.vars[i]]
@@ -261,7 +263,7 @@ class ConflictAnalysis:
             self._next[fact] = self._first[self._positions[fact]]
             self._first[self._positions[fact]] = fact
         nogood.add(met.vars[pivot], met.kinds[pivot], met.values[pivot])
-        self.backjump_level, self.glue = 0, 1
+        self.backjump_level, self.glue = self.base, 1
         for fact in needed:
             if self._is_implied_later(fact):
                 continue

@@ -9,14 +9,12 @@ from mypy_extensions import i64
 
 from arcwise.search.annotation import SearchAnnotation
 from arcwise.search.cdcl import CDCL
-from arcwise.search.lns import LNS
 from arcwise.search.relaxation import Relaxation
 from arcwise.search.restarts import RestartPolicy
 from arcwise.search.runs import (
     ANNOTATED_BACKTRACKING,
     BRANCH_AND_CUT,
-    CLAUSES,
-    CLAUSES_IF_THEY_PAY,
+    HINT_REPAIR,
     USUAL_KINDS,
     VSIDS_LEARNING,
     WDEG_BACKTRACKING,
@@ -24,8 +22,10 @@ from arcwise.search.runs import (
 )
 
 _CONFLICTS_TO_JUDGE: Final = 90
-#: The least share of learning once there is a solution to improve on. Most proofs need it.
+#: The least share of learning once there is a solution to improve on, since most proofs need it,
+#: and before that, since plain backtracking can take very long to a first solution.
 _LEAST_FOR_PROOF: Final = 0.6
+_LEAST_FOR_A_START: Final = 0.33
 
 
 @final
@@ -35,12 +35,10 @@ class Turn:
     def __init__(self, kind: RunKind, restarts: RestartPolicy) -> None:
         self.kind: Final = kind
         self.restarts: Final = restarts
-        self.lns: LNS | None = None
         self.share = 0.0
-        #: Its work so far, divided by its share. Plain backtracking goes first.
-        self.spent = 0.0 if kind is WDEG_BACKTRACKING else 1.0
+        #: Its work so far, divided by its share. A hint, or else backtracking, goes first.
+        self.spent = 0.0 if kind is WDEG_BACKTRACKING or kind is HINT_REPAIR else 1.0
         self.runs: i64 = 0
-        self.runs_since_solution: i64 = 0
 
 
 @final
@@ -48,7 +46,7 @@ class Schedule:
     """Gives each kind of run its share of the work. Work, unlike time, is the same on every run.
 
     Given `kinds`, it takes turns at those, and otherwise judges for itself. Given `restarts`, all
-    runs but those of LNS follow that one policy. A schedule serves one search.
+    runs follow that one policy. A schedule serves one search.
     A `relaxation` says itself when its runs are due.
     """
 
@@ -57,7 +55,9 @@ class Schedule:
         kinds: Sequence[RunKind] = (),
         restarts: RestartPolicy | None = None,
         relaxation: Relaxation | None = None,
+        optimises: bool = False,
     ) -> None:
+        self._least_at_first = _LEAST_FOR_A_START if optimises else 0.0
         self._restarts = restarts
         self.relaxation = relaxation
         self._turns = [self._new_turn(kind) for kind in USUAL_KINDS]
@@ -74,53 +74,48 @@ class Schedule:
             if not any(turn.kind is kind for turn in self._turns):
                 self._turns.append(self._new_turn(kind))
 
-    def next_turn(self, cdcl: CDCL | None, annotation: SearchAnnotation, has_best: bool) -> Turn:
+    def next_turn(
+        self, cdcl: CDCL | None, annotation: SearchAnnotation, has_best: bool, repairs: bool
+    ) -> Turn:
         """The kind that is furthest behind its share. Ask at the root."""
         if self.relaxation is not None and self.relaxation.is_due():
             return self._relaxed_turn
         if not self.kinds and cdcl is not None and cdcl.conflicts > _CONFLICTS_TO_JUDGE:
             # Where it cannot choose the decisions too, learning pays only if its clauses are good.
-            worth = max(cdcl.worth(), _LEAST_FOR_PROOF if has_best else 0.0)
+            worth = max(cdcl.worth(), _LEAST_FOR_PROOF if has_best else self._least_at_first)
             self._learning_share = min(worth, 2.0 * worth**3) if annotation.is_binding else worth
         due: Turn | None = None
         for turn in self._turns:
-            turn.share = self._share(turn, annotation, has_best)
+            turn.share = self._share(turn, annotation, repairs)
             if turn.share > 0.0 and (due is None or turn.spent < due.spent):
                 due = turn
-        assert due is not None, "LNS cannot be the only kind of run"
+        assert due is not None
         return due
-
-    def learns_clauses(self, kind: RunKind) -> bool:
-        if kind.learns == CLAUSES_IF_THEY_PAY:
-            return bool(self.kinds) or not 0.0 <= self._learning_share < 0.5
-        return kind.learns == CLAUSES
 
     def restarts_by_lbd(self, turn: Turn) -> bool:
         """Whether the run also goes back to its first decision whenever its clauses get worse."""
         return turn.kind is VSIDS_LEARNING and self._restarts is None
 
-    def charge(self, turn: Turn, work: i64, found_solution: bool) -> None:
+    def charge(self, turn: Turn, work: i64) -> None:
         """Account for a run that has ended."""
         if turn is self._relaxed_turn:
             return
         before = turn.spent
         turn.spent += float(work) / max(turn.share, 0.01)
-        turn.runs_since_solution = i64(0) if found_solution else turn.runs_since_solution + 1
         for idle in self._turns:
             if idle.share == 0.0:  # it saves nothing up while it has no share
                 idle.spent = before
 
     def _new_turn(self, kind: RunKind) -> Turn:
         given = self._restarts
-        return Turn(kind, kind.restarts() if given is None or kind.lns is not None else given)
+        return Turn(kind, kind.restarts() if given is None else given)
 
-    def _share(self, turn: Turn, annotation: SearchAnnotation, has_best: bool) -> float:
+    def _share(self, turn: Turn, annotation: SearchAnnotation, repairs: bool) -> float:
         kind, learning = turn.kind, self._learning_share
         if self.kinds and kind not in self.kinds:
             return 0.0
-        if kind.lns is not None:
-            is_possible = has_best and not annotation.is_binding
-            return 2.0 / float(4 + turn.runs_since_solution) if is_possible else 0.0
+        if kind is HINT_REPAIR:  # a hint that takes long to repair is far from any solution
+            return 100.0 / float(1 + turn.runs**2) if repairs else 0.0
         if self.kinds:
             return 1.0
         if kind is VSIDS_LEARNING:

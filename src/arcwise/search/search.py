@@ -5,20 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final, final
 
+from librt.vecs import vec
 from mypy_extensions import i64
 
 from arcwise.engine.facts import Facts, opposite_value
 from arcwise.engine.propagator import NO_RULE
 from arcwise.engine.variable import Var
+from arcwise.engine.view import View
 from arcwise.search.branch import Branch
 from arcwise.search.branching import Branching
 from arcwise.search.cdcl import CDCL
 from arcwise.search.relaxation import Relaxation
 from arcwise.search.restarts import RestartPolicy
-from arcwise.search.runs import BRANCH_AND_CUT, NOGOODS, VSIDS_LEARNING
+from arcwise.search.runs import BRANCH_AND_CUT, CLAUSES, NOGOODS, VSIDS_LEARNING
 from arcwise.search.schedule import Schedule
+from arcwise.search.vsids import VSIDS
 
 NEVER: Final = 1 << 62
+_ADOPTING_WORK: Final = 1 << 22
 _NODES_BETWEEN_REPORTS: Final = 1 << 12
 
 # How a run ends.
@@ -42,7 +46,8 @@ class Search:
         self.schedule: Final = Schedule() if schedule is None else schedule
         self.branch: Final = Branch(branching.store)
         self._cdcl: CDCL | None = None
-        self._has_best = False
+        self.has_best = False
+        self._local_from: i64 = 0
         # The present run.
         self._assumptions = Facts()
         self._restarts: RestartPolicy | None = None
@@ -55,6 +60,8 @@ class Search:
         self.floor: i64 = 0
         #: While it is set, a run ends unfinished at its next dead end.
         self.paused = False
+        #: The same once the store has done so much work. Whoever sets it has to move it on.
+        self.yield_at: i64 = NEVER
         self.nodes: i64 = 0
         self.dead_ends: i64 = 0
         self.solutions: i64 = 0
@@ -62,7 +69,7 @@ class Search:
     def variant(self, seed: int, schedule: Schedule) -> Search:
         """A new search on the same store, with the same guidance and best solution."""
         other = Search(self.branching.reseeded(seed), schedule)
-        other._has_best = self._has_best
+        other.has_best = self.has_best
         return other
 
     # Finding one solution.
@@ -92,10 +99,54 @@ class Search:
             if outcome != UNFINISHED:
                 return outcome == SOLUTION
 
+    def attempt_below(self, patience: i64) -> bool | None:
+        """The same from the present, propagated level, with runs that learn clauses.
+
+        The clauses are short, since they take that level for granted. They hold until `leave`.
+        """
+        cdcl, give_up_at = self._learning(), self.dead_ends + patience
+        if cdcl.analysis.base == 0:
+            self._local_from = len(cdcl.clauses.arena)
+        self.floor = cdcl.analysis.base = self.store.level
+        while self.dead_ends < give_up_at:
+            outcome = self._take_turn()
+            if outcome != UNFINISHED:
+                return outcome == SOLUTION
+            self.backtrack(self.floor)
+        return None
+
+    def leave(self) -> None:
+        """Go back to the root, and forget the clauses and activities of `attempt_below`."""
+        self.backtrack(0)
+        cdcl = self._cdcl
+        if cdcl is not None and cdcl.analysis.base:
+            cdcl.analysis.base = 0
+            cdcl.clauses.drop_from(self._local_from)
+            cdcl.activity = VSIDS(cdcl.clauses.literals)
+
+    def adopt(self, values: vec[i64], cost: View, most: i64) -> bool:
+        """Leave in the store the solution of another engine for the same model, or one as good.
+
+        Presolve may have fixed a variable here to another value, which costs no more.
+        """
+        store = self.store
+        self.backtrack(0)
+        if not store.propagate():
+            return False
+        store.push()
+        for i in range(len(values)):
+            if store.variables[i].contains(values[i]):
+                store.assign(store.variables[i], values[i])
+        return cost.set_hi(store, most) and self.dive(store.work + _ADOPTING_WORK) == SOLUTION
+
+    def glue(self) -> float:
+        """How many levels its clauses span, on average; 0 before the first."""
+        return 0.0 if self._cdcl is None else self._cdcl.glue
+
     def keep_as_best(self) -> None:
         """Have later searches look near the solution that is in the store."""
         self.value_order.aim_at_solution(self.store)
-        self._has_best = True
+        self.has_best = True
 
     def blamed_assumptions(self) -> list[int]:
         """After `solve` has failed, with only runs that learn clauses: the assumptions to blame."""
@@ -205,13 +256,14 @@ class Search:
     def _take_turn(self) -> i64:
         """Make one run, of the kind that is due."""
         store, schedule = self.store, self.schedule
-        turn = schedule.next_turn(self._cdcl, self.branching.annotation, self._has_best)
-        self._learns = schedule.learns_clauses(turn.kind)
+        repairs = self.branching.is_hinted() and not self.has_best
+        turn = schedule.next_turn(self._cdcl, self.branching.annotation, self.has_best, repairs)
+        self._learns = turn.kind.learns == CLAUSES
         self._weighs = schedule.kinds != [VSIDS_LEARNING]  # where dom/wdeg hardly ever decides
         self._restarts, self._notes_refutations = turn.restarts, turn.kind.learns == NOGOODS
         cdcl = self._learning() if self._learns else None
         relaxation = self._relaxation = schedule.relaxation if turn.kind is BRANCH_AND_CUT else None
-        if cdcl is not None and not cdcl.tidy():
+        if cdcl is not None and store.level == 0 and not cdcl.tidy():
             return EXHAUSTED
         self._restarts_by_lbd = cdcl if schedule.restarts_by_lbd(turn) else None
         self.branching.begin_run(turn, cdcl, relaxation)
@@ -220,14 +272,12 @@ class Search:
         before, dead_ends = store.work, self.dead_ends
         if relaxation is not None:
             relaxation.begin_run()
-        outcome = self.run(NEVER)
+        outcome = self.run(self.yield_at)
         if relaxation is not None:
             relaxation.end_run(self.dead_ends - dead_ends, outcome == EXHAUSTED)
         # Learning takes about twice as long for each unit of work that it counts.
         work = (store.work - before) * (2 if self._learns else 1)
-        schedule.charge(turn, work, outcome == SOLUTION)
-        if turn.lns is not None:
-            turn.lns.note_run(outcome == UNFINISHED)
+        schedule.charge(turn, work)
         if outcome == UNFINISHED and self._notes_refutations:
             self._keep_nogoods()
         return outcome
@@ -263,7 +313,7 @@ class Search:
                 self.branching.wdeg.note_nogood(nogood)
             if self._propagate(store.variables[nogood.vars[0]], store.trail.length - 1):
                 return True
-        store.refuted = True
+        store.refuted = store.refuted or cdcl.analysis.base == 0
         return False
 
 

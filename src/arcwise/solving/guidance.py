@@ -19,7 +19,13 @@ from arcwise.search.annotation import IN_ORDER, USUAL, SearchAnnotation
 from arcwise.search.branching import Branching
 from arcwise.search.relaxation import Relaxation
 from arcwise.search.restarts import restart_policy
-from arcwise.search.runs import VSIDS_LEARNING, VSIDS_LNS, WDEG_BACKTRACKING, WDEG_LEARNING, RunKind
+from arcwise.search.runs import (
+    HINT_REPAIR,
+    VSIDS_LEARNING,
+    WDEG_BACKTRACKING,
+    WDEG_LEARNING,
+    RunKind,
+)
 from arcwise.search.schedule import Schedule
 from arcwise.search.search import Search
 from arcwise.search.values import ValueOrder
@@ -61,7 +67,8 @@ def guided_search(
     restarts = None if options.restarts is None else restart_policy(*options.restarts)
     suggests = not (options.order or options.value_order)
     relaxation = None if options.learning is False else relaxed(session.lowered, cost, suggests)
-    return Search(branching, Schedule(_kinds_of_run(session, options, goal), restarts, relaxation))
+    kinds = _kinds_of_run(session, options, goal)
+    return Search(branching, Schedule(kinds, restarts, relaxation, goal is not None))
 
 
 def relaxed(lowered: Lowered, cost: View | None = None, suggests: bool = True) -> Relaxation | None:
@@ -74,13 +81,13 @@ def relaxed(lowered: Lowered, cost: View | None = None, suggests: bool = True) -
 def _kinds_of_run(session: Session, options: Options, goal: Objective | None) -> list[RunKind]:
     """Those that the options or the model call for. With none, the schedule judges for itself."""
     if options.assume or options.learning:  # a core needs reasons
-        return [WDEG_LEARNING if options.value_order else VSIDS_LEARNING, VSIDS_LNS]
+        return [WDEG_LEARNING if options.value_order else VSIDS_LEARNING, HINT_REPAIR]
     if options.learning is False:
         return [WDEG_BACKTRACKING]
     if options.value_order:
-        return [WDEG_LEARNING, WDEG_BACKTRACKING]
+        return [WDEG_LEARNING, WDEG_BACKTRACKING, HINT_REPAIR]
     if goal is None and session.lowered.is_formula():
-        return [VSIDS_LEARNING]
+        return [VSIDS_LEARNING, HINT_REPAIR] if options.hint else [VSIDS_LEARNING]
     return []
 
 

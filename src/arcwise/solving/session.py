@@ -35,11 +35,15 @@ class Session:
         self.store = self.lowered.store
         self.vars = self.lowered.vars
         self.search: Searcher | None = None
+        #: The store's work when the rules had been posted.
+        self.building_work = 0
 
     def post(self, rules: Iterable[Constraint] | None = None) -> bool:
         """Post some rules, by default all. False if propagation refutes them."""
         self.lowered.post(self.model.constraints if rules is None else rules)
-        return self.store.propagate()
+        is_alive = self.store.propagate()
+        self.building_work = self.store.work
+        return is_alive
 
     def solution(self) -> ByVariable:
         """The values that the variables are fixed to."""

@@ -17,6 +17,7 @@ from arcwise.search.search import NEVER, Search
 from arcwise.solving.confirming import Referee
 from arcwise.solving.escalation import Escalation
 from arcwise.solving.guidance import Assumptions, guided_search, named_in_order
+from arcwise.solving.improving import with_lns
 from arcwise.solving.optimise import Find, cost_of, optimise, root_bound
 from arcwise.solving.options import Options
 from arcwise.solving.result import Result, Status
@@ -144,6 +145,8 @@ def _solve(
             problem = Problem(session, search, options, assumptions.and_also(Facts()), cost)
             finder = cleanup.enter_context(runner(problem))
         look, blamed = finder.attempt, finder.blamed_assumptions
+        if options.executor is None and options.workers == 1:  # or else the workers have it
+            look = with_lns(session, search, cost, options, look)
         is_formula = cost is None and session.lowered.is_formula()
         if options.learning is not False and options.executor is None and not is_formula:
             look = Escalation(session.lowered, search, cost, options, look).find

@@ -34,6 +34,40 @@ def stretchy_tasks(rng, a, b, c, d, e):
     return aw.no_overlap([a, b, c], [d, e, rng.randint(0, 2)], rng.random() < 0.5)
 
 
+def optional_tasks(rng, a, b, c, d, e):
+    present = [d > 0, e == 1, rng.choice([True, d != 1])]
+    setups = rng.choice([None, [numbers(rng, 3, 0, 2) for _ in present]])
+    lengths = rng.choice([numbers(rng, 3), [e + 1, 2, rng.randint(0, 1)]])
+    return aw.no_overlap([a, b, c], lengths, rng.random() < 0.7, present=present, setups=setups)
+
+
+def switched(rng, amount, condition):
+    return rng.choice([amount * condition, aw.if_then_else(condition, amount, 0)])
+
+
+def switched_tasks(rng, a, b, c, d, e):
+    lengths = [switched(rng, 2, d > 0), switched(rng, rng.choice([3, d]), e > 0), 2]
+    return aw.no_overlap([a, b, c], lengths, rng.random() < 0.8)
+
+
+def optional_demands(rng, a, b, c, d, e):
+    durations, demands = (rng.choice([numbers(rng, 4), [2, d, 1, 2]]) for _ in range(2))
+    present = [d > 0, e > 0, rng.choice([True, e != 2]), True]
+    return aw.cumulative([a, b, c, 1], durations, demands, 3, present=present)
+
+
+def switched_demands(rng, a, b, c, d, e):
+    chosen = d > 0
+    durations = [switched(rng, 2, chosen), rng.choice([e, switched(rng, 3, e > 0)]), 2, 2]
+    demands = [rng.choice([2, e, switched(rng, 2, chosen)]), 2, rng.choice([1, d]), 2]
+    return aw.cumulative([a, b, c, 1], durations, demands, 3)
+
+
+def optional_rectangles(rng, a, b, c, d, e):
+    corners, sides = [(a, b), (c, 1), (0, 0)], [(2, 1), (1, e), (2, 2)]
+    return aw.no_overlap(corners, sides, rng.random() < 0.5, present=[d > 0, d < 2, True])
+
+
 def declare(propagator, arity, build, domain, strength="check"):
     return Declaration(propagator, strength, arity, build, domain, trials=10)
 
@@ -53,7 +87,18 @@ DECLARATIONS = {
         SMALL,
     ),
     "tasks": declare("EdgeFinder", 4, lambda rng, *xs: aw.no_overlap(xs, numbers(rng, 4)), TIMES),
+    "long tasks": declare(
+        "NotLast",
+        4,
+        lambda rng, *xs: aw.no_overlap(xs, numbers(rng, 4, 2, 5)),
+        some_of(range(14), 4),
+    ),
     "tasks of variable length": declare("EdgeFinder", 5, stretchy_tasks, SMALL),
+    "optional tasks": declare("EdgeFinder", 5, optional_tasks, SMALL),
+    "lengths times conditions": declare("EdgeFinder", 5, switched_tasks, SMALL),
+    "optional demands": declare("TimeTable", 5, optional_demands, SMALL),
+    "amounts times conditions": declare("TimeTable", 5, switched_demands, SMALL),
+    "optional rectangles": declare("TimeTable", 5, optional_rectangles, SMALL),
     "rectangles": declare("TimeTable", 5, rectangles, SMALL),
     "circuit": declare("Connected", 5, lambda rng, *xs: aw.circuit(xs), some_of(range(5), 3)),
     "circuit of a size": declare(

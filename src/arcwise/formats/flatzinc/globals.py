@@ -140,8 +140,6 @@ def _optional_cumulative(
 def _optional_disjunctive(
     starts: Terms, durations: Terms, strict: int, present: Terms
 ) -> Expression:
-    if _has_negative(durations):
-        return FALSE
     return no_overlap(starts, durations, not strict, present=present)
 
 

@@ -112,6 +112,8 @@ class Flattener(Builder):
 
     def _require_parts(self, rule: Constraint) -> bool:
         term, parts = rule.expression, disjuncts(rule.expression)
+        if len(parts) == 2 and self._require_implied_sum(parts):
+            return False
         if len(parts) != 1:
             self.clause([self._enabling_literal(part, holds) for part, holds in parts])
             return False
@@ -137,6 +139,29 @@ class Flattener(Builder):
         else:
             return whole.add_checked(rule, self)
         return False
+
+    def _require_implied_sum(self, parts: list[tuple[Expression, bool]]) -> bool:
+        """Add `fact implies sum <= 0` by half reification (Feydy et al. 2011), if it is that.
+
+        A Boolean for the inequality itself would have to be decided wherever the fact is false.
+        """
+        if self.exact or self.guard is not None:
+            return False
+        facts = [as_fact(part, holds, self.encoding) for part, holds in parts]
+        fact = facts[0] or facts[1]
+        part, holds = parts[1 if facts[0] else 0]
+        if fact is None or None not in facts or not is_native(part):
+            return False
+        linear = linear_comparison(part if holds else ~part)
+        if linear is None or linear[1] != "le" or not linear[0].is_over_variables():
+            return False
+        comparison = Comparison(self._sum(linear[0]), "le")
+        unless = self.boolean(negated(fact))
+        if comparison.key() in self._literals or unless.var.capacity == 1:
+            return False
+        with self.under(unless):
+            comparison.add_to(self)
+        return True
 
     def _require_filtered(self, term: Predicate, sign: bool, rule: Constraint) -> None:
         """Add a predicate with the user's own filter, or its negation, which has only the judge."""

@@ -9,10 +9,12 @@ from arcwise.flat.globals import BinPacking, Cumulative, Diffn, Disjunctive
 from arcwise.lowering.post.poster import Poster
 from arcwise.propagators import no_overlap
 from arcwise.propagators.cumulative import OverloadCheck, TimeTable
+from arcwise.propagators.not_last import NotLast
 from arcwise.propagators.packing import BinLoads
 
 #: Sums of times, lengths or energies stay below this.
 ROOM: Final = MAX_INTEGER // 2
+_MOST_FOR_NOT_LAST: Final = 100
 
 
 def post_cumulative(constraint: Cumulative, poster: Poster) -> None:
@@ -30,6 +32,8 @@ def post_disjunctive(constraint: Disjunctive, poster: Poster) -> None:
     if sum(d.hi + max(-s.lo, s.hi) for s, d in zip(starts, lengths, strict=True)) < ROOM:
         for mirrored in False, True:
             poster.add_spare(no_overlap.EdgeFinder(starts, lengths, mirrored))
+            if len(starts) <= _MOST_FOR_NOT_LAST:
+                poster.add_spare(NotLast(starts, lengths, mirrored))
 
 
 def post_diffn(boxes: Diffn, poster: Poster) -> None:

@@ -20,7 +20,8 @@ from arcwise.search.paths import GuidingPath, fork, remainder, resume, rows_unti
 from arcwise.search.search import NEVER, Search
 from arcwise.solving.factors import listing_search
 from arcwise.solving.guidance import Assumptions, guided_search, joined
-from arcwise.solving.optimise import BranchAndBound, cost_of
+from arcwise.solving.improving import with_lns
+from arcwise.solving.optimise import BranchAndBound, Find, cost_of
 from arcwise.solving.options import Options
 from arcwise.solving.session import Session
 
@@ -51,6 +52,9 @@ class Engine:
         self._session, self._search, self._cost, self._given = session, search, cost, given
         self._budget = budget
         self._best: Values | None = None
+        #: The subproblem in hand. LNS is not held to it.
+        self._path = GuidingPath()
+        self._find: Find = self._look
         budget.when_over = lambda: setattr(search, "paused", True)
 
     @staticmethod
@@ -60,7 +64,9 @@ class Engine:
         cost = None if goal is None else cost_of(session.lowered.view(goal.term), goal.maximize)
         given = Assumptions(session, options)
         search = guided_search(session, options, goal, cost)
-        return Engine(session, budget, search, cost, given)
+        engine = Engine(session, budget, search, cost, given)
+        engine._find = with_lns(session, search, cost, options, engine._look)
+        return engine
 
     @staticmethod
     def for_listing(
@@ -87,12 +93,7 @@ class Engine:
         search, store, cost = self._start(), self._session.store, self._cost
         if best is not None and best != self._best and search.attempt(facts_of(best), NEVER):
             self._keep_as_best(best)
-        found = None
-
-        def find(wanted: Facts, patience: int) -> bool | None:
-            facts = self._given.and_also(joined(path.closed_steps(), wanted))
-            return None if search.paused else search.attempt(facts, patience)
-
+        found, find, self._path = None, self._find, path
         if cost is not None:
             better = BranchAndBound(store, cost, find, most)
             for least in better:
@@ -111,6 +112,10 @@ class Engine:
             return self._answer(None)._replace(found=found, blamed=own)
         is_left = resume(search, GuidingPath(path.closed_steps()))
         return self._answer(fork(search) if is_left else None)._replace(found=found)
+
+    def _look(self, wanted: Facts, patience: int) -> bool | None:
+        facts = self._given.and_also(joined(self._path.closed_steps(), wanted))
+        return None if self._search.paused else self._search.attempt(facts, patience)
 
     def _values(self) -> Values:
         return [(x.index, x.lo) for x in self._session.vars if x.size == 1]

@@ -1,0 +1,1 @@
+"""Schedules, rounds and rosters, each written for arcwise and for CP-SAT."""
