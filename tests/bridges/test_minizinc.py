@@ -88,11 +88,33 @@ GLOBALS = {
     "regular": "regular(array1d(x), 2, 3, [| 1, 2, 0 | 0, 1, 2 |], 1, {2})",
     "regular_nfa": "regular_nfa(array1d(x), 2, 2, [| {1, 2}, {} | {2}, {1} |], 1, {2})",
 }
+OPTIONAL = {
+    "cumulative_opt": "cumulative(s, [2, d, 2], [2, 1, 2], 3)",
+    "disjunctive_opt": "disjunctive(s, [2, d, 1])",
+    "disjunctive_strict_opt": "disjunctive_strict(s, [2, d, 1])",
+}
 
 
 def test_every_claim_is_tested():
     claimed = {path.stem.removeprefix("fzn_") for path in LIBRARY.glob("fzn_*.mzn")}
-    assert claimed == {name + ending for name in GLOBALS for ending in ("", "_reif")}
+    assert claimed == {name + ending for name in GLOBALS for ending in ("", "_reif")} | {*OPTIONAL}
+
+
+@pytest.mark.parametrize("name", OPTIONAL)
+def test_optional_tasks_agree_with_the_standard_library(name, driver):
+    text = f'include "{name}.mzn"; array[1..3] of var opt 0..3: s; var 0..2: d;'
+    text += f'constraint {OPTIONAL[name]}; output ["\\(s) \\(d)"];'
+    found = solution_set(driver, text, "--fzn", "kept.fzn")
+    assert "constraint arcwise_optional_" in (driver.home / "kept.fzn").read_text()
+    assert set(found) == set(solution_set(driver, text, *GECODE))
+
+
+def test_a_gap_ends_the_search_and_the_log_is_apart(driver):
+    text = (
+        "array[1..40] of var 0..2: x; solve maximize sum(i, j in 1..40 where i < j)(x[i] != x[j]);"
+    )
+    solutions, verdict = parts(driver.solve(text, "--gap", "0.9", "--verbose-solving"))
+    assert (len(solutions), verdict) == (1, "")
 
 
 def test_no_predicate_without_a_body_takes_a_matrix():

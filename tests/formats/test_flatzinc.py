@@ -181,7 +181,7 @@ DEFINITIONS = {
     "fzn_disjunctive": ("I I", lambda s, d: min([0, *d]) == 0 and apart([s], [d], True)),
     "fzn_disjunctive_strict": ("I I", lambda s, d: min([0, *d]) == 0 and apart([s], [d], False)),
     "arcwise_optional_cumulative": (
-        "I I I i B",
+        "I P P i B",
         lambda s, d, r, b, p: b >= 0 and cumulative(*([*compress(x, p)] for x in (s, d, r)), b),
     ),
     "arcwise_optional_disjunctive": (

@@ -417,7 +417,7 @@ def test_bad_constraints_are_refused(write, text, cause):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (tag("minimize", "x[0]") + tag("maximize", "x[1]"), "a second objective"),
+        (tag("minimize", "x[0]") + tag("maximize", "x[1]"), 'need combination="lexico"'),
         (tag("minimize", "x[]"), "one expression"),
         (tag("minimize", "%0"), "a parameter cannot"),
         (tag('minimize type="mean"', "x[]"), "not 'mean'"),

@@ -14,6 +14,7 @@ from arcwise.lowering.lowered import Lowered
 from arcwise.lowering.post.poster import POSTING
 from arcwise.model.expression import Function
 from arcwise.model.operands import OverRows
+from arcwise.model.scheduling import Tasks
 
 
 def flattened(net, exact=False):
@@ -80,7 +81,7 @@ def descendants(cls):
 
 def test_every_function_and_record_is_registered():
     modelled = (cls for cls in descendants(Function) if cls.__module__.startswith("arcwise.model"))
-    functions = {cls.__name__ for cls in modelled if cls is not OverRows}
+    functions = {cls.__name__ for cls in modelled if cls not in (OverRows, Tasks)}
     assert functions == {name for name in {*FLATTENING, *GENERIC} if name[0].isupper()}
     records = {
         name

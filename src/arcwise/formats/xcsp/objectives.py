@@ -46,7 +46,7 @@ _TYPES: Final[dict[str, Callable[[Terms], Expression]]] = {
 
 def read_objectives(section: Element, declarations: Declarations) -> None:
     section.allow("combination")
-    combination = option(section, "combination", "lexico", "pareto")
+    combination = option(section, "combination", "pareto", "lexico")
     model = declarations.model
     found: list[tuple[object, bool]] = [*model.objectives]
     for element in section.children():
