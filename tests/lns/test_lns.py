@@ -62,8 +62,8 @@ def started(net):
     session.post()
     cost = cost_of(session.lowered.view(goal.term), goal.maximize)
     session.store.propagate()
-    flats = session.lowered.flats
-    lns = LNS(Structure(session.lowered, goal.term, cost), cost, cost_terms(cost, flats)[0], 1)
+    weights = cost_terms(cost, session.lowered.flats)[0]
+    lns = LNS(Structure(session.lowered, goal.term, weights), cost, weights, 1)
     assert lns.search.solve(Facts())
     first = vec[i64](values_of(list(session.store.variables))), cost.lo()
     lns.search.backtrack(0)
@@ -99,6 +99,24 @@ def test_it_walks_on_solutions_to_the_optimum(model, kinds, ways):
     for kind in lns._kinds:
         kept, _ = kind.draw(lns._chooser)
         assert all(holds_for(how, value, present[x.index]) for x, how, value in kept)
+
+
+def test_reinsertion_finds_the_depots_and_keeps_to_the_capacity():
+    rng, net, vans, nodes = Random(1), aw.Network(), 3, range(15)
+    places = [(50, 50)] * vans + [(rng.randrange(99), rng.randrange(99)) for _ in nodes[vans:]]
+    after, load = net.vars("after", 15, nodes), net.vars("load", 15, range(6))
+    net.add([aw.circuit(after, 15), *(x == 0 for x in load[:vans])])
+    net.add((after[i] == j).implies(load[j] > load[i]) for i in nodes for j in nodes[vans:])
+    legs = [[round(dist(a, b)) for b in places] for a in places]
+    net.minimize(sum(map(aw.element, legs, after)))
+    lns, _, _ = started(net)
+    (reinsertion,) = lns._reinsertions
+    assert reinsertion._depots == {0, 1, 2}
+    drawn = [facts for _ in range(30) if (facts := reinsertion.draw(-1))]
+    assert len(drawn) > 15
+    for facts in drawn:
+        found = net.solve(assume={after[x.index]: value for x, _, value in facts})
+        assert found.objective < lns.best_cost
 
 
 def test_what_a_neighbourhood_learns_goes_with_it():

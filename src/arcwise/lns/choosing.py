@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from math import inf
 from random import Random
 
 from librt.vecs import vec
@@ -72,7 +73,9 @@ class Chooser:
         random, values, found = self.random, self.values, dict[Var, None]()
         before = {values[x.index]: node for node, x in enumerate(successors)}
         longest, centre = random.choice([2, 3, 5, max(2, count)]), random.randrange(len(before))
-        for node in (centre, *self.structure.cheapest_first(successors[centre])):
+        costs = self.structure.arc_costs.get(successors[centre], {})
+        others = random.sample(range(len(before)), len(before))
+        for node in (centre, *sorted(others, key=lambda node: costs.get(node, inf))):
             length = min(random.randint(2, longest), count - len(found) + 1)
             if length < 2:
                 break

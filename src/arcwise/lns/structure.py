@@ -7,7 +7,6 @@ from typing import Final
 
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
-from arcwise.engine.view import View
 from arcwise.flat import globals as records
 from arcwise.flat.form import GLOBAL, LESS_EQUAL, NO_GUARD, FlatModel
 from arcwise.flat.terms import variables_of
@@ -19,17 +18,20 @@ from arcwise.model.linear_form import LinearForm
 _MOST_FAMILIES: Final = 6
 #: A variable of an inequality counts as a time if it has more values than this.
 _FEW_VALUES: Final = 12
+#: Probing the arcs of a larger circuit would take too long.
+_MOST_PROBED: Final = 150
 _STEM: Final = r"[^\[(\d]*"
 _LAST_INDEX: Final = r"(\d+)\D*$"
 
 
 class Structure:
-    """Read it at the propagated root. It leaves out the variables that are fixed there."""
+    """Read it at the propagated root. It leaves out the variables that are fixed there.
 
-    def __init__(self, lowered: Lowered, objective: Expression, cost: View) -> None:
+    `weights` are those of the cost as a sum.
+    """
+
+    def __init__(self, lowered: Lowered, objective: Expression, weights: dict[Var, int]) -> None:
         self.store: Final[Store] = lowered.store
-        self._cost = cost
-        self._cheapest: dict[Var, list[int]] = {}
         named = {name: lowered.encoding.vars[name] for name in lowered.model.variables}
         self._named = {name: x for name, x in named.items() if x.size > 1}
         #: The user's variables.
@@ -55,18 +57,24 @@ class Structure:
         self.circuits: Final[list[list[Var]]] = []
         for flat in lowered.flats or []:
             self._read(flat)
+        #: For a successor in a circuit, what each of its values adds to the cost.
+        self.arc_costs: Final = {
+            x: self._arc_costs(x, weights)
+            for successors in self.circuits
+            if len(successors) <= _MOST_PROBED
+            for x in successors
+        }
 
-    def cheapest_first(self, x: Var) -> list[int]:
-        """At the root: its values, by how far each raises the least cost. So near stops lead."""
-        if x not in self._cheapest:
-            store, least = self.store, dict[int, int]()
-            for value in x.values():
-                store.push()
-                if store.assign(x, value) and store.propagate():
-                    least[value] = self._cost.lo()
-                store.backtrack(0)
-            self._cheapest[x] = sorted(least, key=least.__getitem__)
-        return self._cheapest[x]
+    def _arc_costs(self, x: Var, weights: dict[Var, int]) -> dict[int, int]:
+        """By probing: for each value, the terms of the cost that any value of `x` settles."""
+        store, settled = self.store, dict[int, dict[Var, int]]()
+        for value in x.values():
+            store.push()
+            if store.assign(x, value) and store.propagate():
+                settled[value] = {y: w * int(y.lo) for y, w in weights.items() if y.size == 1}
+            store.backtrack(0)
+        terms = [y for y in weights if y.size > 1 and all(y in each for each in settled.values())]
+        return {value: sum(each[y] for y in terms) for value, each in settled.items()}
 
     def _families(self, lowered: Lowered) -> list[list[Var]]:
         by_stem: dict[object, list[Var]] = {}

@@ -15,6 +15,7 @@ from arcwise.engine.view import View
 from arcwise.lns.bandit import Bandit
 from arcwise.lns.choosing import Chooser
 from arcwise.lns.neighbourhoods import Neighbourhood, PartialOrder, neighbourhoods
+from arcwise.lns.reinsertion import Reinsertion
 from arcwise.lns.structure import Structure
 from arcwise.search.branching import Branching
 from arcwise.search.runs import VSIDS_BRIEF
@@ -35,6 +36,7 @@ _STEPS_PER_PATIENCE: Final = 1000
 _UPHILL: Final = 0.15
 #: No solution is visited whose cost exceeds the best by more than this part of the gap.
 _MARGIN: Final = 0.4
+_PROMISE_OF_REINSERTION: Final = 20.0
 
 # The values that a search tries first.
 _AS_THEY_WERE: Final = 0
@@ -63,6 +65,13 @@ class LNS:
         for x, weight in weights.items():
             self.search.value_order.descending[x.index] = int(weight < 0)
         self._kinds: list[Neighbourhood] = []
+        self._reinsertions: list[Reinsertion] = []
+        for successors in structure.circuits:
+            costs = [structure.arc_costs.get(x, {}) for x in successors]
+            if any(any(row.values()) for row in costs):
+                self._reinsertions.append(Reinsertion(successors, costs, self._chooser))
+        #: One chooses the kind of step, and one the values that its search tries first.
+        self._bandits: tuple[Bandit, Bandit] | None = None
         self._relaxation: LocalRelaxation | None = None
         #: The best solution, by a variable's number, and its cost.
         self.best = vec[i64]()
@@ -80,32 +89,53 @@ class LNS:
 
     def use_relaxation(self, relaxation: LocalRelaxation) -> None:
         self.search.schedule.relaxation = self._relaxation = relaxation
-        self._chooser.relaxed, self._kinds = relaxation.point, []
+        self._chooser.relaxed, self._bandits = relaxation.point, None
 
     def step(self) -> None:
-        if not self._kinds:
+        if self._bandits is None:
             self._kinds = neighbourhoods(self._chooser, self._cost, self._weights)
-            self._kind_bandit = Bandit([each.promise for each in self._kinds], self._random)
-            self._aim_bandit = Bandit([1.0] * (3 if self._relaxation is None else 4), self._random)
-        arm, aim = self._kind_bandit.choose(), self._aim_bandit.choose()
-        kind, started, before = self._kinds[arm], self._store.work, self._present_cost
-        kept, freed = kind.draw(self._chooser)
-        self._store.spend(2000 + 4 * len(kind.variables))
-        self._aim(kind, aim)
-        if freed and self._steps_in_vain > _STEPS_BEFORE_KICKS and self._random.random() < 0.5:
-            self._kick(kind, kept + kind.kick(self._chooser, self._random.choice(freed)))
+            promises = [each.promise for each in self._kinds]
+            promises += [_PROMISE_OF_REINSERTION] * len(self._reinsertions)
+            aims = [1.0] * (3 if self._relaxation is None else 4)
+            self._bandits = Bandit(promises, self._random), Bandit(aims, self._random)
+        kinds, aims = self._bandits
+        arm, started, before = kinds.choose(), self._store.work, self._present_cost
+        self._store.spend(2000)
+        if arm < len(self._kinds):
+            aim = aims.choose()
+            self._search_in(self._kinds[arm], aim)
         else:
-            kind.adapt(self._solve(kept, before - 1))
+            aim = None
+            self._reinsert(self._reinsertions[arm - len(self._kinds)])
         reward = self._reward(before - self._present_cost)
-        self._kind_bandit.note(arm, reward, self._store.work - started)
-        self._aim_bandit.note(aim, reward, self._store.work - started)
+        kinds.note(arm, reward, self._store.work - started)
+        if aim is not None:
+            aims.note(aim, reward, self._store.work - started)
         self._steps_in_vain += 1
         if self._present_cost < self.best_cost:
             self.start_from(self._chooser.values, self._present_cost)
         elif self._steps_in_vain % _STEPS_AWAY == 0 and self._present_cost > self.best_cost:
             self._chooser.values, self._present_cost = self.best, self.best_cost
 
-    def _aim(self, kind: Neighbourhood, aim: int) -> None:
+    def _search_in(self, kind: Neighbourhood, aim: int) -> None:
+        (kept, freed), before = kind.draw(self._chooser), self._present_cost
+        self._store.spend(4 * len(kind.variables))
+        self._aim(aim, kind.variables if isinstance(kind, PartialOrder) else [])
+        if freed and self._steps_in_vain > _STEPS_BEFORE_KICKS and self._random.random() < 0.5:
+            kept += kind.kick(self._chooser, self._random.choice(freed))
+            kind.adapt(self._solve(kept, self._acceptable_cost()))
+            self._adapt_temperature(self._present_cost > before)
+        else:
+            kind.adapt(self._solve(kept, before - 1))
+
+    def _reinsert(self, reinsertion: Reinsertion) -> None:
+        before, most = self._present_cost, self._acceptable_cost()
+        if facts := reinsertion.draw(most - before):
+            self._aim(_AFRESH, [])
+            self._solve(facts, most)
+        self._adapt_temperature(self._present_cost > before)
+
+    def _aim(self, aim: int, earliest: list[Var]) -> None:
         targets = self.search.value_order.targets = self._chooser.values[:]
         if aim >= _AFRESH:
             for x in self._chooser.structure.variables:
@@ -113,21 +143,20 @@ class LNS:
         if aim >= _CHEAPEST:
             for x, weight in self._weights.items():
                 targets[x.index] = x.lo if weight > 0 else x.hi
-        if isinstance(kind, PartialOrder):
-            for x in kind.variables:
-                targets[x.index] = ABSENT
+        for x in earliest:
+            targets[x.index] = ABSENT
         if self._relaxation is not None:
             self._relaxation.switch(aim == _AS_RELAXED)
 
-    def _kick(self, kind: Neighbourhood, facts: list[Fact]) -> None:
-        before, temperature = self._present_cost, self._temperature or max(1.0, self._usual_gain)
-        most = before + int(-temperature * log(1.0 - self._random.random()))
-        kind.adapt(
-            self._solve(facts, min(most, max(before, self.best_cost + int(3 * temperature))))
-        )
-        temperature *= 1.1 ** (_UPHILL - (self._present_cost > before))
+    def _acceptable_cost(self) -> int:
+        temperature = self._temperature = self._temperature or max(1.0, self._usual_gain)
+        most = self._present_cost + int(-temperature * log(1.0 - self._random.random()))
+        return min(most, max(self._present_cost, self.best_cost + int(3 * temperature)))
+
+    def _adapt_temperature(self, went_uphill: bool) -> None:
         hottest = max(1.0, 0.1 * (self.best_cost - int(self._cost.lo())))
-        self._temperature = max(0.1, min(temperature, hottest))
+        wanted = self._temperature * 1.1 ** (_UPHILL - went_uphill)
+        self._temperature = max(0.1, min(wanted, hottest))
 
     def _solve(self, facts: list[Fact], most: int) -> bool:
         """Move to ever better solutions with these facts, up to a cost. False if it gives up."""

@@ -143,7 +143,7 @@ class _Improving:
             store.propagate()
             self._flats, self._own_cost = lowered.flats or [], cost
             weights = cost_terms(cost, self._flats)[0]
-            return LNS(Structure(lowered, goal.term, cost), cost, weights, self._options.seed)
+            return LNS(Structure(lowered, goal.term, weights), cost, weights, self._options.seed)
 
     def _share_relaxation(self, lns: LNS) -> None:
         relaxation = self._main.schedule.relaxation
