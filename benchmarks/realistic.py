@@ -91,6 +91,14 @@ def _is_wrong(report: Report, row: Row, job: str) -> bool:
     return report.status in ("WRONG", "error") or (is_too_good and row["status"] == "OPTIMUM")
 
 
+def _is_as_good(report: Report, row: Row, limit: float) -> bool:
+    """Whether it closed the file, or has a solution that no known one beats."""
+    if _is_done(report, row, limit) or report.objective is None:
+        return _is_done(report, row, limit)
+    sign = -1 if row["sense"] == "max" else 1
+    return not row["best"] or sign * report.objective <= sign * int(row["best"])
+
+
 def _cell(report: Report, row: Row, job: str, limit: float) -> str:
     if job != "solve":
         return f"{report.status} {report.seconds:.2f}"
@@ -127,7 +135,10 @@ def _totals(
         if names:
             verb = "closed" if job == "solve" else "finished"
             yield [f"**{verb}, of {len(names)} {title}**", *counts(names, done)]
-    if job != "solve":
+    if job == "solve":
+        as_good = partial(_is_as_good, limit=limit)
+        yield ["**closed, or as good as the best known**", *counts(list(table), as_good)]
+    else:
         yield ["**exact**", *counts(list(table), lambda each, _: each.status == "exact")]
         columns = zip(*table.values(), strict=True)
         yield ["**seconds**", *(sum(each.seconds for each in column) for column in columns)]
@@ -155,6 +166,7 @@ def main() -> int:
     add("--corpus", type=Path, required=True, metavar="DIR", help="holds the folder realistic")
     add("--peer", choices=["cp-sat", "ace"], help="cp-sat to solve, ace for singleton")
     add("--other", type=Path, metavar="SRC", help="another build of arcwise")
+    add("--workers", type=positive, metavar="N", help="also on N workers; all by the wall clock")
     add("--file", metavar="TEXT", help="only files with this in their name", **several)
     add("--tuning", action="store_true", help="leave out the files that are held out")
     add("--time-limit", type=float, metavar="SECONDS", help="for each run")
@@ -169,6 +181,11 @@ def main() -> int:
         and (not options.file or any(text in name for text in options.file))
     ]
     entrants = {"arcwise": partial(_library, "arcwise", None, job, limit)}
+    if options.workers:
+        entrants = {
+            f"workers={n}": partial(_library, f"arcwise-{n}", None, job, limit)
+            for n in (1, options.workers)
+        }
     if options.other:
         entrants["other build"] = partial(_library, "arcwise", options.other, job, limit)
     if options.peer == "cp-sat":

@@ -1,6 +1,7 @@
 """One library on one realistic file: `realistic_job.py LIBRARY JOB FILE LIMIT` prints its report.
 
 JOB is `solve`, or a level with `-inexact` after it if supports are not to be searched for.
+LIBRARY is `cp-sat`, `arcwise`, or `arcwise-N` for N workers and wall-clock time.
 """
 
 from __future__ import annotations
@@ -10,22 +11,23 @@ import lzma
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import process_time
+from time import perf_counter, process_time
 
 
-def with_arcwise(job: str, file: Path, limit: float) -> dict[str, object]:
+def with_arcwise(job: str, file: Path, limit: float, workers: int) -> dict[str, object]:
     """The clock starts before the file is read."""
     import arcwise as aw
 
-    started = process_time()
+    clock = perf_counter if workers else process_time
+    started = clock()
     try:
         net = aw.read(file)
     except aw.Error:
         return {"status": "unread"}
-    left = max(0.01, limit - (process_time() - started))
+    left = max(0.01, limit - (clock() - started))
     if job == "solve":
-        result = net.solve(time_limit=left)
-        seconds = process_time() - started
+        result = net.solve(time_limit=left, workers=workers or 1)
+        seconds = clock() - started
         status = "WRONG" if result and net.violations(result.solution) else result.status.name
         return {
             "status": status,
@@ -36,7 +38,7 @@ def with_arcwise(job: str, file: Path, limit: float) -> dict[str, object]:
     level = job.removesuffix("-inexact")
     options = {} if level == job else {"exact": False}
     closure = net.enforce(level, workers=1, time_limit=limit, **options)
-    seconds = process_time() - started
+    seconds = clock() - started
     return {
         "status": "exact" if closure.exact else "weaker" if closure.finished else "unfinished",
         "values": sum(map(len, closure.domains.values())),
@@ -72,5 +74,8 @@ def with_cp_sat(file: Path, limit: float) -> dict[str, object]:
 
 if __name__ == "__main__":
     library, job, file, limit = sys.argv[1], sys.argv[2], Path(sys.argv[3]), float(sys.argv[4])
-    report = with_cp_sat(file, limit) if library == "cp-sat" else with_arcwise(job, file, limit)
+    if library == "cp-sat":
+        report = with_cp_sat(file, limit)
+    else:
+        report = with_arcwise(job, file, limit, int(library.partition("-")[2] or 0))
     print(f"\nreport {json.dumps(report)}", flush=True)

@@ -1,5 +1,6 @@
 """Taking rules out, broken wishes, values of expressions, and hints that no longer hold."""
 
+import copy
 import pickle
 
 import numpy
@@ -26,7 +27,8 @@ def test_remove_takes_a_rule_a_list_a_wish_or_a_name(net):
     assert (net.count(), len(net.constraints)) == (2, 5)
     net.remove("not two")
     assert (net.count(), net.wishes) == (6, (wish,))
-    net.remove([wish, *pair])
+    net.remove([wish, pair])
+    assert copy.copy(wish).weight == 1
     assert (net.count(), net.constraints, net.solve().objective) == (12, (one,), None)
     net.remove(one)
     again = net.add(x == y)
@@ -59,9 +61,9 @@ def test_broken_wishes_add_up_to_the_cost(net):
     net.remove("one")
     assert result.broken == wishes[1:] == list(net.wishes)
     assert sum(wish.weight for wish in result.broken) == result.objective == 4
-    copy = pickle.loads(pickle.dumps(result))
-    assert [(w.name, w.weight) for w in copy.broken] == [(w.name, w.weight) for w in wishes[1:]]
-    assert copy.value("x[0] + 1") == 2
+    twin = pickle.loads(pickle.dumps(result))
+    assert [(w.name, w.weight) for w in twin.broken] == [(w.name, w.weight) for w in wishes[1:]]
+    assert twin.value("x[0] + 1") == 2
     assert net.solve(assume=[x > y]).broken == []
 
 
@@ -69,8 +71,20 @@ def test_values_keep_their_shape(net):
     x, y, shift = net.variables
     rule = net.add(x < y)
     result = net.solve(assume={x: 1, y: 3, shift: "night"})
-    things = {"a": [x, (2 * y, 7)], "b": shift == "day", "c": "x[0] + x[1]", "d": rule, "e": shift}
-    assert result.value(things) == {"a": [1, (6, 7)], "b": False, "c": 4, "d": True, "e": "night"}
+    things = {
+        "a": [x, (2 * y, 7)],
+        "b": shift == "day",
+        "c": ["x[1]", "9-17"],
+        "d": rule,
+        "e": shift,
+    }
+    assert result.value(things) == {
+        "a": [1, (6, 7)],
+        "b": False,
+        "c": [3, "9-17"],
+        "d": True,
+        "e": "night",
+    }
     grid = result.value(numpy.array([[x, y], [x + y, 0]], object))
     assert (grid.tolist(), grid.dtype.kind) == ([[1, 3], [4, 0]], "i")
     assert result.value(numpy.array([x, shift], object)).tolist() == [1, "night"]

@@ -17,11 +17,11 @@ from arcwise.engine.facts import Facts, holds_for
 from arcwise.lns.bandit import Bandit
 from arcwise.lns.choosing import Chooser
 from arcwise.lns.neighbourhoods import Box, PartialOrder, Support
-from arcwise.lns.relaxed import LocalRelaxation
 from arcwise.lns.structure import Structure
 from arcwise.lns.walk import LNS
 from arcwise.search.search import values_of
 from arcwise.solving.cost_terms import cost_terms
+from arcwise.solving.fresh_starts import FreshStarts
 from arcwise.solving.optimise import cost_of
 from arcwise.solving.session import Session
 from tests.support.inspector import early
@@ -83,7 +83,7 @@ def test_it_walks_on_solutions_to_the_optimum(model, kinds, ways):
     net = model(Random(3))
     (lns, session, cost), optimum = started(net), abs(net.solve().objective)
     if model is knapsacks:
-        lns.use_relaxation(LocalRelaxation(session.store, session.lowered.flats, cost))
+        lns.use_relaxation()
     costs = [lns.best_cost]
     while len(costs) < 60 or abs(lns.best_cost) != optimum:
         lns.step()
@@ -147,6 +147,31 @@ def test_the_search_takes_over_its_solutions(model, how):
         result = net.solve(assume=assume, executor=pool if how == "executor" else None)
     assert (result.status, result.objective) == (aw.Status.OPTIMUM, expected)
     assert seen["better"]
+
+
+def test_a_plan_that_is_only_scored_leaves_it_nothing_to_do():
+    net = knapsacks(Random(1))
+    with early():
+        assert net.solve(assume=dict.fromkeys(net.variables, 0)).status is aw.Status.OPTIMUM
+
+
+def test_fresh_starts_find_first_solutions_and_prove_nothing_false():
+    outcomes, start = Counter(), FreshStarts._start_afresh
+
+    def counted(*arguments):
+        outcomes[found := start(*arguments)] += 1
+        return found
+
+    with early(), mock.patch.object(FreshStarts, "_start_afresh", counted):
+        for size in 3, 6, 8:
+            net = aw.Network()
+            q = net.vars("q", size, range(size))
+            net.add(aw.all_different(x + k * i for i, x in enumerate(q)) for k in (-1, 0, 1))
+            net.minimize(q[0])
+            assert net.solve().objective == min(
+                (each[q[0]] for each in net.solutions()), default=None
+            )
+    assert outcomes[True]
 
 
 def test_the_bandit_spends_its_work_where_it_pays():

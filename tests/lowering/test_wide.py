@@ -136,3 +136,20 @@ def test_a_choice_between_a_wide_range_and_words(choose):
     loose.var("x", x.domain), loose.var("word", word.domain), loose.var("i", range(2))
     loose.add([chosen != 0, chosen != "none", chosen != "all"])
     assert loose.solve().solution[x] > 0
+
+
+@pytest.mark.parametrize("scale", [1, -2])
+def test_a_cycle_through_elements_is_not_gone_round(scale):
+    """Each node is later than the one before it, which no ring of them can be."""
+    net = aw.Network()
+    times, before = net.vars("time", 3, range(10**12)), net.vars("before", 3, range(4))
+    items = [scale * x + 1 for x in times] + [-(10**13)]
+    net.add(scale * x >= aw.element(items, i) for x, i in zip(times, before, strict=True))
+    orders = {
+        row
+        for row in product(range(4), repeat=3)
+        if net.solve(assume=dict(zip(before, row, strict=True)), time_limit=5).status.name
+        != "UNSAT"
+    }
+    assert len(orders) == 16  # the trees on four nodes
+    assert (3, 0, 1) in orders

@@ -29,7 +29,7 @@ def all_plans():
         yield row, [i for i in range(3) if row[3 + i]]
 
 
-LENGTHS, SETUPS = [1, 2, 1], [[9, 0, 4], [1, 9, 0], [0, 2, 9]]
+LENGTHS, SETUPS = [1, 2, 1], [[9, 0, 4], [1, -1, 0], [0, 2, 9]]
 
 
 @pytest.mark.parametrize("most_orderings", [0, 5000])
@@ -100,6 +100,13 @@ def test_a_task_that_would_overload_a_window_is_absent(form):
     assert list(net.enforce("arc", exact=False).domains[there]) == [False]
 
 
+def test_a_task_that_would_overload_a_resource_is_absent():
+    net = aw.Network()
+    starts, there = net.vars("s", 5, range(201)), net.bool_var("there")
+    net.add(aw.cumulative(starts, [200] * 5, [1] * 5, 2, present=[there, *[True] * 4]))
+    assert list(net.enforce("arc", exact=False).domains[there]) == [False]
+
+
 def crowded(rng, a, b, c, d, e):
     starts, lengths = [a, b, c, rng.randint(0, 4)], [rng.randint(1, 3) for _ in range(4)]
     present = rng.sample([d > 0, e > 0, True, True], 4)
@@ -142,6 +149,8 @@ def test_they_are_saved_and_read_back(suffix, tmp_path):
     [
         ({"present": [True]}, "2 starts, 1 conditions"),
         ({"present": [True, 2]}, "conditions such as"),
+        ({"present": {0: True, 1: False}}, "must be a list"),
+        ({"setups": [{0: 0, 1: 1}] * 2}, "row 0 .* must be a list"),
         ({"present": True}, "must be a list"),
         ({"setups": [[0, 1]]}, "a row for each of the 2 tasks"),
         ({"setups": [[0, 1], [1]]}, "row 1 .* has 1 times"),

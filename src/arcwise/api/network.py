@@ -117,7 +117,7 @@ class Network:
 
         If any of several is not there, none is removed.
         """
-        self._model.remove(_kept(rule))
+        self._model.remove(list(map(plain_value, _each_rule([rule]))))
         self._constraints = ()
 
     def minimize(self, objective: Expression | str | int, *then: Expression | str | int) -> None:

@@ -82,12 +82,16 @@ class Propagator:
         """From 0 to 1, how much a variable of its scope matters to it. This guides search."""
         return 1.0
 
-    def inequality(self, payload: i64) -> tuple[list[tuple[Var, int]], int] | None:
+    def inequality(self, payload: i64, kind: i64) -> tuple[list[tuple[Var, int]], int] | None:
         """If a change of its own came from `weighted sum <= constant`: the terms and constant.
 
         The term of the changed variable is the first.
         """
         return None
+
+    def premises(self) -> list[tuple[Var, int, int]]:
+        """The facts, beside its guard, that its `inequality` rests on."""
+        return []
 
     def failed_for_a_cycle(self) -> bool:
         """Whether its latest failure also rests on the inequalities of other propagators."""

@@ -55,7 +55,8 @@ class Structure:
         #: For each machine or resource: the start, length and demand of its tasks.
         self.resources: Final[list[list[tuple[Var, Var, Var]]]] = []
         self.circuits: Final[list[list[Var]]] = []
-        for flat in lowered.flats or []:
+        self.flats: Final = lowered.flats or []
+        for flat in self.flats:
             self._read(flat)
         #: For a successor in a circuit, what each of its values adds to the cost.
         self.arc_costs: Final = {

@@ -87,17 +87,23 @@ class LNS:
         self._cost.set_hi(self._store, cost + max(3, int(_MARGIN * (cost - int(self._cost.lo())))))
         self._store.propagate()
 
-    def use_relaxation(self, relaxation: LocalRelaxation) -> None:
-        self.search.schedule.relaxation = self._relaxation = relaxation
-        self._chooser.relaxed, self._bandits = relaxation.point, None
+    def use_relaxation(self) -> None:
+        """From now on, some searches have the linear relaxation."""
+        flats = self._chooser.structure.flats
+        if self._relaxation is None and flats:
+            from arcwise.lns.relaxed import LocalRelaxation
+
+            relaxation = self._relaxation = LocalRelaxation(self._store, flats, self._cost)
+            self.search.schedule.relaxation = relaxation
+            self._chooser.relaxed, self._bandits = relaxation.point, None
 
     def step(self) -> None:
         if self._bandits is None:
             self._kinds = neighbourhoods(self._chooser, self._cost, self._weights)
             promises = [each.promise for each in self._kinds]
             promises += [_PROMISE_OF_REINSERTION] * len(self._reinsertions)
-            aims = [1.0] * (3 if self._relaxation is None else 4)
-            self._bandits = Bandit(promises, self._random), Bandit(aims, self._random)
+            alike = [1.0] * (3 if self._relaxation is None else 4)
+            self._bandits = Bandit(promises, self._random), Bandit(alike, self._random)
         kinds, aims = self._bandits
         arm, started, before = kinds.choose(), self._store.work, self._present_cost
         self._store.spend(2000)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from math import prod
 from typing import Any
 
-from arcwise.base.arguments import plain_value, shown
+from arcwise.base.arguments import is_list, plain_value, shown
 from arcwise.base.errors import LimitError, ModelError, did_you_mean
 from arcwise.base.limits import FIXED_INTEGERS, MAX_INTEGER, exceeded, limits, require
 from arcwise.model.bounds import fits_engine
@@ -158,6 +158,9 @@ class Model:
 
     def optimise_in_turn(self, objectives: Iterable[tuple[object, bool]]) -> None:
         """The same for several, the most important first. Each has whether to maximize it."""
+        objectives = list(objectives)
+        if any(is_list(term) and not isinstance(term, tuple) for term, _ in objectives):
+            raise ModelError("an objective is no list: give its sum, or several one after another")
         found = [Objective(self.resolve(as_operand(term))[0], up) for term, up in objectives]
         for objective in found:
             _require_integer_objective(objective.term)

@@ -25,6 +25,9 @@ class Wish(Constraint):
         super().__init__(rule.expression, rule.scope, rule.label, rule.origin)
         self.weight = weight
 
+    def __copy__(self) -> Wish:
+        return Wish(self, self.weight)
+
     def portable(self) -> Wish:
         """For a broken wish, one that pickles even if it calls a lambda, and is broken too."""
         if is_native(self.expression):

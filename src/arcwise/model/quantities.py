@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable, Mapping, Set, Sized
 
 from arcwise.base.arguments import is_list, shown
 from arcwise.base.errors import ModelError
+from arcwise.base.limits import capped_list
 from arcwise.model.bounds import bounds
 from arcwise.model.domain import BOOLEAN, OTHER
 from arcwise.model.expression import Constant, Expression, Variable, as_operands
@@ -39,13 +40,18 @@ def amounts(items: Iterable[object], role: str) -> tuple[Expression, ...]:
 
 def conditions(items: Iterable[object], role: str) -> tuple[Expression, ...]:
     """Operands that are true or false. One that can only be 0 or 1 counts as that."""
-    if not is_list(items):
-        raise ModelError(f"{role} must be a list, not {shown(items)}")
-    terms = as_operands(items)
+    terms = as_operands(in_order(items, role))
     for term in terms:
         if term.kind != BOOLEAN and (term.kind == OTHER or not is_zero_or_one(term)):
             raise ModelError(f"{role} must hold conditions such as `x == 2`, not {term!r}")
     return tuple(term if term.kind == BOOLEAN else term == 1 for term in terms)
+
+
+def in_order(items: object, role: str) -> list[object]:
+    """The items of a list. A set has no order, and a mapping would give its keys."""
+    if not is_list(items) or isinstance(items, Mapping | Set):
+        raise ModelError(f"{role} must be a list, not {shown(items)}")
+    return capped_list(items)
 
 
 def is_zero_or_one(term: Expression) -> bool:

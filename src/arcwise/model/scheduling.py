@@ -16,6 +16,7 @@ from arcwise.model.expression import Expression, Function, operation
 from arcwise.model.quantities import (
     amounts,
     conditions,
+    in_order,
     listed,
     numbers,
     one_each,
@@ -197,9 +198,14 @@ class NoOverlap(Tasks):
             rules.append(operation("or", *ways, *self._ways_apart(i, one, j, other)))
         return operation("and", *rules)
 
+    @property
+    def needs_pairs(self) -> bool:
+        """Whether it says something that starts and lengths alone cannot."""
+        return bool(self.setups or (self.optional and not self.zero_ignored))
+
     def as_zeros(self) -> NoOverlap | None:
-        """The same rule with no conditions and no set-up times, if lengths of 0 can say it."""
-        if self.setups or (self.optional and not self.zero_ignored):
+        """The same rule with no conditions, if lengths of 0 can say it."""
+        if self.needs_pairs:
             return None
         if not self.optional:
             return self
@@ -288,17 +294,19 @@ def _presence(
 
 def _setups(matrix: Iterable[object], count: int) -> Setups:
     """With 0 on the diagonal, or nothing if all are 0."""
-    rows, role = [row for (row,) in _rows(matrix, "setups")], "the setups of no_overlap"
+    role = "the setups of no_overlap"
+    rows = in_order(matrix, role)
     if len(rows) != count:
         raise ModelError(f"{role} need a row for each of the {count} tasks, not {len(rows)} rows")
     found = []
     for i, row in enumerate(rows):
-        times = numbers(amounts(row, f"row {i} of {role}"), role)  # type: ignore[arg-type]
-        if len(times) != count:
-            raise ModelError(f"row {i} of {role} has {len(times)} times, for {count} tasks")
+        cells = in_order(row, f"row {i} of {role}")
+        if len(cells) != count:
+            raise ModelError(f"row {i} of {role} has {len(cells)} times, for {count} tasks")
+        times = numbers(amounts([*cells[:i], 0, *cells[i + 1 :]], f"row {i} of {role}"), role)
         if max(times) >= MAX_INTEGER >> 2:
             raise ModelError(f"{role} have to be below 2**59, and {shown(max(times))} is not")
-        found.append((*times[:i], 0, *times[i + 1 :]))
+        found.append(times)
     return tuple(found) if any(map(any, found)) else ()
 
 

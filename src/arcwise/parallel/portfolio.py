@@ -14,6 +14,7 @@ from arcwise.engine.facts import Facts
 from arcwise.parallel.sharing import Member, News, Nogood
 from arcwise.search.runs import (
     ANNOTATED_BACKTRACKING,
+    HINT_REPAIR,
     VSIDS_LEARNING,
     WDEG_BACKTRACKING,
     WDEG_LEARNING,
@@ -106,6 +107,8 @@ class Portfolio:
         kinds = _KINDS[number % len(_KINDS)]
         if WDEG_BACKTRACKING in kinds and len(self._search.branching.annotation.vars):
             kinds = [*kinds, ANNOTATED_BACKTRACKING]
+        if self._search.branching.is_hinted() and not number:
+            kinds = [*kinds, HINT_REPAIR]
         return self._search.schedule.kinds or kinds
 
     def _work(self, number: int, parent: Parent) -> None:

@@ -325,7 +325,8 @@ class TimeTable(_Resource):
 class OverloadCheck(_Resource):
     """Fails if the tasks inside a window need more than it holds (Wolf and Schrader 2005).
 
-    O(n log n) a run. The capacity times any time has to fit 60 bits, as has the total energy.
+    An optional task that would make them so becomes absent. O(n log n) a run.
+    The capacity times any time has to fit 60 bits, as has the total energy.
     """
 
     def __init__(
@@ -334,15 +335,23 @@ class OverloadCheck(_Resource):
         super().__init__(starts, durations, demands, capacity)
         self.priority = QUADRATIC_TIME
         self._tree = EnergyTree(len(starts))
+        self._reasons = ReasonStack()
         #: The window that was last found overloaded.
         self._begin: i64 = 0
         self._end: i64 = 0
 
+    def attach(self, store: Store) -> None:
+        super().attach(store)
+        self._reasons.attach(store)
+
     def propagate(self, store: Store) -> bool:
         tree, ends, n, most = self._tree, self._tree.ends, len(self._starts), self._capacity.hi
         for task in range(n):
-            start, length = self._starts[task], self._durations[task].lo
-            tree.set_task(task, start.lo, start.hi + length, length * self._demands[task].lo, True)
+            start, duration, demand = self._starts[task], self._durations[task], self._demands[task]
+            length = if_present(duration)
+            energy = length * if_present(demand) if duration.lo or demand.lo else i64(0)
+            is_sure = duration.lo > 0 and demand.lo > 0
+            tree.set_task(task, start.lo, start.hi + length, energy, is_sure)
         tree.build(most)
         store.spend(2 * n)
         for k in range(n - 1, -1, -1):
@@ -351,26 +360,49 @@ class OverloadCheck(_Resource):
                 self._begin = tree.start_of(tree.first_white())
                 self._end = ends.keys[task]
                 return False
+            while tree.grey_envelope[1] > most * ends.keys[task]:
+                first, leaf = tree.grey_culprit()
+                self._drop(store, tree.begins.order[leaf], tree.start_of(first), ends.keys[task])
+                tree.remove(leaf)
             tree.remove(tree.leaf_of[task])
         return True
 
+    def _drop(self, store: Store, task: i64, begin: i64, end: i64) -> None:
+        duration, demand = self._durations[task], self._demands[task]
+        switch = demand if demand.lo == 0 else duration
+        least = if_present(switch)
+        store.set_hi(switch, least - 1, self._reasons.push(store, task, begin, end, least))
+
+    def explain(self, reason: Reason) -> None:
+        notes, at = self._reasons.values, reason.payload
+        task, begin, end, least = notes[at], notes[at + 1], notes[at + 2], notes[at + 3]
+        by_demand = reason.var == self._demands[task].index
+        length = reason.lo(self._durations[task]) if by_demand else least
+        need = least if by_demand else reason.lo(self._demands[task])
+        self._give_task(reason, task, begin, end - length)
+        self._give_window(reason, begin, end, length * need)
+
     def explain_failure(self, reason: Reason) -> None:
-        most = self._capacity.hi
+        self._give_window(reason, self._begin, self._end, 0)
+
+    def _give_window(self, reason: Reason, begin: i64, end: i64, extra: i64) -> None:
+        """Give tasks that overload a window, with some `extra` energy."""
+        most = reason.hi(self._capacity)
         reason.at_most(self._capacity, most)
-        spare = -most * (self._end - self._begin) - 1
+        spare = extra - most * (end - begin) - 1
         for task in range(len(self._starts)):
-            spare += self._energy_inside(task)
+            spare += self._energy_inside(reason, task, begin, end)
         for task in range(len(self._starts)):
-            energy = self._energy_inside(task)
+            energy = self._energy_inside(reason, task, begin, end)
             if energy <= spare:
                 spare -= energy
             else:
-                self._give_task(reason, task, self._begin, self._end - self._durations[task].lo)
+                self._give_task(reason, task, begin, end - reason.lo(self._durations[task]))
 
-    def _energy_inside(self, task: i64) -> i64:
-        start, length = self._starts[task], self._durations[task].lo
-        inside = start.lo >= self._begin and start.hi + length <= self._end
-        return length * self._demands[task].lo if inside else i64(0)
+    def _energy_inside(self, reason: Reason, task: i64, begin: i64, end: i64) -> i64:
+        start, length = self._starts[task], reason.lo(self._durations[task])
+        inside = reason.lo(start) >= begin and reason.hi(start) + length <= end
+        return length * reason.lo(self._demands[task]) if inside else i64(0)
 
 
 def _give_least(reason: Reason, x: Var) -> None:

@@ -62,7 +62,7 @@ def refute_cycle(store: Store) -> list[tuple[Var, int, int]] | None:
     for position in cycle:
         change = store.trail.changes[position]
         cause = store.propagators[change.cause]
-        inequality = cause.inequality(change.payload)
+        inequality = cause.inequality(change.payload, change.kind)
         assert inequality is not None
         terms, constant = inequality
         own, so_far = terms[0][1], total.get(change.var, 0)
@@ -75,6 +75,7 @@ def refute_cycle(store: Store) -> list[tuple[Var, int, int]] | None:
         divisor = gcd(*total.values()) or 1
         limit = (limit * abs(own) + factor * constant) // divisor
         total = {x: weight // divisor for x, weight in total.items()}
+        facts += cause.premises()
         if cause.guard is not None:
             facts.append((cause.guard, EQUAL, cause.guard_value))
     for x, weight in total.items():
@@ -93,7 +94,7 @@ def _cycle_before(store: Store, position: int) -> list[int]:
         change = store.trail.changes[position]
         if change.cause < 0 or change.payload == GUARD_REFUTED:
             break
-        inequality = store.propagators[change.cause].inequality(change.payload)
+        inequality = store.propagators[change.cause].inequality(change.payload, change.kind)
         if inequality is None:
             break
         start = places.setdefault((change.var.index, change.kind), len(path))

@@ -8,10 +8,11 @@ from librt.vecs import vec
 from mypy_extensions import i64
 
 from arcwise.base.bits import bit, lowest_bit, without_lowest, zeros
-from arcwise.engine.facts import NOT_EQUAL
+from arcwise.engine.facts import AT_MOST, EQUAL, NOT_EQUAL
 from arcwise.engine.propagator import CONSTANT_TIME, LINEAR_TIME, Propagator
 from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
+from arcwise.engine.variable import Var
 from arcwise.engine.view import View
 from arcwise.propagators.view_facts import (
     asked_bound,
@@ -172,6 +173,19 @@ class Element(Propagator):
                 return False
             slot = item.var.next_index(slot + 1)
         return True
+
+    def inequality(self, payload: i64, kind: i64) -> tuple[list[tuple[Var, int]], int] | None:
+        """Once the index is fixed, the result and one item bound each other."""
+        if self._index.var.size > 1 or payload < _RESULT or kind > AT_MOST:
+            return None
+        item = self._items[self._index.lo()]
+        own, other = (self._result, item) if payload == _RESULT else (item, self._result)
+        sign = 1 if (kind == AT_MOST) == (own.scale > 0) else -1
+        terms = [(own.var, sign * int(own.scale)), (other.var, -sign * int(other.scale))]
+        return terms, sign * (int(other.offset) - int(own.offset))
+
+    def premises(self) -> list[tuple[Var, int, int]]:
+        return [(self._index.var, EQUAL, self._index.var.lo)]
 
     def explain(self, reason: Reason) -> None:
         index, result = self._index, self._result

@@ -62,7 +62,7 @@ class LinearLessEqual(_Linear):
     A run is O(1) if it can prune only the widest term, often a total, and O(n) at worst.
     """
 
-    def inequality(self, payload: i64) -> tuple[list[tuple[Var, int]], int] | None:
+    def inequality(self, payload: i64, kind: i64) -> tuple[list[tuple[Var, int]], int] | None:
         terms = [(x, int(self._coefficients[i])) for i, x in enumerate(self.scope)]
         terms[0], terms[payload] = terms[payload], terms[0]
         return terms, self._constant

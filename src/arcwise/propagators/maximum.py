@@ -34,7 +34,7 @@ class Maximum(CycleAware):
         for x in self.scope:
             store.watch(x, BOUNDS, self)
 
-    def inequality(self, payload: i64) -> tuple[list[tuple[Var, int]], int] | None:
+    def inequality(self, payload: i64, kind: i64) -> tuple[list[tuple[Var, int]], int] | None:
         if payload & _BY_ALL_ITEMS:
             return None
         item, result = self._items[payload >> 2], self._result

@@ -100,7 +100,7 @@ class EdgeFinder(_Shapes):
         notes, at = self._reasons.values, reason.payload
         task, begin, end, ahead = notes[at], notes[at + 1], notes[at + 2], notes[at + 3]
         if reason.var == self._lengths[task].index:
-            self._give_overload(reason, task, ahead, begin, end)
+            self._give_overload(reason, task, notes[at + 3], begin, end)  # its length if present
             return
         length = reason.lo(self._lengths[task])
         widest_end = begin + length + self._work(reason, task, begin, end) - 1

@@ -22,10 +22,8 @@ from arcwise.search.runs import (
 )
 
 _CONFLICTS_TO_JUDGE: Final = 90
-#: The least share of learning once there is a solution to improve on, since most proofs need it,
-#: and before that, since plain backtracking can take very long to a first solution.
+#: The least share of learning once there is a solution to improve on. Most proofs need it.
 _LEAST_FOR_PROOF: Final = 0.6
-_LEAST_FOR_A_START: Final = 0.33
 
 
 @final
@@ -55,9 +53,7 @@ class Schedule:
         kinds: Sequence[RunKind] = (),
         restarts: RestartPolicy | None = None,
         relaxation: Relaxation | None = None,
-        optimises: bool = False,
     ) -> None:
-        self._least_at_first = _LEAST_FOR_A_START if optimises else 0.0
         self._restarts = restarts
         self.relaxation = relaxation
         self._turns = [self._new_turn(kind) for kind in USUAL_KINDS]
@@ -82,7 +78,7 @@ class Schedule:
             return self._relaxed_turn
         if not self.kinds and cdcl is not None and cdcl.conflicts > _CONFLICTS_TO_JUDGE:
             # Where it cannot choose the decisions too, learning pays only if its clauses are good.
-            worth = max(cdcl.worth(), _LEAST_FOR_PROOF if has_best else self._least_at_first)
+            worth = max(cdcl.worth(), _LEAST_FOR_PROOF if has_best else 0.0)
             self._learning_share = min(worth, 2.0 * worth**3) if annotation.is_binding else worth
         due: Turn | None = None
         for turn in self._turns:

@@ -68,7 +68,7 @@ def guided_search(
     suggests = not (options.order or options.value_order)
     relaxation = None if options.learning is False else relaxed(session.lowered, cost, suggests)
     kinds = _kinds_of_run(session, options, goal)
-    return Search(branching, Schedule(kinds, restarts, relaxation, goal is not None))
+    return Search(branching, Schedule(kinds, restarts, relaxation))
 
 
 def relaxed(lowered: Lowered, cost: View | None = None, suggests: bool = True) -> Relaxation | None:

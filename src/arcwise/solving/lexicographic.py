@@ -12,6 +12,7 @@ from arcwise.model.model import Model
 from arcwise.model.totality import is_partial
 from arcwise.solving.options import Options
 from arcwise.solving.result import Move, Result, Status
+from arcwise.solving.steering import relative_gap
 
 
 def solve_in_turn(
@@ -33,7 +34,12 @@ def solve_in_turn(
     for goal in turns.goals:
         stage.objective, stage.wishes = goal, []
         on_move = None if options.on_move is None else turns.note_move
-        steered = options._replace(hint=hint, on_solution=turns.note_solution, on_move=on_move)
+        steered = options._replace(
+            hint=hint,
+            on_solution=turns.note_solution,
+            on_move=on_move,
+            has_solution=bool(best) and not hint,
+        )
         try:
             found = solve(stage, budget, steered)
         except KeyboardInterrupt:
@@ -63,7 +69,6 @@ class _Turns:
         self._proved = 0
         self._bound = [bounds(goal.term)[goal.maximize] for goal in self.goals]
         self._told: object = None
-        self._gap: float | None = None
 
     def note_solution(self, found: Result) -> None:
         self._note_bound(found.bound)
@@ -77,7 +82,6 @@ class _Turns:
     def note_move(self, move: Move) -> None:
         """A new objective comes here first, and is told with its solution."""
         self._note_bound(move.bound)
-        self._gap = move.gap
         if move.objective is None or (self.best and move.objective == self._value(self._turn)):
             self._tell()
 
@@ -120,4 +124,6 @@ class _Turns:
         listener, state = self._options.on_move, (self.best.objective, self.best.bound)
         if listener is not None and state != self._told:
             self._told = state
-            listener(Move(monotonic() - self._started, *state, self._gap))
+            gaps = map(relative_gap, state[0] or [None], self._bound)
+            gap = next((each for each in gaps if each != 0), 0.0)
+            listener(Move(monotonic() - self._started, *state, gap))

@@ -62,6 +62,8 @@ class Options(NamedTuple):
     gap: float | None = None
     stall_limit: float | None = None
     stop: Event | None = None
+    #: Whether the caller has a solution already, so that a stall counts from the start.
+    has_solution: bool = False
     #: Told whenever the objective or the bound has moved.
     on_move: Callable[[Move], object] | None = None
     phases: Sequence[Phase] = ()

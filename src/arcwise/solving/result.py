@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from arcwise.base.errors import ModelError
 from arcwise.base.limits import guarded
-from arcwise.model.expression import Variable
+from arcwise.model.expression import Variable, as_operand
 from arcwise.model.objective import Wish
 
 
@@ -122,7 +122,7 @@ class Result:
         valuation = vars(self).get("_valuation")
         if valuation is None or valuation.solution is not self.solution:
             valuation = self._valuation = Valuation(self.solution)
-        return valuation.of(thing)
+        return valuation.of(as_operand(thing) if isinstance(thing, str) else thing)
 
     def __getstate__(self) -> dict[str, Any]:
         state = {name: each for name, each in vars(self).items() if name != "_valuation"}

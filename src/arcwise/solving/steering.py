@@ -28,6 +28,8 @@ class Steering:
         self._bound: int | None = None
         self._told: tuple[int | None, int | None] = None, None
         self._stalls_at, self._quiet_until = inf, 0.0
+        if options.has_solution and options.stall_limit is not None:
+            self._stalls_at = self._started + options.stall_limit
         self._is_over = False
         if any(getattr(options, name) is not None for name in _OPTIONS):
             self.budget = copy(budget)

@@ -11,7 +11,7 @@ from arcwise.base.errors import ModelError
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import make_domain
 from arcwise.model.evaluation import evaluator
-from arcwise.model.expression import Expression, UndefinedError, Variable, as_operand
+from arcwise.model.expression import Expression, UndefinedError, Variable
 from arcwise.model.resolving import resolved
 
 
@@ -21,13 +21,15 @@ class Valuation:
         self._variables: dict[str, Variable] = {}
 
     def of(self, thing: Any) -> Any:
-        """Text is read as in a rule. Other constants stand for themselves."""
+        """A constant stands for itself, and so does text that names no variable."""
         if isinstance(thing, Variable) and thing.name in self.solution:
             return self.solution[thing.name]
+        if isinstance(thing, str):
+            return self.solution.get(thing, thing)
         if isinstance(thing, Constraint):
             return thing.judge()([self.of(x) for x in thing.scope])
-        if isinstance(thing, Expression | str):
-            return self._of_term(as_operand(thing))
+        if isinstance(thing, Expression):
+            return self._of_term(thing)
         if isinstance(thing, Mapping):
             return {key: self.of(each) for key, each in thing.items()}
         if is_array(thing):

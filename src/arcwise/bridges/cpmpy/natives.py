@@ -52,12 +52,11 @@ def _precedence(items: Terms, values: Terms) -> aw.Expression:
     )
 
 
-def _is_negative(amount: aw.Expression) -> bool:
-    return isinstance(amount, Constant) and amount.value < 0
-
-
-def _if_present(amounts: Terms, present: Terms | None) -> Terms:
-    return amounts if present is None else [p * x for p, x in zip(present, amounts, strict=True)]
+def _signed(amounts: Terms, present: Terms | None) -> tuple[Terms, Terms]:
+    """With 0 for a negative constant; and the rules that such a task is absent."""
+    bad = [i for i, x in enumerate(amounts) if isinstance(x, Constant) and x.value < 0]
+    rules = [Constant(False) if present is None else ~present[i] for i in bad]
+    return [Constant(0) if i in bad else x for i, x in enumerate(amounts)], rules
 
 
 def _ending(starts: Terms, lengths: Terms, ends: Terms | None, present: Terms | None) -> Terms:
@@ -71,25 +70,17 @@ def _cumulative(
     starts: Terms, lengths: Terms, *rest: Any, present: Terms | None = None
 ) -> aw.Expression:
     ends, (demands, capacity) = rest[0] if len(rest) == 3 else None, rest[-2:]
-    # An absent task demands nothing, so a fixed length can stay fixed, which filters more.
-    spans = [
-        length if isinstance(length, Constant) and length.value >= 0 else optional
-        for length, optional in zip(lengths, _if_present(lengths, present), strict=True)
-    ]
-    demands = _if_present(demands, present)
-    if any(map(_is_negative, [*spans, *demands])):
-        return Constant(False)
-    fits = aw.cumulative(starts, spans, demands, capacity)
-    return every([fits, *_ending(starts, lengths, ends, present)])
+    (spans, short), (needs, low) = _signed(lengths, present), _signed(demands, present)
+    fits = aw.cumulative(starts, spans, needs, capacity, present=present)
+    return every([fits, *short, *low, *_ending(starts, lengths, ends, present)])
 
 
 def _no_overlap(
     starts: Terms, lengths: Terms, ends: Terms | None = None, *, present: Terms | None = None
 ) -> aw.Expression:
-    spans = _if_present(lengths, present)
-    if any(map(_is_negative, spans)):
-        return Constant(False)
-    return every([aw.no_overlap(starts, spans), *_ending(starts, lengths, ends, present)])
+    spans, short = _signed(lengths, present)
+    fits = aw.no_overlap(starts, spans, present=present)
+    return every([fits, *short, *_ending(starts, lengths, ends, present)])
 
 
 def _all_different_except(items: Terms, exceptions: Terms) -> aw.Expression:

@@ -177,7 +177,8 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
         """Go through the solutions, or the optimal ones, and return how many there were.
 
         The status is `OPTIMAL` if that was all of them. The solver can be used again afterwards.
-        Other options are those of `solve`, and steer the search for the first solution.
+        Other options are those of `solve`, and steer the search for the first solution. After
+        `gap` or `stall_limit`, the solutions are those as good as that one.
         """
         _require_positive(solution_limit, "solution_limit must be 1 or more")
         assumed = self._assumed(assumptions)
@@ -210,15 +211,16 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
         self, network: aw.Network, deadline: float | None, options: dict[str, Any]
     ) -> Iterator[tuple[Mapping[Any, Any] | None, int | None]]:
         """Each solution with its objective; and then None, unless time ran out."""
-        best, first = None, None
+        best, first, is_proved = None, None, True
         names = [x.name for x in network.variables if x.name in self._shown]
         if self._goal is not None or options:
             steering = {"hint": self._hint or None, **options}
             result = network.solve(time_limit=_seconds_until(deadline), assume=None, **steering)
             if result.status is aw.Status.UNSAT:
                 yield None, None
-            done = aw.Status.SAT if self._goal is None else aw.Status.OPTIMUM
-            if result.solution is None or result.status is not done:
+            is_proved = self._goal is None or result.status is aw.Status.OPTIMUM
+            settles = options.get("gap") is not None or options.get("stall_limit") is not None
+            if result.solution is None or not (is_proved or settles):
                 return
             if self._goal is not None:
                 best, network = result.objective, copy(network)
@@ -233,7 +235,8 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
                     yield solution, best
         except OutOfTimeError:
             return
-        yield None, None
+        if is_proved:
+            yield None, None
 
     def _translated(self, rules: Any) -> list[aw.Expression]:
         return [self._translator.term(rule, []) for rule in self.transform(rules)]

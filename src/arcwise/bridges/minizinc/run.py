@@ -6,7 +6,6 @@ import gc
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
-from functools import partial
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -19,7 +18,7 @@ from arcwise.formats.flatzinc.reader import Instance, unknowns_in
 from arcwise.formats.source import open_source
 from arcwise.parallel.dispatch import solve
 from arcwise.solving.options import Options
-from arcwise.solving.result import Result, Status
+from arcwise.solving.result import Move, Result, Status
 
 
 class Flags(NamedTuple):
@@ -70,9 +69,9 @@ class Run:
             phases=advice.phases,
             phases_bind=not flags.free_search,
             restarts=None if flags.free_search else advice.restarts,
-            gap=flags.gap,
+            gap=None if self._is_guessed else flags.gap,
             stall_limit=flags.stall_limit,
-            on_move=partial(print, file=sys.stderr, flush=True) if flags.verbose else None,
+            on_move=self._log if flags.verbose else None,
         )
         most = flags.most_solutions or (None if flags.all_solutions else 1)
         if instance.program.objective is None and most != 1:
@@ -86,6 +85,10 @@ class Run:
             )
         else:
             self._is_complete = exhausted
+
+    def _log(self, move: Move) -> None:
+        shown = move._replace(bound=None, gap=None) if self._is_guessed else move
+        print(shown, file=sys.stderr, flush=True)
 
     def _solve(self, options: Options) -> bool:
         """Find one solution or the best, and say whether the search was exhausted."""

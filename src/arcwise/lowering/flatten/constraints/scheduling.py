@@ -78,7 +78,7 @@ def flatten_no_overlap(term: NoOverlap, flat: Flattener) -> bool:
         return whole.add_checked(constraint_of(term), flat)
     sides = list(zip(starts, lengths, strict=True))
     boxes = [sides[at : at + k] for at in range(0, len(sides), k)]
-    if comb(len(boxes), 2) * k <= _MOST_ORDERINGS or term.as_zeros() is None:
+    if comb(len(boxes), 2) * k <= _MOST_ORDERINGS or term.needs_pairs:
         shapes = [
             _shape(term, box, given[i], present[i : i + 1], flat) for i, box in enumerate(boxes)
         ]
