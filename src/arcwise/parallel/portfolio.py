@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 #: The caller searches alone for this long.
 SECONDS_ALONE = 0.2
 #: By worker, from the caller on, and then round again with other seeds. The caller also looks
-#: for cores, the next worker has the relaxation, and all but the caller have LNS.
+#: for cores, and the next worker has the relaxation. All have LNS.
 _KINDS: Final[list[list[RunKind]]] = [
     [VSIDS_LEARNING],
     [WDEG_BACKTRACKING],
@@ -71,10 +71,9 @@ class Portfolio:
 
     def attempt(self, assumptions: Facts, patience: int) -> bool | None:
         on_restart = self._on_restart if hasattr(os, "fork") else None
-        found = self._member.solve(self._search, assumptions, on_restart, patience)
-        if found and self._children is not None and self._cost is not None:
-            self._member.announce_solution()
-        return found
+        if self._children is not None:
+            self._member.announce_best(self._search)
+        return self._member.solve(self._search, assumptions, on_restart, patience)
 
     def blamed_assumptions(self) -> list[int]:
         return self._search.blamed_assumptions()

@@ -70,6 +70,7 @@ class Member:
         #: The variables that all members have.
         self._common = len(store.variables)
         self._offer: Solution | None = None
+        self._announced: int | None = None
         self._waiting: list[Units | Nogood | Learned] = []
 
     def solve(
@@ -89,6 +90,15 @@ class Member:
     def announce_solution(self) -> None:
         cost = 0 if self._cost is None else self._cost.lo()
         self._send(Solution(cost, values_of(list(self._store.variables))))
+
+    def announce_best(self, search: Search) -> None:
+        """The same for the best that a search has kept, however it was found, if that is news."""
+        cost, best = self._cost, search.value_order.best
+        if cost is not None and search.has_best:
+            least = int(cost.scale * best[cost.var.index] + cost.offset)
+            if least != self._announced:
+                self._announced = least
+                self._send(Solution(least, list(best[: self._common])))
 
     def begin_sharing(self) -> None:
         """At the root: the others start from here."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack
 from functools import partial
@@ -146,8 +145,7 @@ def _solve(
             problem = Problem(session, search, options, assumptions.and_also(Facts()), cost)
             finder = cleanup.enter_context(runner(problem))
         look, blamed = finder.attempt, finder.blamed_assumptions
-        has_workers = options.executor is not None or (options.workers > 1 and hasattr(os, "fork"))
-        if not has_workers:  # or else they have it
+        if options.executor is None:  # or else its workers have LNS
             look = with_lns(session, search, cost, options, look)
         is_formula = cost is None and session.lowered.is_formula()
         if options.learning is not False and options.executor is None and not is_formula:
