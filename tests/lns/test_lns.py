@@ -79,13 +79,13 @@ def started(net):
         (knapsacks, {Support}, {Chooser.around_relaxation}),
     ],
 )
-def test_it_walks_on_solutions_to_the_optimum(model, kinds, ways):
+def test_it_walks_on_solutions_to_the_optimum_and_uphill(model, kinds, ways):
     net = model(Random(3))
     (lns, session, cost), optimum = started(net), abs(net.solve().objective)
     if model is knapsacks:
         lns.use_relaxation()
     costs = [lns.best_cost]
-    while len(costs) < 60 or abs(lns.best_cost) != optimum:
+    while abs(lns.best_cost) != optimum or not any(b > a for a, b in pairwise(costs)):
         lns.step()
         present = lns._chooser.values
         costs.append(cost.scale * present[cost.var.index] + cost.offset)
@@ -93,7 +93,6 @@ def test_it_walks_on_solutions_to_the_optimum(model, kinds, ways):
         assert not net.violations({x: present[var.index] for x, var in named})
         assert len(costs) < 1000
     assert abs(costs[0]) != optimum
-    assert model is not tour or any(b > a for a, b in pairwise(costs)), "it never went uphill"
     assert kinds <= set(map(type, lns._kinds))
     assert ways <= {kind.choose for kind in lns._kinds}
     for kind in lns._kinds:

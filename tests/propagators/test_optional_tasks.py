@@ -1,6 +1,6 @@
 """`present=` and `setups=`: what they mean, what they filter, and how they are saved."""
 
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 from unittest import mock
 
 import numpy
@@ -8,6 +8,8 @@ import pytest
 from hypothesis import given, settings
 
 import arcwise as aw
+from arcwise.base.budget import Budget
+from arcwise.solving.session import Session
 from tests.support.declarations.scheduling import declare, some_of
 from tests.support.harness import check
 from tests.support.random_networks import rngs
@@ -105,6 +107,23 @@ def test_a_task_that_would_overload_a_resource_is_absent():
     starts, there = net.vars("s", 5, range(201)), net.bool_var("there")
     net.add(aw.cumulative(starts, [200] * 5, [1] * 5, 2, present=[there, *[True] * 4]))
     assert list(net.enforce("arc", exact=False).domains[there]) == [False]
+
+
+def test_pairs_that_other_rules_order_get_no_second_set_of_booleans():
+    def build(is_stated_twice):
+        net = aw.Network()
+        s, p = net.vars("s", 4, range(5000)), net.vars("p", 4, [False, True])
+        if is_stated_twice:
+            net.add(aw.no_overlap(s, [1500] * 4, present=p))
+        for i, j in combinations(range(4), 2):
+            net.add((p[i] & p[j]).implies((s[i] + 1700 <= s[j]) | (s[j] + 1700 <= s[i])))
+        net.maximize(sum(p))
+        assert net.solve().objective == 3
+        session = Session(net._model, Budget(), None)
+        session.post()
+        return sum(x.is_boolean for x in session.store.variables)
+
+    assert build(True) == build(False)
 
 
 def crowded(rng, a, b, c, d, e):

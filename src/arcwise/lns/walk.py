@@ -166,7 +166,8 @@ class LNS:
 
     def _solve(self, facts: list[Fact], most: int) -> bool:
         """Move to ever better solutions with these facts, up to a cost. False if it gives up."""
-        store, search, cost, step = self._store, self.search, self._cost, 1
+        store, search, cost = self._store, self.search, self._cost
+        step = 1 + int(self._usual_gain) // 3  # each solution costs a whole dive
         give_up_at = search.dead_ends + _PATIENCE * (1 + self._steps_in_vain // _STEPS_PER_PATIENCE)
         store.push()
         found: bool | None = all(store.assert_fact(*fact) for fact in facts)

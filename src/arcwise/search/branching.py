@@ -28,6 +28,7 @@ from arcwise.search.runs import (
     BY_HINT,
     BY_RELAXATION,
     BY_VSIDS,
+    VSIDS_BRIEF,
     WDEG_BACKTRACKING,
 )
 from arcwise.search.schedule import Turn
@@ -139,7 +140,7 @@ class Branching:
         self.begin_dive()
         alternates = kind is WDEG_BACKTRACKING
         by_narrowing = alternates and turn.runs % 2 == 1
-        self.wdeg.rank_by(by_narrowing, by_narrowing)
+        self.wdeg.rank_by(by_narrowing, by_narrowing or kind is VSIDS_BRIEF)
         values.reversed = self._varies_values and alternates and turn.runs % 4 >= 2
         self._follows_annotation = self.annotation.is_binding or kind.decides == BY_ANNOTATION
         self._vsids_of = cdcl if kind.decides in (BY_VSIDS, BY_RELAXATION, BY_HINT) else None

@@ -8,6 +8,7 @@ from typing import Any, Final, final
 from arcwise.engine.facts import EQUAL, Fact, negated
 from arcwise.engine.variable import Var
 from arcwise.engine.view import View
+from arcwise.flat.form import FlatModel
 from arcwise.flat.terms import term as flat_term
 from arcwise.lowering.encoding import Encoding
 from arcwise.lowering.flatten import whole
@@ -55,6 +56,22 @@ class Flattener(Builder):
         #: By the identity of a term, which is kept alive so that no other takes that over.
         self._seen: dict[int, tuple[Expression, Any]] = {}
         self._shields_filter = False
+        #: The numbers of two variables, the less first, whose order has a Boolean by some rule.
+        self.compared: set[tuple[int, int]] = set()
+        self._postponed: list[tuple[Callable[[], None], int, View | None]] = []
+
+    def postpone(self, add: Callable[[], None]) -> None:
+        """Add a part of the rule in hand once the other rules have been flattened."""
+        self._postponed.append((add, self.rule_number, self.guard))
+
+    def take(self) -> FlatModel:
+        postponed, self._postponed, latest = self._postponed, [], self.rule_number
+        for add, rule_number, guard in postponed:
+            self.rule_number = rule_number
+            with self.under(guard):
+                add()
+        self.rule_number = latest
+        return super().take()
 
     def flatten(self, rule: Constraint) -> bool:
         """Add a rule, and say whether its filtering is known to be domain consistent."""
@@ -279,7 +296,9 @@ class Flattener(Builder):
     def _comparison_literal(self, comparison: Comparison) -> Fact:
         key = comparison.key()
         if key not in self._literals:
-            denial = comparison.negated()
+            denial, terms = comparison.negated(), comparison.sum.key()
+            if comparison.op == "le" and len(terms) == 2:
+                self.compared.add((terms[0][0], terms[1][0]))
             fact = self._reified(lambda sign: (comparison if sign else denial).add_to(self))
             self._literals[key], self._literals[denial.key()] = fact, negated(fact)
         return self._literals[key]

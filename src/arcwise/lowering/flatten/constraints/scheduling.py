@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import combinations
 from math import comb, prod
 from typing import Final, NamedTuple
@@ -78,20 +79,36 @@ def flatten_no_overlap(term: NoOverlap, flat: Flattener) -> bool:
         return whole.add_checked(constraint_of(term), flat)
     sides = list(zip(starts, lengths, strict=True))
     boxes = [sides[at : at + k] for at in range(0, len(sides), k)]
+    diffn = records.Diffn(ids(starts), ids(lengths), k, term.zero_ignored)
     if comb(len(boxes), 2) * k <= _MOST_ORDERINGS or term.needs_pairs:
         shapes = [
             _shape(term, box, given[i], present[i : i + 1], flat) for i, box in enumerate(boxes)
         ]
-        for (i, one), (j, other) in combinations(enumerate(shapes), 2):
-            _keep_apart(one, other, term.setup(i, j), term.setup(j, i), flat)
+        add = partial(_add_pairs, term, shapes, diffn, flat)
+        if flat.exact:
+            add()
+        else:
+            flat.postpone(add)
     else:
-        flat.add(records.Diffn(ids(starts), ids(lengths), k, term.zero_ignored))
+        flat.add(diffn)
     if k == 1:
         _add_disjunctive(sides, flat)
     elif k == 2 and len(boxes) > 2:
         _project(boxes, flat)
         _project([box[::-1] for box in boxes], flat)
     return False
+
+
+def _add_pairs(
+    term: NoOverlap, shapes: list[_Shape], diffn: records.Diffn, flat: Flattener
+) -> None:
+    """If other rules order every pair already, a second set of Booleans only slows search."""
+    pairs = combinations(sorted(diffn.starts), 2)
+    if len(shapes) > 2 and not term.needs_pairs and flat.compared.issuperset(pairs):
+        flat.add(diffn)
+        return
+    for (i, one), (j, other) in combinations(enumerate(shapes), 2):
+        _keep_apart(one, other, term.setup(i, j), term.setup(j, i), flat)
 
 
 def _factored(amount: Expression) -> tuple[Expression, list[Expression]]:
