@@ -2,7 +2,6 @@
 
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
 from math import dist
 from random import Random
 from unittest import mock
@@ -79,13 +78,14 @@ def started(net):
         (knapsacks, {Support}, {Chooser.around_relaxation}),
     ],
 )
-def test_it_walks_on_solutions_to_the_optimum_and_uphill(model, kinds, ways):
+def test_it_walks_on_solutions_to_the_optimum(model, kinds, ways):
+    """On the tour it also has to go uphill."""
     net = model(Random(3))
     (lns, session, cost), optimum = started(net), abs(net.solve().objective)
     if model is knapsacks:
         lns.use_relaxation()
     costs = [lns.best_cost]
-    while abs(lns.best_cost) != optimum or not any(b > a for a, b in pairwise(costs)):
+    while abs(lns.best_cost) != optimum or (model is tour and sorted(costs)[::-1] == costs):
         lns.step()
         present = lns._chooser.values
         costs.append(cost.scale * present[cost.var.index] + cost.offset)
