@@ -138,8 +138,8 @@ def test_a_choice_between_a_wide_range_and_words(choose):
     assert loose.solve().solution[x] > 0
 
 
-@pytest.mark.parametrize("scale", [1, -2])
-def test_a_cycle_through_elements_is_not_gone_round(scale):
+@pytest.mark.parametrize("scale", [3, -2])
+def test_a_cycle_through_elements_and_sums_is_not_gone_round(scale):
     """Each node is later than the one before it, which no ring of them can be."""
     net = aw.Network()
     times, before = net.vars("time", 3, range(10**12)), net.vars("before", 3, range(4))
@@ -148,7 +148,7 @@ def test_a_cycle_through_elements_is_not_gone_round(scale):
     orders = {
         row
         for row in product(range(4), repeat=3)
-        if net.solve(assume=dict(zip(before, row, strict=True)), time_limit=5).status.name
+        if net.solve(assume=dict(zip(before, row, strict=True)), time_limit=0.5).status.name
         != "UNSAT"
     }
     assert len(orders) == 16  # the trees on four nodes
