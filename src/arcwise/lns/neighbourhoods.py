@@ -107,8 +107,7 @@ def neighbourhoods(
     """Call it at the root, once the chooser has a solution."""
     structure, found = chooser.structure, list[Neighbourhood]()
     everything = [x for x in structure.variables if x not in cost_terms] or structure.variables
-    families = [each for each in structure.families if len(each) != len(everything)]
-    families = [everything, *families] if everything else []
+    families = [everything, *(each for each in structure.families if len(each) != len(everything))]
     promises = _promises(families, chooser, cost, cost_terms)
     for family, promise in zip(families, promises, strict=True):
         found += _of_family(family, promise, chooser)

@@ -15,7 +15,7 @@ from arcwise.model.constraint import constraint_of
 from arcwise.model.expression import Expression
 from arcwise.model.linear_form import LinearForm
 
-_MOST_FAMILIES: Final = 6
+_MOST_FAMILIES: Final = 12
 #: A variable of an inequality counts as a time if it has more values than this.
 _FEW_VALUES: Final = 12
 #: Probing the arcs of a larger circuit would take too long.
@@ -83,11 +83,11 @@ class Structure:
             self.store.spend(20)
             stem = name.partition("[")[0] if "[" in name else _stem(name)
             by_stem.setdefault(stem, []).append(x)
-        if not 1 < len(by_stem) <= 2 * _MOST_FAMILIES:  # the names say nothing
+        if not 1 < len(by_stem) <= _MOST_FAMILIES:  # the names say nothing
             by_stem = {}
             for name, x in self._named.items():
                 by_stem.setdefault(lowered.model.variables[name].domain.key, []).append(x)
-        return [each for each in by_stem.values() if len(each) > 2][: 2 * _MOST_FAMILIES]
+        return [each for each in by_stem.values() if len(each) > 2][:_MOST_FAMILIES]
 
     def _add_scope(self, names: list[str]) -> None:
         self.store.spend(4 * len(names))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError
 from arcwise.engine.facts import Facts, packed
 from arcwise.engine.variable import Var
@@ -12,6 +13,7 @@ from arcwise.engine.view import View
 from arcwise.lowering.lowered import Lowered
 from arcwise.model.expression import Variable, as_operands
 from arcwise.model.linear_form import LinearForm
+from arcwise.model.model import Model
 from arcwise.model.objective import Objective
 from arcwise.model.structure import breaks_symmetry
 from arcwise.relaxation.pacing import PacedRelaxation
@@ -29,6 +31,7 @@ from arcwise.search.runs import (
 from arcwise.search.schedule import Schedule
 from arcwise.search.search import Search
 from arcwise.search.values import ValueOrder
+from arcwise.solving.optimise import cost_of
 from arcwise.solving.options import Options, Phase
 from arcwise.solving.session import Session
 
@@ -173,3 +176,16 @@ class Assumptions:
             return dict(items[number] for number in numbers)
         given = list(self._given)
         return [given[number] for number in numbers]
+
+
+def posted_again(
+    model: Model, goal: Objective | None, budget: Budget, options: Options
+) -> tuple[Session, View | None, Assumptions]:
+    """Another engine for a model that is being solved, with its cost and the user's assumptions.
+
+    These are the steps of `solve`, so each variable and helper gets the same number as there.
+    """
+    session = Session(model, budget, None)
+    session.post()
+    cost = None if goal is None else cost_of(session.lowered.view(goal.term), goal.maximize)
+    return session, cost, Assumptions(session, options)

@@ -13,8 +13,8 @@ from arcwise.lns.account import Account
 from arcwise.relaxation.pacing import PacedRelaxation
 from arcwise.search.search import NEVER, Search
 from arcwise.solving.fresh_starts import FreshStarts
-from arcwise.solving.guidance import Assumptions
-from arcwise.solving.optimise import Find, cost_of
+from arcwise.solving.guidance import posted_again
+from arcwise.solving.optimise import Find
 from arcwise.solving.options import Options
 from arcwise.solving.session import Session
 
@@ -100,19 +100,16 @@ class _Improving:
 
     @cached_property
     def _lns(self) -> LNS | None:
-        """The same steps as for the search give each variable and helper the same number."""
         from arcwise.lns.structure import Structure
         from arcwise.lns.walk import LNS
         from arcwise.solving.cost_terms import cost_terms
 
-        goal = self._model.goal()
-        assert goal is not None
+        goal, budget = self._model.goal(), self._main.store.budget
         with PausedCollector():
-            session = Session(self._model, self._main.store.budget, None)
-            session.post()
-            lowered, store = session.lowered, session.store
-            cost = cost_of(lowered.view(goal.term), goal.maximize)
-            given = Assumptions(session, self._options).and_also(Facts())
+            session, cost, assumed = posted_again(self._model, goal, budget, self._options)
+            assert goal is not None
+            assert cost is not None
+            lowered, store, given = session.lowered, session.store, assumed.and_also(Facts())
             for i in range(given.count):
                 store.assert_fact(store.variables[given.vars[i]], given.kinds[i], given.values[i])
             if not store.propagate() or all(x.size == 1 for x in session.vars):

@@ -31,7 +31,8 @@ class Steering:
         if options.has_solution and options.stall_limit is not None:
             self._stalls_at = self._started + options.stall_limit
         self._is_over = False
-        if any(getattr(options, name) is not None for name in _OPTIONS):
+        steers = options.gap, options.stall_limit, options.stop, options.on_move
+        if any(each is not None for each in steers):
             self.budget = copy(budget)
             self.budget.is_cut_short = self._should_stop
             self.options = options._replace(
@@ -73,9 +74,6 @@ class Steering:
         if listener is not None and state != self._told:
             self._told, self._quiet_until = state, now + _SECONDS_BETWEEN_BOUNDS
             listener(Move(now - self._started, *state, relative_gap(*state)))
-
-
-_OPTIONS: Final = ("gap", "stall_limit", "stop", "on_move")
 
 
 def relative_gap(objective: int | None, bound: int | None) -> float | None:

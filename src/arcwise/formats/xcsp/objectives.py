@@ -62,4 +62,5 @@ def read_objectives(section: Element, declarations: Declarations) -> None:
         combine = _TYPES[option(element, "type", *_TYPES)]
         found.append((combine(fill(())), element.tag == "maximize"))
         model.optimise(*found[-1])  # so that a fault is blamed on its own line
-    model.optimise_in_turn(found)
+    if found[1:]:
+        model.optimise_in_turn(found)

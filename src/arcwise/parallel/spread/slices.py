@@ -19,9 +19,9 @@ from arcwise.parallel.worker import Slice
 from arcwise.search.paths import GuidingPath, fork, remainder, resume, rows_until_paused
 from arcwise.search.search import NEVER, Search
 from arcwise.solving.factors import listing_search
-from arcwise.solving.guidance import Assumptions, guided_search, joined
+from arcwise.solving.guidance import Assumptions, guided_search, joined, posted_again
 from arcwise.solving.improving import with_lns
-from arcwise.solving.optimise import BranchAndBound, Find, cost_of
+from arcwise.solving.optimise import BranchAndBound, Find
 from arcwise.solving.options import Options
 from arcwise.solving.session import Session
 
@@ -59,10 +59,8 @@ class Engine:
 
     @staticmethod
     def for_solving(model: Model, budget: Slice, options: Options) -> Engine:
-        session, goal = Session(model, budget, None), model.goal()
-        session.post()
-        cost = None if goal is None else cost_of(session.lowered.view(goal.term), goal.maximize)
-        given = Assumptions(session, options)
+        goal = model.goal()
+        session, cost, given = posted_again(model, goal, budget, options)
         search = guided_search(session, options, goal, cost)
         engine = Engine(session, budget, search, cost, given)
         engine._find = with_lns(session, search, cost, options, engine._look)
