@@ -17,6 +17,7 @@ from arcwise.model.expression import (
     Variable,
     as_operand,
 )
+from arcwise.model.features import Feature
 from arcwise.model.objective import Objective, Wish, with_wishes
 from arcwise.model.resolving import declared, named, resolved, resolved_rule
 from arcwise.model.rules import Rules
@@ -27,6 +28,10 @@ class Model:
 
     #: Objectives that count, in turn, among the solutions that are best by the first.
     tie_breakers: tuple[Objective, ...] = ()
+    #: The variables that counts and samples are over by default, if the file names some.
+    projection: tuple[str, ...] | None = None
+    #: For a feature model, its features by name, each after its parent.
+    features: Mapping[str, Feature] | None = None
 
     def __init__(self) -> None:
         self.variables: dict[str, Variable] = {}
@@ -48,6 +53,7 @@ class Model:
         twin.constraints = self.constraints.copy()
         twin.objective, twin.wishes = self.objective, self.wishes.copy()
         twin.tie_breakers = self.tie_breakers
+        twin.projection, twin.features = self.projection, self.features
         # Last, so that no rule lacks its variables if another thread is adding both.
         twin.variables = self.variables.copy()
         return twin
@@ -55,6 +61,7 @@ class Model:
     def narrowed(self, domains: Mapping[str, Domain], rules: Iterable[Constraint]) -> Model:
         """The same variables over smaller domains, under the given rules."""
         twin = Model()
+        twin.projection, twin.features = self.projection, self.features
         for name, old in self.variables.items():
             if len(domains[name]) == len(old.domain):
                 twin.variables[name] = old
