@@ -20,7 +20,7 @@ from arcwise.model.model import Model
 # A format is a package with `reader.read(source) -> Model` and `writer.write(model, budget)`.
 _READERS: Final[Registry[Callable[..., Model]]] = Registry(
     "arcwise.formats",
-    {name: f"{name}.reader:read" for name in ("dimacs", "flatzinc", "toml", "xcsp")},
+    {name: f"{name}.reader:read" for name in ("dimacs", "flatzinc", "toml", "uvl", "xcsp")},
 )
 _WRITERS: Final[Registry[Callable[[Model, Budget], str]]] = Registry(
     "arcwise.formats", {name: f"{name}.writer:write" for name in ("dimacs", "toml", "xcsp")}
@@ -33,10 +33,17 @@ _FORMAT_BY_SUFFIX: Final = {
     ".cnf": "dimacs",
     ".dimacs": "dimacs",
 }
-_READ_BY_SUFFIX: Final = {**_FORMAT_BY_SUFFIX, ".col": "dimacs", ".fzn": "flatzinc"}
+_READ_BY_SUFFIX: Final = {**_FORMAT_BY_SUFFIX, ".col": "dimacs", ".fzn": "flatzinc", ".uvl": "uvl"}
 #: Each is sought in the file's head, in which every line, the first too, follows a line feed.
 _FORMAT_BY_CONTENT: Final = (
     (re.match, rb"\s*<", "xcsp"),
+    # No other format can begin so, and a feature may be called `variables`.
+    (
+        re.match,
+        rb"(?s)(?:\s|//[^\n]*+|/\*.*?\*/)*+"
+        rb"(?:(?:features|imports|include)[ \t]*+[\n/]|namespace[ \t]++[^\s=.])",
+        "uvl",
+    ),
     (re.search, rb"\n[ \t]*+(?:\[[ \t]*variables\b|variables[ \t]*[=.])", "toml"),
     # The comments may be so many that the header is out of sight.
     (re.match, rb"(?i)\s*c\s", "dimacs"),
@@ -132,5 +139,7 @@ def _recognise(source: Source) -> str:
         if find(pattern, head):
             return format_name
     if suffix not in _READ_BY_SUFFIX:
-        raise ModelError("this is neither an XCSP3 instance, a TOML model, DIMACS nor FlatZinc")
+        raise ModelError(
+            "this is neither an XCSP3 instance, a TOML model, DIMACS, FlatZinc nor UVL"
+        )
     return _READ_BY_SUFFIX[suffix]

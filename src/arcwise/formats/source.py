@@ -88,6 +88,10 @@ class Source:
         """Whether the content is UTF-8, whatever it says of itself."""
         return self._decoder is not None
 
+    def point_at(self, origin: tuple[str, int]) -> None:
+        """Make errors name this file and line, which may be of a file that this one imports."""
+        self.name, self.line = origin
+
     def located(self, cause: str) -> str:
         return str(FormatError(self.name, self.line, cause))
 
