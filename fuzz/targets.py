@@ -35,6 +35,11 @@ def model(path):
     return read_model(path, budget())
 
 
+def features(path):
+    Path(path).with_name("part.uvl").write_bytes((SAMPLES / "part.uvl").read_bytes())
+    return model(path)
+
+
 def table(path):
     model = variables()
     model.post(TableReader(model.variables.values(), budget()).read(path, True, "*"))
@@ -64,6 +69,7 @@ TARGETS = {
     "flatzinc": (model, ["model.fzn"]),
     "dimacs": (model, ["model.cnf", "graph.col"]),
     "toml": (model, ["model.toml"]),
+    "uvl": (features, ["model.uvl", "part.uvl"]),
     "csv": (table, ["table.csv"]),
     "choices": (choices, ["choices.json"]),
     "solution": (solution, ["solution.json", "solution.xml", "solver.out", "sat.out"]),
