@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-HOT := $(addprefix src/arcwise/,base engine propagators consistency search relaxation presolve flat model lowering)
+HOT := $(addprefix src/arcwise/,base engine propagators consistency search relaxation presolve counting flat model lowering)
 COMPILED := $(shell find $(HOT) -name '*.py' -o -name '*.c' -o -name '*.h')
 
 .PHONY: build demo test lint sanitize clean

@@ -13,7 +13,7 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 PACKAGE = Path("src/arcwise")
-HOT_PACKAGES = ["base", "engine", "propagators", "consistency", "search", "relaxation", "presolve"]
+HOT_PACKAGES = "base engine propagators consistency search relaxation presolve counting".split()
 # What every variable and every rule passes through on its way to the engine.
 HOT_MODULES = {
     "model": "blocks bounds clause constraint expression linear_form resolving structure totality",
@@ -38,6 +38,7 @@ PLAIN = {
     "packed_table.py",
     "presolver.py",
     "registry.py",
+    "rewriting.py",
     "simplex.py",
     "slots.py",
     "stopping.py",

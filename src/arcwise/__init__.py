@@ -6,6 +6,7 @@ The names exported here are the public interface. Every submodule is internal.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from arcwise.api.audit import Audit
 from arcwise.api.configurator import ChoiceError, Configurator
 from arcwise.api.explanation import Explanation
 from arcwise.api.network import Closure, Network, read
@@ -61,6 +62,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "ANY",
+    "Audit",
     "ChoiceError",
     "Closure",
     "Configurator",

@@ -21,6 +21,7 @@ from arcwise.lowering import thresholds
 from arcwise.model.evaluation import evaluator
 from arcwise.model.expression import UndefinedError
 from tests.support import definitions
+from tests.support.counting import check_audit, check_counting, check_covering, mosaic
 from tests.support.harness import NO_TABULATION
 from tests.support.inspector import corrupted, early, inspected_solve
 from tests.support.linear_models import linear_model
@@ -88,8 +89,17 @@ def check_small(rng, net):
     optimum = goal and (max if goal.maximize else min)(values, default=None)
     result = check_solving(rng, net, bool(values), optimum)
     agree("count", net.count(time_limit=SECONDS), len(rows))
+    check_counting(rng, net, rows)
     check_closure(net, judged, "arc" if rng.random() < 0.5 else another_level(rng, net))
     return result
+
+
+def check_mosaic(rng, net):
+    rules = list(map(remembering, net.constraints))
+    rows = definitions.all_solutions(SimpleNamespace(variables=net.variables, constraints=rules))
+    for check in check_counting, rng.choice([check_covering, check_audit]):
+        check(rng, net, rows)
+    return net.solve()
 
 
 def another_level(rng, net):
@@ -125,7 +135,7 @@ def check_inspected(rng, net, seen):
     return result
 
 
-def run(seeds, large=False, linear=False):
+def run(seeds, large=False, linear=False, counting=False):
     """Counts of the statuses and of what was inspected, and a report for each model that failed."""
     statuses, failures = Counter(), []
     if large:
@@ -136,6 +146,8 @@ def run(seeds, large=False, linear=False):
             twins = Twins(rng) if large else None
             if linear:
                 net = linear_model(rng, rng.choice([1, 1, 1, 1 << 20, 1 << 44, 1 << 52]))
+            elif counting:
+                net = mosaic(rng)
             else:
                 net = twins.net if large else small_model(rng)
             with ExitStack() as settings:
@@ -147,6 +159,8 @@ def run(seeds, large=False, linear=False):
                     settings.enter_context(corrupted(rng))
                 if linear:
                     result = check_inspected(rng, net, statuses)
+                elif counting:
+                    result = check_mosaic(rng, net)
                 else:
                     result = check_large(rng, twins) if large else check_small(rng, net)
             statuses[result.status.name] += 1
@@ -161,11 +175,12 @@ def main():
     parser.add_argument("--models", type=int, default=1000, help="how many to run")
     parser.add_argument("--large", action="store_true", help="larger models, against CP-SAT")
     parser.add_argument("--linear", action="store_true", help="sums, with each step inspected")
+    parser.add_argument("--counting", action="store_true", help="counts, coverings and audits")
     args = parser.parse_args()
     gc.freeze()  # or each full collection walks all that was imported
     gc.set_threshold(50_000)
     seeds = range(args.start, args.start + args.models)
-    statuses, failures = run(seeds, args.large, args.linear)
+    statuses, failures = run(seeds, args.large, args.linear, args.counting)
     print(
         *failures,
         f"seeds {seeds[0]}..{seeds[-1]}: {dict(statuses)}, {len(failures)} failed",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from os import PathLike
@@ -122,6 +123,17 @@ class Configurator:
         rest = _without_choice(choices, choice.name)
         own = tuple(each for each in choices if each.chosen and each.name == choice.name)
         return Explanation(self._state.why_not(rest + own, (choice,)))
+
+    def count(self) -> int:
+        """How many solutions keep the choices and exclusions: exact, whatever the level.
+
+        The first call compiles a circuit, and raises `LimitError` if that does not fit.
+        """
+        return self._state.circuits.count(self._choices)
+
+    def counts(self, x: str | Variable) -> Counter[Any]:
+        """For each value of `x`, how many of those solutions have it."""
+        return self._state.circuits.counts(self._choices, self._variable(x))
 
     def complete(self) -> Result:
         """A solution that keeps all choices and exclusions: the best, if there is an objective."""

@@ -3,7 +3,16 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import (
+    Callable,
+    Collection,
+    Generator,
+    Iterable,
+    Iterator,
+    Mapping,
+    Sequence,
+    Set,
+)
 from contextlib import closing
 from functools import cached_property, partial
 from itertools import islice
@@ -11,6 +20,7 @@ from math import prod
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Final, NoReturn, overload
 
+from arcwise.api.audit import Audit
 from arcwise.api.boundary import guard_methods
 from arcwise.api.configurator import Configurator
 from arcwise.api.explanation import Explanation
@@ -290,15 +300,61 @@ class Network:
         over: Iterable[Any] | None = None,
         *,
         time_limit: float | None = None,
+        memory_limit: float | None = None,
         executor: Executor | None = None,
     ) -> int:
-        """How many `solutions` would list. Raises `LimitError` if the time limit comes first."""
-        from arcwise.parallel.dispatch import list_runner
-        from arcwise.solving.listing import count, shown_names
+        """The exact number of solutions, or of their combinations for the variables `over`.
 
-        model = self._model.copy()
-        budget, names = Budget(time_limit), shown_names(model, over)
-        return count(model, budget, shown=names, runner=list_runner(executor))
+        Those default to any that a DIMACS file names. The cache keeps to `memory_limit` bytes.
+        Raises `LimitError` if the time limit comes first.
+        """
+        from arcwise.parallel.dispatch import count_runners
+        from arcwise.solving.counting import count
+
+        model, budget = self._model.copy(), Budget(time_limit, memory_limit)
+        return count(model, budget, over=_names(model, over), runners=count_runners(executor))
+
+    def samples(
+        self,
+        n: int,
+        seed: int = 1,
+        *,
+        over: Iterable[Any] | None = None,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+    ) -> list[Mapping[Any, Any]]:
+        """`n` independent draws, in each of which all that `count` counts are exactly as likely.
+
+        There are none if there is no solution. With `over`, they hold only those variables.
+        """
+        from arcwise.solving.compiling import samples
+
+        model, budget = self._model.copy(), Budget(time_limit, memory_limit)
+        return [*samples(model, budget, n, seed, _names(model, over))]
+
+    def covering(
+        self,
+        strength: int = 2,
+        seed: int = 1,
+        *,
+        over: Iterable[Any] | None = None,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+    ) -> list[Mapping[Any, Any]]:
+        """Few solutions that together hold every combination of `strength` values that any has.
+
+        With `over`, only the values of those variables are combined.
+        """
+        from arcwise.solving.covering import covering
+
+        model, budget = self._model.copy(), Budget(time_limit, memory_limit)
+        return [*covering(model, budget, strength, seed, _names(model, over))]
+
+    def audit(self, *, time_limit: float | None = None) -> Audit:
+        """Dead values, fixed variables and redundant rules. The limit is for each question."""
+        from arcwise.configuring.audit import Findings
+
+        return Audit(Findings(self._model.copy(), Budget(time_limit)), partial(Budget, time_limit))
 
     def sample(
         self,
@@ -306,7 +362,7 @@ class Network:
         weights: Mapping[Any, Any] | None = None,
         time_limit: float | None = None,
     ) -> Result:
-        """A solution that varies with the seed. Solutions are not all equally likely.
+        """A solution that varies with the seed. Not all are equally likely: see `samples`.
 
         `weights` maps values to numbers, or variables to such mappings. Other values weigh 1.
         """
@@ -487,7 +543,7 @@ def network_of(model: Model) -> Network:
 
 @guarded
 def read(path: str | PathLike[str], *, colors: int | None = None) -> Network:
-    """Read a TOML, XCSP, FlatZinc or DIMACS file, compressed or not, as its content says.
+    """Read a TOML, XCSP, FlatZinc, DIMACS or UVL file, compressed or not, as its content says.
 
     A DIMACS graph becomes the problem of colouring it with `colors` colours.
     """
@@ -499,6 +555,12 @@ def read(path: str | PathLike[str], *, colors: int | None = None) -> Network:
 def _first(found: Generator[Any], limit: int) -> Iterator[Any]:
     with closing(found):  # which cancels any tasks
         yield from islice(found, min(limit, sys.maxsize))
+
+
+def _names(model: Model, over: Iterable[Any] | None) -> Collection[str] | None:
+    from arcwise.solving.listing import shown_names
+
+    return None if over is None else shown_names(model, over)
 
 
 def _kept(keep: Any) -> list[Any]:

@@ -56,3 +56,7 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
     if known != word and normalize("NFC", known) == normalize("NFC", word):
         return f"; its accents are encoded as {word!a}, and the known name's as {known!a}"
     return f"; did you mean {known!r}?"
+
+
+class OutOfRoomError(LimitError):
+    """The counter needs more memory than it was given. Its caller says what for."""

@@ -38,6 +38,7 @@ class Limits:
         integer_bits: in an exact power. The engine's own 61 bits cannot be raised.
         file_bytes: in one input file, after decompression.
         tabulated: assignments that a writer tries in order to turn one rule into a table.
+        counting_bytes: in the counter's cache, which then forgets, and in a circuit.
     """
 
     def __init__(self) -> None:
@@ -49,6 +50,7 @@ class Limits:
         self.integer_bits = 1 << 16
         self.file_bytes = 1 << 28
         self.tabulated = 5_000_000
+        self.counting_bytes = 1 << 31
 
     def __setattr__(self, name: str, value: int) -> None:
         if name not in NAMES:
@@ -71,8 +73,9 @@ class Limits:
 
 
 NAMES: Final = (
-    "variables listed_values table_cells depth terms integer_bits file_bytes tabulated".split()
-)
+    "variables listed_values table_cells depth terms integer_bits file_bytes tabulated "
+    "counting_bytes"
+).split()
 limits: Final = Limits()
 
 

@@ -19,3 +19,7 @@ LEARNED_CLAUSES = 2000
 FIRST_CUTOFF = 200
 #: The unit of Luby's series, in dead ends.
 LUBY_UNIT = 100
+#: The work of one turn in the race between listing and the counter.
+COUNTING_TURN = 50_000
+#: The work after which the counter hands what is left to the workers of an executor.
+COUNTING_WORK = 100_000_000

@@ -9,8 +9,8 @@ from arcwise.base.errors import OutOfTimeError
 from arcwise.cli.job import Job
 from arcwise.formats.dimacs.problems import FewestColours
 from arcwise.model.model import Model
-from arcwise.parallel.dispatch import list_runner, solve
-from arcwise.solving.listing import count, solutions
+from arcwise.parallel.dispatch import count_runners, list_runner, solve
+from arcwise.solving.listing import solutions
 from arcwise.solving.options import Options
 from arcwise.solving.result import Result, Status
 
@@ -68,7 +68,10 @@ class Answer:
         self._settle(found)
 
     def find_count(self, model: Model, job: Job) -> None:
-        self._settle(count(model, job.budget, self.result.stats, runner=list_runner(job.executor)))
+        from arcwise.solving.counting import count
+
+        runners = count_runners(job.executor)
+        self._settle(count(model, job.budget, self.result.stats, runners=runners))
 
     def _settle(self, total: int) -> None:
         self.result.status = Status.SAT if total else Status.UNSAT

@@ -18,8 +18,8 @@ from arcwise.cli.output import ExitStatus, print_error
 
 #: Each is the `command` of the module of that name, which is imported only when it is asked for.
 COMMANDS: Final = (
-    "enforce solve explain configure trace check info generate compare minizinc".split()
-)
+    "enforce solve sample explain audit configure trace check info generate compare minizinc"
+).split()
 _OBJECTS_BETWEEN_COLLECTIONS: Final = 100_000
 
 
@@ -80,7 +80,7 @@ def _print_version(ctx: click.Context, _option: click.Parameter, wanted: bool) -
 def _commands() -> None:
     """Find out what is still possible in a constraint network.
 
-    A FILE is an XCSP, TOML, DIMACS or FlatZinc model, plain or compressed; - is standard input.
+    A FILE is an XCSP, TOML, DIMACS, FlatZinc or UVL model, plain or compressed; - is stdin.
 
     The exit status is 0 for an answer (unsatisfiable is one), 1 when check finds a violation,
     2 for bad input or usage, 3 when a limit left no answer, and 130 after Ctrl-C.

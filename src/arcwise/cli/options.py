@@ -34,7 +34,7 @@ def _set_limits(ctx: click.Context, _option: click.Parameter, settings: tuple[st
     for setting in settings:
         name, _, text = setting.partition("=")
         name, text = name.replace("-", "_"), text.replace("_", "").replace(",", "")
-        if not re.fullmatch(_SIZE if name == "file_bytes" else "[0-9]{1,30}", text):
+        if not re.fullmatch(_SIZE if name.endswith("_bytes") else "[0-9]{1,30}", text):
             raise click.BadParameter(f"{setting!r} is not NAME=NUMBER, such as variables=5000000")
         before = vars(sizes.limits).get(name)
         try:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Final
+from typing import Any, Final
 
 from arcwise.base.budget import Budget
 from arcwise.base.intervals import Intervals, difference, union
@@ -12,7 +12,7 @@ from arcwise.configuring.domain_oracle import (
     IncrementalOracle,
     PropagatingOracle,
 )
-from arcwise.engine.facts import AT_LEAST, AT_MOST
+from arcwise.engine.facts import AT_LEAST, AT_MOST, Facts
 from arcwise.model.domain import BOOLEAN, Domain, RangeDomain
 from arcwise.model.domain_sets import in_order_of, intervals_of, within
 from arcwise.model.expression import Variable
@@ -69,16 +69,22 @@ class ExactOracle(IncrementalOracle):
         return self.domains() | {name: None for name, var in self._wide.items() if var.size > 1}
 
     def wide_options(self, choices: Choices, x: Variable) -> Domain | None:
-        """Split the range at each value found: the cost follows the options, not the width."""
+        left, is_exact = self.values_left(choices, x, _MOST_SEARCHES)
+        return left if is_exact else None
+
+    def values_left(self, choices: Choices, x: Variable, most_searches: int) -> tuple[Domain, bool]:
+        """Those of a wide range that some searches do not rule out, and whether all are options.
+
+        It splits the range at each value found: the cost follows the options, not the width.
+        """
         assert isinstance(x.domain, RangeDomain)
         var, backbone, facts = self._wide[x.name], self._backbone, self.facts(choices)
         backbone.search.assume(facts)
         unsettled = [(var.lo, var.hi)]
         found: list[tuple[int, int]] = []
-        for searches in range(_MOST_SEARCHES):
+        for searches in range(most_searches):
             if not unsettled:
-                backbone.start_from(high=False)
-                return in_order_of(x.domain, within(x.domain, union(found)))
+                break
             lo, hi = unsettled.pop()
             # Now and then, try for a whole stretch at once, from each end in turn.
             is_greedy = searches < 8 or searches.bit_count() == 1
@@ -91,7 +97,14 @@ class ExactOracle(IncrementalOracle):
                 gained = (self._alternatives(choices, x) if is_greedy else ()) or ((value, value),)
                 found += gained
                 unsettled += difference(((lo, hi),), gained)
-        return None
+        backbone.start_from(high=False)
+        return in_order_of(x.domain, within(x.domain, union(found + unsettled))), not unsettled
+
+    def solution(self) -> dict[str, Any]:
+        """Any one. There has to be one."""
+        self._backbone.search.solve(Facts())
+        values = self.lowered.encoding.values(self.model.variables, self.lowered.vars)
+        return dict(zip(self.model.variables, values, strict=True))
 
     def _alternatives(self, choices: Choices, x: Variable) -> Intervals:
         """The values of `x` that go with the rest of the latest solution, if that is easy to tell.

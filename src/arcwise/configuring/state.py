@@ -9,6 +9,7 @@ from typing import Any
 from arcwise.base.budget import Budget
 from arcwise.base.errors import LimitError
 from arcwise.configuring.choice import Choices, settings
+from arcwise.configuring.counting import Circuits
 from arcwise.configuring.domain_oracle import DomainOracle, EnforcingOracle, PropagatingOracle
 from arcwise.configuring.exact_oracle import ExactOracle
 from arcwise.explain.mus import PredicateOracle, mcs, mus
@@ -42,6 +43,7 @@ class ConfiguratorState:
         self.model = model
         self.lock = ProcessLock()
         self._level, self._k, self._new_budget = level, k, new_budget
+        self.circuits = Circuits(model, new_budget)
         self._oracle: DomainOracle | None = None
         self._offer: tuple[Choices, dict[str, Domain | None]] | None = None
 

@@ -77,6 +77,8 @@ class Reasoning(NamedTuple):
     exclusions: tuple[tuple[str, Any], ...] = ()
     #: For a configurator: there is nothing to explain, since the value can be chosen.
     on_offer: bool = False
+    #: For an audit: the rule whose opposite the steps refute.
+    implied: Constraint | None = None
 
 
 def each_step(steps: Iterable[Step]) -> Iterator[Step]:

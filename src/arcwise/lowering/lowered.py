@@ -28,7 +28,7 @@ from arcwise.lowering.flatten.whole import add_opaque, shields_python
 from arcwise.lowering.post.poster import Poster
 from arcwise.model.bounds import is_native, possible_values
 from arcwise.model.clause import disjuncts
-from arcwise.model.constraint import Constraint
+from arcwise.model.constraint import Constraint, constraint_of
 from arcwise.model.domain import BOOLEAN, BOOLEANS
 from arcwise.model.expression import Expression, Function, Holds, Operation
 from arcwise.model.linear_form import linear_comparison
@@ -62,6 +62,7 @@ class Lowered:
         self.aim = aim
         #: For search, all that was posted; but None once that is too much to keep.
         self.flats: list[FlatModel] | None = [] if aim == SEARCH else None
+        self.most_kept_cells: float = thresholds.MOST_KEPT_CELLS
         self._cells = 0
         #: The numbers of the rules that would have been completed, had the aim been `EXACT`.
         self._incomplete: list[int] = []
@@ -103,7 +104,7 @@ class Lowered:
     def post_flat(self, flat: FlatModel) -> None:
         self._poster.post(flat)
         self._cells += flat.end()
-        if self._cells > thresholds.MOST_KEPT_CELLS:
+        if self._cells > self.most_kept_cells:
             self.flats = None
         elif self.flats is not None and flat.end():
             self.flats.append(flat)
@@ -144,6 +145,16 @@ class Lowered:
         fact = self._flattener.literal(self._shielded(Holds(term) if is_partial(term) else term))
         self.post_flat(self._flattener.take())
         return fact
+
+    def definitions(self) -> list[tuple[Var, list[Var]]]:
+        """Helpers, each with variables that determine it in every solution."""
+        found = []
+        for x, term in self.store.budget.polling(self._flattener.definitions()):
+            if x.is_helper and x.size > 1:
+                given = self.encoding.of_scope(constraint_of(term).scope)
+                if x not in given:
+                    found.append((x, given))
+        return found
 
     def is_formula(self) -> bool:
         """Whether all that is posted is clauses over variables of two values, however written."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from math import prod
 from typing import Any
 
@@ -186,6 +186,12 @@ class Model:
         wish = Wish(rule, weight)
         self.wishes.append(wish)
         return wish
+
+    def counted(self, over: Collection[str] | None = None) -> Collection[str]:
+        """The variables in which solutions have to differ to count as two."""
+        if over is None:
+            return self.variables if self.projection is None else dict.fromkeys(self.projection)
+        return over
 
     def goal(self) -> Objective | None:
         """The first objective, with the wishes worked in."""

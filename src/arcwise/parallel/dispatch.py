@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from arcwise.levels.checks import Checks
     from arcwise.levels.run import CheckRunner, Run
     from arcwise.model.model import Model
+    from arcwise.solving.counting import CountRunner
     from arcwise.solving.factors import ListRunner
     from arcwise.solving.options import Options
     from arcwise.solving.result import Result
@@ -52,12 +53,22 @@ def _pooled_checks(run: Run, checks: Checks) -> Callable[[], bool]:
 
 
 def list_runner(executor: Executor | None) -> ListRunner | None:
-    """For counting and listing."""
+    """For listing."""
     if executor is None:
         return None
     from arcwise.parallel.spread.listing import SpreadLister
 
     return partial(SpreadLister, executor=executor)
+
+
+def count_runners(executor: Executor | None) -> tuple[ListRunner, CountRunner] | None:
+    """For the two ways to count."""
+    if executor is None:
+        return None
+    from arcwise.parallel.spread.counting import spread_count
+    from arcwise.parallel.spread.listing import SpreadLister
+
+    return partial(SpreadLister, executor=executor), partial(spread_count, executor=executor)
 
 
 def _search_runner(options: Options) -> SearchRunner | None:

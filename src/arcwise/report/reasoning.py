@@ -61,6 +61,8 @@ def headline(reasoning: Reasoning) -> str:
         return "There is nothing to explain: the value is on offer."
     if reasoning.concluded is None:
         return "There is no conflict: the network has a solution."
+    if reasoning.implied is not None:
+        return f"{rule_words(reasoning.implied)} holds anyway, since the opposite cannot:"
     if reasoning.minimal is None:
         goal = reasoning.concluded
         if not goal.scope:

@@ -27,16 +27,28 @@ class Enumeration:
         search = self._search
         if self._has_begun:
             return leave_solution(search) and search.run(NEVER) == SOLUTION
-        self._has_begun = True
-        search.backtrack(0)
-        search.begin_dive(0, False)
-        return search.store.propagate() and search.run(NEVER) == SOLUTION
+        return self._begin() and search.run(NEVER) == SOLUTION
 
-    def count_remaining(self) -> int:
-        before = self._search.solutions
-        while self.next_solution():
-            pass
-        return self._search.solutions - before
+    def _begin(self) -> bool:
+        self._has_begun = True
+        self._search.backtrack(0)
+        self._search.begin_dive(0, False)
+        return self._search.store.propagate()
+
+    def count_until(self, work_limit: i64) -> i64:
+        """Pass solutions until the store has done so much work, and say how many.
+
+        Only this may follow, since it may stop between two solutions.
+        """
+        search, store = self._search, self._search.store
+        if not self._has_begun:
+            self._begin()
+        found: i64 = 0
+        while not store.refuted and store.work < work_limit:
+            if search.run(work_limit) == SOLUTION:
+                found += 1
+                leave_solution(search)
+        return found
 
     def next_rows(self, variables: list[Var], most: i64, patience: i64) -> vec[i64]:
         """The values in the next solutions, row by row; none if there are no more.

@@ -49,6 +49,19 @@ class GuidingPath:
         opposite.add(steps.vars[at], kind ^ 1, opposite_value(kind, steps.values[at]))
         return rest, GuidingPath(opposite)
 
+    def after_its_node(self) -> GuidingPath | None:
+        """What is left once all below its node is done: the last open step's opposite, and on."""
+        if True not in self.is_open:
+            return None
+        steps, rest, opposite = self.steps, GuidingPath(), Facts()
+        at: i64 = len(self.is_open) - 1 - self.is_open[::-1].index(True)
+        for i in range(at):
+            rest.add(steps, i, self.is_open[i])
+        kind = steps.kinds[at]
+        opposite.add(steps.vars[at], kind ^ 1, opposite_value(kind, steps.values[at]))
+        rest.add(opposite, 0, False)
+        return rest
+
     def __reduce__(self) -> tuple[Any, ...]:
         return GuidingPath, (self.steps, self.is_open)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from itertools import chain, islice, product
 from math import prod
 from typing import Final, Protocol
@@ -11,6 +11,7 @@ from typing import Final, Protocol
 from librt.vecs import vec
 from mypy_extensions import i64
 
+from arcwise.base import thresholds
 from arcwise.base.packed_table import FIRST_SYMBOL
 from arcwise.engine.facts import Facts
 from arcwise.engine.variable import Var
@@ -43,7 +44,8 @@ class Factor(ABC):
         self.names = names
 
     @abstractmethod
-    def count(self) -> int: ...
+    def counts(self) -> Generator[int]:
+        """How many combinations there are, as parts that each take a short time."""
 
     @abstractmethod
     def batches(self, most: int) -> Iterator[vec[i64]]:
@@ -70,15 +72,15 @@ class _Free(Factor):
     def __init__(self) -> None:
         super().__init__([])
         self._vars: list[Var] = []
-        self._rows = 1
+        self.rows = 1
 
     def add(self, name: str, var: Var) -> None:
         self.names.append(name)
         self._vars.append(var)
-        self._rows *= var.size
+        self.rows *= var.size
 
-    def count(self) -> int:
-        return self._rows
+    def counts(self) -> Generator[int]:
+        yield self.rows
 
     def batches(self, most: int) -> Iterator[vec[i64]]:
         codes = _codes(self._vars[0])
@@ -100,10 +102,13 @@ class _Searched(Factor):
             self._pairs = pair_lister(self._store, search, self._vars)
         search.branching.put_first(vec[Var](listing_order(session, names)))
 
-    def count(self) -> int:
+    def counts(self) -> Generator[int]:
+        store = self._store
         if self._pairs is not None:
-            return sum(map(len, self.batches(BATCH_CELLS))) // len(self._vars)
-        return self._enumeration.count_remaining()
+            yield from (len(cells) // len(self._vars) for cells in self.batches(BATCH_CELLS))
+            return
+        while not store.refuted:
+            yield self._enumeration.count_until(store.work + thresholds.COUNTING_TURN)
 
     def batches(self, most: int) -> Iterator[vec[i64]]:
         """They start small, so that a caller who wants few solutions waits for few."""
@@ -129,9 +134,9 @@ class _Apart(Factor):
         for rule in rules:
             self._model.post(rule)
 
-    def count(self) -> int:
+    def counts(self) -> Generator[int]:
         with self._whole.part(self._model) as session:
-            return self._searched(session).count()
+            yield from self._searched(session).counts()
 
     def batches(self, most: int) -> Iterator[vec[i64]]:
         with self._whole.part(self._model) as session:
@@ -238,10 +243,11 @@ def _names_in(rules: list[Constraint]) -> Collection[str]:
 def _free_factors(variables: dict[str, Var]) -> list[Factor]:
     factors: list[_Free] = []
     for name, var in variables.items():
-        if not factors or factors[-1].count() * var.size > _MOST_FREE_ROWS:
+        if not factors or factors[-1].rows * var.size > _MOST_FREE_ROWS:
             factors.append(_Free())
         factors[-1].add(name, var)
-    return sorted(factors, key=lambda factor: factor.count())
+    factors.sort(key=lambda factor: factor.rows)
+    return [*factors]
 
 
 def _codes(var: Var) -> Iterator[int]:

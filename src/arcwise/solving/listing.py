@@ -1,10 +1,9 @@
-"""Listing and counting all the solutions."""
+"""Listing all the solutions."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Generator, Hashable, Iterable, Iterator, Sequence
 from itertools import chain
-from math import prod
 from typing import Any, Final
 
 from librt.vecs import vec
@@ -34,18 +33,6 @@ def shown_names(model: Model, over: Iterable[Any] | None) -> Collection[str]:
     terms = as_operands([over] if isinstance(over, str | Expression) else over)
     given = (term.text if isinstance(term, Unparsed) else term for term in terms)
     return dict.fromkeys(model.variable(each).name for each in given)
-
-
-def count(
-    model: Model,
-    budget: Budget,
-    stats: SearchStats | None = None,
-    shown: Collection[str] | None = None,
-    runner: ListRunner | None = None,
-) -> int:
-    with Session(model, budget, stats) as session:
-        factors = factors_of(session, model.variables if shown is None else shown, runner)
-        return 0 if factors is None else prod(factor.count() for factor in factors)
 
 
 def solutions(

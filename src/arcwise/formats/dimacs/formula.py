@@ -18,6 +18,7 @@ from arcwise.model.model import Model
 
 # Kconfig extractors mark the number of an auxiliary variable with a dollar sign.
 _NAMING: Final = re.compile(rb"c\s+([0-9]{1,9})\$?\s+(.+)")
+_SHOWING: Final = re.compile(rb"(?i)c\s+(?:ind|p\s+show)\s+([0-9][0-9\s]*)")
 _REMARK: Final = re.compile(r"(?i)(?:variables?|vars?|clauses?|literals?)\b")
 _BYTES_PER_VARIABLE: Final = 250
 
@@ -39,7 +40,19 @@ def read_formula(source: Source, header: Header, scanner: DimacsScanner) -> Mode
     variables = declare_polling(model, _names(scanner.comments, size), BOOLEANS, source.budget)
     block = ClauseBlock(variables, scanner.cells, scanner.starts, source.name, scanner.lines, None)
     model.constraints.add_block(block)
+    source.line = header.line
+    if (shown := _projection(scanner.comments, size)) is not None:
+        model.projection = tuple(variables[number - 1].name for number in shown)
     return model
+
+
+def _projection(comments: Iterable[bytes], size: int) -> list[int] | None:
+    """The numbers on all lines `c ind` and `c p show`, or None if there is no such line."""
+    lines = [match[1].split() for match in map(_SHOWING.fullmatch, comments) if match]
+    numbers = {number for words in lines for number in integers(words)} - {0}
+    if (past := max(numbers, default=0)) > size:
+        raise ModelError(f"the projection names variable {past}, and the header's last is {size}")
+    return sorted(numbers) if lines else None
 
 
 def _names(comments: Iterable[bytes], size: int) -> Iterator[str]:

@@ -32,6 +32,10 @@ def write(model: Model, budget: Budget) -> str:
     named = any(name != f"x{number}" for name, number in numbers.items())
     lines = [f"c {number} {name}" for name, number in numbers.items()] if named else []
     lines.append(f"p cnf {len(numbers)} {len(clauses)}")
+    if model.projection is not None:
+        lines.append(
+            " ".join(["c p show", *(str(numbers[name]) for name in model.projection), "0"])
+        )
     lines.extend(" ".join(map(str, [*literals, 0])) for literals in budget.polling(clauses))
     return "\n".join(lines) + "\n"
 

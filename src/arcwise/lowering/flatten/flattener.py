@@ -36,6 +36,7 @@ from arcwise.model.expression import (
 from arcwise.model.linear_form import LinearForm, linear_comparison, spelled
 from arcwise.model.predicate import Predicate
 from arcwise.model.totality import is_partial, made_total
+from arcwise.propagators.literals import OPEN, initial_truth
 
 #: A cycle of bounds over no more values than this may be gone round one value at a time.
 _MOST_STEPS: Final = 1 << 16
@@ -72,6 +73,16 @@ class Flattener(Builder):
                 add()
         self.rule_number = latest
         return super().take()
+
+    def definitions(self) -> list[tuple[Var, Expression]]:
+        """Variables, most of them helpers, each with a term whose value decides its own."""
+        found: list[tuple[Var, Expression]] = []
+        for term, made in self._seen.values():
+            if isinstance(made, View):
+                found.append((made.var, term))
+            elif made[0].capacity == 2 and initial_truth(*made) == OPEN:
+                found.append((made[0], term))
+        return found
 
     def flatten(self, rule: Constraint) -> bool:
         """Add a rule, and say whether its filtering is known to be domain consistent."""

@@ -75,9 +75,9 @@ class _Spread(Factor):
         self._lister, self._first = lister, listing_order(lister.session, names)
         self._whole = GuidingPath(packed((var, EQUAL, value) for var, value in still.items()))
 
-    def count(self) -> int:
+    def counts(self) -> Generator[int]:
         with closing(self._lister.answers(self._whole, self._first, [])) as answers:
-            return sum(answer.solutions for answer in answers)
+            yield from (answer.solutions for answer in answers)
 
     def batches(self, most: int) -> Iterator[vec[i64]]:
         engine_vars, length = self._lister.session.lowered.encoding.vars, most * len(self.names)

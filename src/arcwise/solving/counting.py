@@ -1,0 +1,148 @@
+"""The number of solutions, by a race between listing them and the counter with components.
+
+Where nothing splits or repeats, listing is several times as quick. Anywhere else it may never end.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Generator
+from contextlib import closing
+from math import log
+from time import perf_counter
+from typing import Final
+
+from arcwise.base import thresholds
+from arcwise.base.budget import Budget
+from arcwise.base.errors import OutOfRoomError
+from arcwise.model.model import Model
+from arcwise.search.paths import GuidingPath
+from arcwise.solving.factors import ListRunner, factors_of
+from arcwise.solving.result import SearchStats
+from arcwise.solving.session import Session
+
+#: Counts what a path holds on other processes, and yields the count in parts.
+CountRunner = Callable[[Session, Collection[str], GuidingPath], Generator[int]]
+
+#: With more rules the counter goes first, since listing looks at each of them in Python.
+_FEW_RULES: Final = 500
+#: The one that counts faster has this many times the other's time.
+_SHARE: Final = 20
+#: The second starts once the first has had this many times as long as building took.
+_HEAD_START: Final = 10
+
+
+def count(
+    model: Model,
+    budget: Budget,
+    stats: SearchStats | None = None,
+    over: Collection[str] | None = None,
+    runners: tuple[ListRunner, CountRunner] | None = None,
+) -> int:
+    stats, shown, started = stats or SearchStats(), model.counted(over), perf_counter()
+    before, (list_runner, count_runner) = stats.seconds, runners or (None, None)
+    lister = _Entrant(_by_listing(model, budget, stats, shown, list_runner))
+    counter = _Entrant(_by_components(model, budget, stats, shown, count_runner))
+    lists_first = runners is not None or len(model.constraints) <= _FEW_RULES
+    try:
+        with closing(lister.turns), closing(counter.turns):
+            return _race(lister, counter, lister if lists_first else counter)
+    finally:
+        stats.seconds = before + perf_counter() - started
+
+
+#: It yields the seconds that building took, and then after each turn how many solutions it has
+#: counted at least. It returns the count.
+_Turns = Generator[float, None, int]
+
+
+class _Entrant:
+    def __init__(self, turns: _Turns) -> None:
+        self.turns = turns
+        self.seconds = 0.0
+        self.found: float = 1
+
+    def take_turn(self) -> None:
+        """Raises `StopIteration` with the count."""
+        started = perf_counter()
+        self.found = max(1, next(self.turns))
+        self.seconds += perf_counter() - started
+
+    def pace(self) -> float:
+        return log(self.found) - log(self.seconds + 1e-9)
+
+
+def _race(lister: _Entrant, counter: _Entrant, first: _Entrant) -> int:
+    second = counter if first is lister else lister
+    try:
+        head_start = _HEAD_START * next(first.turns)
+        while first.seconds <= head_start:
+            first.take_turn()
+        next(second.turns)
+        while True:
+            # While both meet only dead ends, listing has the better branching.
+            leads = counter.found > 1 and counter.pace() > lister.pace()
+            ahead, behind = (counter, lister) if leads else (lister, counter)
+            try:
+                (behind if _SHARE * behind.seconds < ahead.seconds else ahead).take_turn()
+            except OutOfRoomError:
+                if leads:
+                    raise
+                while True:
+                    lister.take_turn()
+    except StopIteration as finished:
+        total: int = finished.value
+        return total
+
+
+def _by_listing(
+    model: Model,
+    budget: Budget,
+    stats: SearchStats,
+    shown: Collection[str],
+    runner: ListRunner | None,
+) -> _Turns:
+    with Session(model, budget, stats) as session:
+        factors = factors_of(session, shown, runner)
+        if factors is None:
+            return 0
+        yield session.lowered.build_seconds
+        total = 1
+        for factor in reversed(factors):  # the small ones first, as the counter takes them
+            rows = 0
+            with closing(factor.counts()) as parts:
+                for part in parts:
+                    if rows or not part:
+                        yield total * rows
+                    rows += part
+            total *= rows
+        return total
+
+
+def _by_components(
+    model: Model,
+    budget: Budget,
+    stats: SearchStats,
+    shown: Collection[str],
+    runner: CountRunner | None,
+) -> _Turns:
+    from arcwise.solving.compiling import counter_on, out_of_room
+
+    with Session(model, budget, stats) as session:
+        if (made := counter_on(session, shown)) is None:
+            return 0
+        yield session.lowered.build_seconds
+        counter, store = made[0], session.store
+        spread_at = store.work + thresholds.COUNTING_WORK
+        try:
+            while not counter.advance(store.work + thresholds.COUNTING_TURN):
+                yield counter.found()
+                if runner is not None and store.work > spread_at:
+                    total = counter.remainder(rest := GuidingPath())
+                    with closing(runner(session, shown, rest)) as parts:
+                        for part in parts:
+                            total += part
+                            yield max(total, counter.found())
+                    return total
+        except OutOfRoomError:
+            raise out_of_room("the search for the count", budget) from None
+        return counter.count
