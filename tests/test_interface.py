@@ -34,7 +34,9 @@ JSON_COMMANDS = [
     "solve FILE --stats",
     "solve FILE --all",
     "solve ring.col",
+    "sample FILE",
     "explain FILE drive=belt",
+    "audit FILE",
     "configure FILE --choose gears=hub --complete",
     "configure FILE --choose gears=hub --choose frame=steel",
     "check FILE order.json",
@@ -44,6 +46,7 @@ JSON_COMMANDS = [
 ]
 #: Their keys are the user's names.
 BY_VARIABLE = {"domains", "solution", "solutions", "options", "rules_out", "kinds", "arities"}
+BY_VARIABLE |= {"dead", "fixed"}
 
 
 def signature(function):

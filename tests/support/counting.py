@@ -5,6 +5,7 @@ from itertools import combinations, product
 
 import arcwise as aw
 from arcwise.base.budget import Budget
+from arcwise.model.domain import OTHER
 from arcwise.search.search import NEVER
 from arcwise.solving.compiling import CompiledModel, counter_on
 from arcwise.solving.session import Session
@@ -26,11 +27,17 @@ def mosaic(rng):
         start = rng.randrange(len(xs) - 2)
         near = xs[start : start + rng.choice([3, 3, 4, 6])]
         for _ in range(4):
-            rule = net._model.constraint(_local_rule(rng, near))
+            rule = _budget(rng, xs) if rng.random() < 0.06 else _local_rule(rng, near)
+            rule = net._model.constraint(rule)
             if holds_at(rule, point):
                 net.add(rule)
                 break
     return net
+
+
+def _budget(rng, xs):
+    total = sum(rng.randint(-60, 200) * x for x in xs if x.kind != OTHER)
+    return total <= rng.randint(0, 700) if rng.random() < 0.8 else total >= 300
 
 
 def _local_rule(rng, xs):

@@ -54,7 +54,8 @@ def command(
         findings = Findings(model, job.budget)
         optional = findings.false_optional()
         with suppress(OutOfTimeError):  # what was found before is still worth printing
-            redundant = findings.redundant(job.budget) if rules else None
+            if rules:
+                redundant = [r for r in findings.redundant(job.budget) if r not in model.tree_rules]
         sections = _sections(findings, optional, redundant)
         job.bar.clear()
         if as_json:

@@ -18,8 +18,8 @@ from arcwise.model.domain_sets import in_order_of, without
 from arcwise.model.expression import Variable
 from arcwise.model.model import Model
 
-#: The searches for the values of one wide range.
-_MOST_SEARCHES: Final = 2000
+#: The work of searching for the values of one wide range.
+_MOST_WORK: Final = 20_000_000
 
 
 class Findings:
@@ -37,7 +37,7 @@ class Findings:
         for name, x in budget.polling(model.variables.items()):
             left = EMPTY if offer is None else offer[name]
             if left is None:
-                left, is_exact = oracle.values_left((), x, _MOST_SEARCHES)
+                left, is_exact = oracle.values_left((), x, _MOST_WORK)
                 self.unsettled += [] if is_exact else [name]
             if left.size < x.domain.size:
                 self.dead[name] = in_order_of(x.domain, without(x.domain, left))

@@ -20,7 +20,8 @@ _SECONDS_BETWEEN_CHECKS: Final = 0.05
 
 
 class Circuits:
-    """One circuit for the whole model, and one for the latest question that is beyond that one.
+    """One circuit for the whole model, and one under the choices where that will not do: it
+    may not fit, or may leave out a total or a variable that is projected away.
 
     It has a lock of its own, so that no other question waits for a compilation.
     """
@@ -29,18 +30,19 @@ class Circuits:
         self._model, self._new_budget = model, new_budget
         self._lock = ProcessLock()
         self._whole: CompiledModel | None = None
-        self._special: tuple[tuple[Choices, list[str]], CompiledModel] | None = None
+        #: With the choices that are its rules, and the variable that it was made to tell about.
+        self._narrow: tuple[Choices, list[str], CompiledModel] | None = None
         #: The limit under which the whole did not fit, and the message.
         self._refusal: tuple[int, str] | None = None
 
     def count(self, choices: Choices) -> int:
         with self._turn() as budget:
-            compiled, settings = self._compiled(choices, None, budget)
+            compiled, settings = self._compiled(choices, [], budget)
             return compiled.count(settings, budget)
 
     def counts(self, choices: Choices, x: Variable) -> Counter[Any]:
         with self._turn() as budget:
-            compiled, settings = self._compiled(choices, x.name, budget)
+            compiled, settings = self._compiled(choices, [x.name], budget)
             return compiled.counts(x, settings, budget)
 
     @contextmanager
@@ -54,31 +56,25 @@ class Circuits:
             lock.release()
 
     def _compiled(
-        self, choices: Choices, asked: str | None, budget: Budget
+        self, choices: Choices, asked: list[str], budget: Budget
     ) -> tuple[CompiledModel, list[Setting]]:
-        """A choice for a variable that the whole circuit leaves out becomes a rule."""
-        whole = self._whole or self._compile_whole(budget)
-        settings: list[Setting] = [choice for choice in choices if choice.name in whole.names]
-        rules = tuple(choice for choice in choices if choice.name not in whole.names)
-        kept = [] if asked is None or asked in whole.names else [asked]
-        if not rules and not kept:
-            return whole, settings
-        if self._special is None or self._special[0] != (rules, kept):
-            model, self._special = self._model.copy(), None
-            for choice in rules:
-                model.post(choice.rule(model))
-            shown = dict.fromkeys([*model.counted(), *kept])
-            self._special = (
-                (rules, kept),
-                CompiledModel(model, budget, shown, [*whole.names, *kept]),
-            )
-        return self._special[1], settings
-
-    def _compile_whole(self, budget: Budget) -> CompiledModel:
-        if self._refusal is None or self._refusal[0] != limits.counting_bytes:
+        """A circuit that can answer, and the choices that are not compiled into it."""
+        if self._whole is None and (self._refusal or (None,))[0] != limits.counting_bytes:
             try:
                 self._whole = CompiledModel(self._model, budget, self._model.counted())
-                return self._whole
             except OutOfRoomError as error:
                 self._refusal = limits.counting_bytes, str(error)
-        raise OutOfRoomError(self._refusal[1])
+        for given, kept, compiled in ((), [], self._whole), self._narrow or ((), [], None):
+            rest: list[Setting] = [choice for choice in choices if choice not in given]
+            if compiled is None or not set(given) <= set(choices) or kept not in ([], asked):
+                continue
+            if compiled.names.issuperset([*asked, *(name for name, _, _ in rest)]):
+                return compiled, rest
+        if self._whole is None and self._refusal and not choices:
+            raise OutOfRoomError(self._refusal[1])
+        model, self._narrow = self._model.copy(), None
+        for choice in choices:
+            model.post(choice.rule(model))
+        compiled = CompiledModel(model, budget, dict.fromkeys([*model.counted(), *asked]), asked)
+        self._narrow = choices, asked, compiled
+        return compiled, []

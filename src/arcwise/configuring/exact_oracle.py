@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from math import inf
 from typing import Any, Final
 
 from arcwise.base.budget import Budget
@@ -69,23 +70,24 @@ class ExactOracle(IncrementalOracle):
         return self.domains() | {name: None for name, var in self._wide.items() if var.size > 1}
 
     def wide_options(self, choices: Choices, x: Variable) -> Domain | None:
-        left, is_exact = self.values_left(choices, x, _MOST_SEARCHES)
+        left, is_exact = self.values_left(choices, x)
         return left if is_exact else None
 
-    def values_left(self, choices: Choices, x: Variable, most_searches: int) -> tuple[Domain, bool]:
-        """Those of a wide range that some searches do not rule out, and whether all are options.
+    def values_left(self, choices: Choices, x: Variable, work: float = inf) -> tuple[Domain, bool]:
+        """Those of a wide range that so much work does not rule out, and whether all are options.
 
         It splits the range at each value found: the cost follows the options, not the width.
         """
         assert isinstance(x.domain, RangeDomain)
         var, backbone, facts = self._wide[x.name], self._backbone, self.facts(choices)
         backbone.search.assume(facts)
-        unsettled = [(var.lo, var.hi)]
+        unsettled, least, stop_at = [(var.lo, var.hi)], var.lo, int(self.store.work) + work
         found: list[tuple[int, int]] = []
-        for searches in range(most_searches):
-            if not unsettled:
+        for searches in range(_MOST_SEARCHES):
+            if not unsettled or int(self.store.work) > stop_at:
                 break
-            lo, hi = unsettled.pop()
+            # The two ends first, so that they are right even if it stops.
+            lo, hi = unsettled.pop(0 if unsettled[0][0] == least else -1)
             # Now and then, try for a whole stretch at once, from each end in turn.
             is_greedy = searches < 8 or searches.bit_count() == 1
             backbone.start_from(high=is_greedy and searches.bit_length() % 2 == 1)
@@ -96,15 +98,20 @@ class ExactOracle(IncrementalOracle):
                 value = backbone.latest[var.index]
                 gained = (self._alternatives(choices, x) if is_greedy else ()) or ((value, value),)
                 found += gained
-                unsettled += difference(((lo, hi),), gained)
+                at = 0 if lo == least else len(unsettled)
+                unsettled[at:at] = difference(((lo, hi),), gained)
         backbone.start_from(high=False)
         return in_order_of(x.domain, within(x.domain, union(found + unsettled))), not unsettled
 
     def solution(self) -> dict[str, Any]:
         """Any one. There has to be one."""
-        self._backbone.search.solve(Facts())
-        values = self.lowered.encoding.values(self.model.variables, self.lowered.vars)
-        return dict(zip(self.model.variables, values, strict=True))
+        backbone, linked, found = self._backbone, set(self._linked), {}
+        backbone.search.assume(Facts())
+        backbone.find(Facts())
+        for x, var in zip(self.model.variables.values(), self.lowered.vars, strict=True):
+            code = backbone.latest[var.index] if var in linked else var.lo
+            found[x.name] = self.lowered.encoding.decode(x, [code])[0]
+        return found
 
     def _alternatives(self, choices: Choices, x: Variable) -> Intervals:
         """The values of `x` that go with the rest of the latest solution, if that is easy to tell.

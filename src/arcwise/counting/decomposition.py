@@ -11,9 +11,9 @@ from mypy_extensions import i64
 from arcwise.counting.elimination import MinFill
 from arcwise.counting.hypergraph import Hypergraph
 from arcwise.counting.projection import HIDDEN
-from arcwise.counting.residuals import Residual, Sum
+from arcwise.counting.residuals import Residual
+from arcwise.counting.sums import Sum
 from arcwise.engine.variable import Var
-from arcwise.flat.terms import span
 
 #: A longer constraint is a vertex of its own, and not a clique. A sum passes on only its total,
 #: so it is one sooner.
@@ -22,7 +22,6 @@ _LARGEST_SUM: Final = 4
 #: A subtree is cut in the middle if it has this many vertices for each state of the bag there.
 _VERTICES_PER_STATE: Final = 8
 _FEW_VERTICES: Final = 64
-_FEW_TOTALS: Final = 256
 
 
 def clusters(graph: Hypergraph, roles: vec[i64]) -> list[list[Var]]:
@@ -52,10 +51,8 @@ def _is_budget(residual: Residual, open_count: int) -> bool:
     """Whether it is a sum with many totals over much of the model. It stays out of the graph: it
     would hide the structure of the rest, and its totals multiply the states in any order.
     """
-    if not isinstance(residual, Sum) or len(residual.scope) <= max(_LARGEST_SUM, open_count // 8):
-        return False
-    least, most = span(residual.by_variable())
-    return most - least > _FEW_TOTALS
+    is_long = len(residual.scope) > max(_LARGEST_SUM, open_count // 8)
+    return is_long and isinstance(residual, Sum) and residual.has_many_totals
 
 
 def _primal_graph(graph: Hypergraph, residuals: list[Residual]) -> list[set[int]]:

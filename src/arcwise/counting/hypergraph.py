@@ -9,7 +9,8 @@ from mypy_extensions import i64
 
 from arcwise.base.relation import Relation
 from arcwise.counting.keys import Key
-from arcwise.counting.residuals import UNBOUNDED, Distinct, Occurrences, Pair, Residual, Sum
+from arcwise.counting.residuals import Distinct, Occurrences, Pair, Residual
+from arcwise.counting.sums import UNBOUNDED, Sum
 from arcwise.counting.tables import SortedTable, Subtables, Table
 from arcwise.engine.facts import is_true, opposite_value
 from arcwise.engine.store import Store

@@ -9,7 +9,8 @@ from mypy_extensions import i64
 
 from arcwise.base.bits import zeros
 from arcwise.counting.hypergraph import Hypergraph
-from arcwise.counting.residuals import Residual, Sum
+from arcwise.counting.residuals import Residual
+from arcwise.counting.sums import Sum
 from arcwise.engine.variable import Var
 
 #: It only has to have some value.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import final
 
 from librt.vecs import append, vec
 from mypy_extensions import i64
@@ -11,9 +11,6 @@ from arcwise.base.bits import zeros
 from arcwise.base.relation import Relation
 from arcwise.counting.keys import Key
 from arcwise.engine.variable import Var
-
-#: Beyond any sum of the engine's.
-UNBOUNDED: Final = 1 << 62
 
 
 class Residual:
@@ -68,49 +65,6 @@ class Residual:
 def put_fixed(variables: vec[Var], key: Key) -> None:
     for x in variables:
         key.put(x.first + 1 if x.size == 1 else i64(0))
-
-
-@final
-class Sum(Residual):
-    """A weighted sum lies from `least` to `most` or, if it `differs`, is not `most`.
-
-    All that matters of the fixed terms is their total.
-    """
-
-    def __init__(self, weights: dict[Var, int], least: i64, most: i64, differs: bool) -> None:
-        super().__init__(list(weights))
-        self.terms = vec[Var](list(weights))
-        self.weights = vec[i64]([i64(weight) for weight in weights.values()])
-        self.least = least
-        self.most = most
-        self.differs = differs
-
-    def by_variable(self) -> dict[Var, int]:
-        return {self.terms[i]: int(self.weights[i]) for i in range(len(self.terms))}
-
-    def describe(self, key: Key, is_filtered: bool) -> bool:
-        fixed: i64 = 0
-        lo: i64 = 0
-        hi: i64 = 0
-        open_terms: i64 = 0
-        for i in range(len(self.terms)):
-            x, weight = self.terms[i], self.weights[i]
-            if x.size == 1:
-                fixed += weight * x.lo
-            else:
-                lo += weight * (x.lo if weight > 0 else x.hi)
-                hi += weight * (x.hi if weight > 0 else x.lo)
-                open_terms += 1
-        if self.differs:
-            if not lo <= self.most - fixed <= hi or (is_filtered and open_terms == 1):
-                return False
-        elif self.least <= fixed + lo and fixed + hi <= self.most:
-            return False
-        key.put_word(fixed)
-        return True
-
-    def determines(self, x: Var) -> bool:
-        return self.least == self.most and not self.differs
 
 
 @final

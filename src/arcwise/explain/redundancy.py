@@ -20,16 +20,18 @@ from arcwise.model.constraint import Constraint
 from arcwise.model.expression import Holds
 from arcwise.model.model import Model
 from arcwise.model.rules import Rules
+from arcwise.model.table import Table
 from arcwise.model.totality import is_partial
 from arcwise.search.branching import Branching
 from arcwise.search.local_repair import LocalRepair
 from arcwise.search.runs import VSIDS_LEARNING
 from arcwise.search.schedule import Schedule
-from arcwise.search.search import Search
+from arcwise.search.search import EXHAUSTED, SOLUTION, Search
 from arcwise.solving.session import Session
 
 #: The dead ends after which the ordinary search takes a question over.
 _PATIENCE: Final = 2000
+_DIVE_WORK: Final = 1_000_000
 
 
 def redundant_rules(model: Model, budget: Budget, solution: dict[str, Any] | None) -> list[int]:
@@ -55,6 +57,12 @@ def redundant_rules(model: Model, budget: Budget, solution: dict[str, Any] | Non
 def opposite(rule: Constraint, label: str | None = None) -> Constraint:
     term = rule.expression
     return Constraint(~(Holds(term) if is_partial(term) else term), rule.scope, label, rule.origin)
+
+
+def _rows_of(rule: Constraint) -> int:
+    """Those that it allows, if it is a table, whose negation would filter badly. Else 0."""
+    term = rule.expression
+    return len(term.rows) if isinstance(term, Table) and term.allowed else 0
 
 
 def _is_needed(model: Model, budget: Budget, kept: list[bool], at: int) -> bool:
@@ -87,6 +95,8 @@ class _Deletion:
         self._is_judged: list[bool] = []
         self._judges: dict[int, Callable[[Sequence[Any]], bool]] = {}
         self._scopes = []
+        #: The rules that cannot be broken on the engine, only switched off.
+        self._tables: set[int] = set()
         clauses = FlatModel(store)
         with PausedCollector():
             for rule in budget.polling(model.constraints.in_passing()):
@@ -106,13 +116,18 @@ class _Deletion:
         parts = [as_fact(part, sign, self._encoding) for part, sign in disjuncts(rule.expression)]
         facts = [fact for fact in parts if fact is not None]
         self._is_judged.append(len(facts) < len(parts))
-        if self._is_judged[-1]:
+        if self._is_judged[-1] and not _rows_of(rule):
             self._on.append(session.lowered.fact(rule))
             self._broken.append([negated(self._on[-1])])
             return
         selector = self._store.new_range(0, 1)
         selector.is_helper = True
         self._on.append((selector, EQUAL, 1))
+        if self._is_judged[-1]:
+            self._tables.add(len(self._broken))
+            self._broken.append([(selector, EQUAL, 0)])
+            session.lowered.post([rule], selector)
+            return
         self._broken.append([negated(fact) for fact in facts])
         clauses.begin_clause(NO_RULE, len(facts) + 1)
         for x, kind, value in (*facts, (selector, EQUAL, 0)):
@@ -149,19 +164,47 @@ class _Deletion:
     def _can_be_broken(self, at: int) -> bool:
         store, level = self._store, len(self._levels)
         self._budget.check()
-        since = store.trail.length
-        is_open = self._assume(self._broken[at])
-        upset = self._repair.repair(at, since, self._is_judged) if is_open else None
-        if not is_open or (upset is not None and all(self._holds(r) == (r != at) for r in upset)):
-            store.backtrack(level)
-            return is_open
-        store.backtrack(level + 1)
-        found = self._search.attempt_below(_PATIENCE)
-        self._search.leave()
-        store.propagate()
-        for rules in self._levels:
-            self._assume(self._on[each] for each in rules)
+        since, found = store.trail.length, None
+        if not self._assume(self._broken[at]):
+            found = False
+        elif at in self._tables:
+            found = self._has_missing_row(at, since)
+        elif self._repairs(at, since):
+            found = True
+        else:
+            store.backtrack(level + 1)
+            found = self._search.attempt_below(_PATIENCE)
+            self._search.leave()
+            store.propagate()
+            for rules in self._levels:
+                self._assume(self._on[each] for each in rules)
+        store.backtrack(level)
         return _is_needed(self._model, self._budget, self._kept, at) if found is None else found
+
+    def _repairs(self, at: int, since: int) -> bool:
+        upset = self._repair.repair(at, since, self._is_judged)
+        return upset is not None and all(self._holds(each) == (each != at) for each in upset)
+
+    def _has_missing_row(self, at: int, since: int) -> bool | None:
+        """Try the tuples that the other rules leave. If the table is implied, they are its rows."""
+        store, scope = self._store, self._scopes[at]
+        steps_left = _PATIENCE + 2 * len(scope) * _rows_of(self._model.constraints[at])
+        waiting: list[tuple[int, Iterable[Fact]]] = [(store.level, [])]
+        while waiting and (steps_left := steps_left - 1):
+            level, facts = waiting.pop()
+            store.backtrack(level)
+            if not self._assume(facts):
+                continue
+            if x := next((x for x in scope if x.size > 1), None):
+                fact = x, EQUAL, self._search.value_order.choose(x)
+                waiting += [(store.level, [negated(fact)]), (store.level, [fact])]
+            elif not self._holds(at):
+                if self._repairs(at, since):
+                    return True
+                store.backtrack(level + 1)  # which `_assume` opened for this tuple
+                if (outcome := self._search.dive(store.work + _DIVE_WORK)) != EXHAUSTED:
+                    return True if outcome == SOLUTION else None
+        return None if waiting else False
 
     def _holds(self, at: int) -> bool:
         rule = self._model.constraints[at]

@@ -32,6 +32,8 @@ class Model:
     projection: tuple[str, ...] | None = None
     #: For a feature model, its features by name, each after its parent.
     features: Mapping[str, Feature] | None = None
+    #: The rules that its tree stands for, as against those that are written out.
+    tree_rules: frozenset[Constraint] = frozenset()
 
     def __init__(self) -> None:
         self.variables: dict[str, Variable] = {}

@@ -26,7 +26,8 @@ _MISLEADING: Final = re.compile(r"^(?:True|False|None|inf|nan)$|^not |,| (?:or|a
 
 
 def rule_words(rule: Constraint, with_place: bool = True) -> str:
-    name = _as_code(rule_text(rule)) if rule.label is None else f'"{rule.label}"'
+    label = rule.label
+    name = _as_code(label or rule_text(rule)) if label is None or '"' in label else f'"{label}"'
     if rule.origin is None or not with_place:
         return name
     return f"{name} ({os.path.basename(rule.origin[0])}:{rule.origin[1]})"

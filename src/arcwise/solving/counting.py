@@ -72,26 +72,32 @@ class _Entrant:
 
 
 def _race(lister: _Entrant, counter: _Entrant, first: _Entrant) -> int:
-    second = counter if first is lister else lister
     try:
-        head_start = _HEAD_START * next(first.turns)
-        while first.seconds <= head_start:
-            first.take_turn()
-        next(second.turns)
-        while True:
-            # While both meet only dead ends, listing has the better branching.
-            leads = counter.found > 1 and counter.pace() > lister.pace()
-            ahead, behind = (counter, lister) if leads else (lister, counter)
-            try:
-                (behind if _SHARE * behind.seconds < ahead.seconds else ahead).take_turn()
-            except OutOfRoomError:
-                if leads:
-                    raise
-                while True:
-                    lister.take_turn()
+        try:
+            _take_turns(lister, counter, first)
+        except OutOfRoomError:
+            if _leads(counter, lister):
+                raise
+        while True:  # listing takes no memory
+            lister.take_turn()
     except StopIteration as finished:
         total: int = finished.value
         return total
+
+
+def _take_turns(lister: _Entrant, counter: _Entrant, first: _Entrant) -> None:
+    head_start = _HEAD_START * next(first.turns)
+    while first.seconds <= head_start:
+        first.take_turn()
+    next((counter if first is lister else lister).turns)
+    while True:
+        ahead, behind = (counter, lister) if _leads(counter, lister) else (lister, counter)
+        (behind if _SHARE * behind.seconds < ahead.seconds else ahead).take_turn()
+
+
+def _leads(counter: _Entrant, lister: _Entrant) -> bool:
+    """While both meet only dead ends, listing has the better branching."""
+    return counter.found > 1 and counter.pace() > lister.pace()
 
 
 def _by_listing(

@@ -17,6 +17,7 @@ def read(source: Source) -> Model:
     outline = Outline(root, source)
     integers = Integers(outline, rules, source)
     tree = Tree(outline, integers.domains, source)
+    tree.model.tree_rules = frozenset(tree.model.constraints)
     translator = Translator(outline, tree, source)
     for number, rule in enumerate(source.budget.polling(rules)):
         translator.add(rule, integers.bounding.get(number, {}))
