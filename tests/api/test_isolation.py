@@ -129,6 +129,8 @@ def test_clicks_leak_nothing(level):
 LINES = {
     "enforce": [BICYCLE],
     "solve": [BICYCLE, "--competition"],
+    "sample": [BICYCLE],
+    "audit": [BICYCLE],
     "explain": [BICYCLE, "frame=carbon"],
     "configure": [BICYCLE],
     "trace": [BICYCLE, "-o", "page.html"],

@@ -8,7 +8,6 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from itertools import pairwise
 from math import comb
-from random import Random
 from unittest import mock
 
 import pytest
@@ -27,25 +26,15 @@ from arcwise.search.paths import GuidingPath
 from arcwise.search.search import NEVER
 from arcwise.solving.compiling import counter_on
 from arcwise.solving.session import Session
-from tests.support.corpus import CORPUS
-from tests.support.counting import by_counter
+from tests.support.corpus import CORPUS, needs_corpus
+from tests.support.counting import by_counter, formula
 from tests.support.random_networks import rngs
-
-needs_corpus = pytest.mark.skipif(not CORPUS.exists(), reason="../shared is not there")
 
 
 def nodes_for(net):
     counter, _ = counter_on(Session(net._model, Budget(), None), net._model.variables)
     counter.advance(NEVER)
     return counter.count, counter.nodes
-
-
-def formula(size, clauses, seed=1):
-    net, rng = aw.Network(), Random(seed)
-    xs = net.vars("x", size, [False, True])
-    for _ in range(clauses):
-        net.add(aw.clause([rng.choice([x, ~x]) for x in rng.sample(xs, 3)]))
-    return net
 
 
 def colourings(side):

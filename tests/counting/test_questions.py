@@ -9,9 +9,9 @@ import pytest
 
 import arcwise as aw
 from arcwise.solving.confirming import SWITCH
-from tests.counting.test_counter import formula, needs_corpus
 from tests.support import differential
-from tests.support.corpus import CORPUS
+from tests.support.corpus import CORPUS, needs_corpus
+from tests.support.counting import formula
 from tests.support.paths import ROOT
 
 LAPTOP = ROOT / "examples" / "laptop.uvl"

@@ -21,13 +21,14 @@ SAMPLES = {
     if target != "rule"
 }
 COMMENTS = {
+    "uvl": "// mine",
     "xml": "<!-- 1 2 <var> é -->",
     "fzn": "% solve; é",
     "toml": "# x = [ é",
     **dict.fromkeys(["cnf", "col", "out"], "c p cnf é"),
 }
 #: These have no end marker or count, so a cut may leave a valid file.
-UNMARKED = {"model.toml", "table.csv"}
+UNMARKED = {"model.uvl", "part.uvl", "model.toml", "table.csv"}
 
 
 def sample(name):
@@ -51,7 +52,7 @@ def commented(name, text):
 
 
 def tabbed(name, text):
-    return text.replace(",", "\t") if name.endswith("csv") else re.sub(" (?!é)", "\t", text)
+    return text.replace(",", "\t") if name.endswith("csv") else re.sub(" (?![é式])", "\t", text)
 
 
 WAYS = {

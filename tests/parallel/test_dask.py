@@ -17,6 +17,7 @@ from arcwise.cli.main import run
 from arcwise.experiments.generators import langford, queens
 from arcwise.parallel import rounds
 from arcwise.parallel.cluster import Cluster
+from tests.support.counting import only_listing
 
 distributed = pytest.importorskip("distributed", reason="needs the extra 'dask'")
 pytestmark = [
@@ -63,7 +64,8 @@ def executor(request, client):
 
 
 def test_counts(executor):
-    assert network_of(queens(12)).count(executor=executor) == 14200
+    with only_listing():
+        assert network_of(queens(12)).count(executor=executor) == 14200
 
 
 def test_optima(executor):
@@ -102,6 +104,7 @@ def test_no_task_carries_the_network(client):
         mock.patch("arcwise.parallel.dask._SECONDS_TO_ANSWER", 60),
         mock.patch("arcwise.parallel.dask.DaskWorkers.count", return_value=2),
         mock.patch("arcwise.parallel.spread.frontier._SECONDS_TO_SPLIT", 60),
+        only_listing(),
     ):
         client.wait_for_workers(2, timeout=60)
         assert network_of(queens(9)).count(executor=executor) == 352

@@ -17,6 +17,7 @@ from arcwise.experiments.generators import queens
 from arcwise.parallel import cluster, rounds, worker
 from arcwise.parallel.spread import frontier, listing, slices
 from tests.support import definitions
+from tests.support.counting import only_listing
 from tests.support.random_networks import random_binary_network, random_network, random_table, rngs
 
 LEVELS = ["singleton", "dual", "conservative-dual", "minimal-domains", "path", "minimal-network"]
@@ -153,6 +154,7 @@ def test_many_subproblems_share_one_network_a_worker():
     with (
         mock.patch.object(worker._Kept, "_build", lambda *a: builds.append(1) or build(*a)),
         mock.patch.object(frontier, "_SECONDS_TO_SPLIT", 60),
+        only_listing(),
     ):
         assert network_of(queens(9)).count(executor=executor) == 352
     assert executor.tasks >= 48 > 4 * executor.networks and len(builds) == 3

@@ -7,6 +7,7 @@ import pytest
 from tests.support.paths import ROOT
 
 CORPUS = ROOT.parent / "shared" / "corpus"
+needs_corpus = pytest.mark.skipif(not CORPUS.exists(), reason="../shared is not there")
 
 
 def corpus_rows(table, keep=lambda row: True):

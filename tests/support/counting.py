@@ -2,6 +2,9 @@
 
 from collections import Counter
 from itertools import combinations, product
+from math import inf
+from random import Random
+from unittest import mock
 
 import arcwise as aw
 from arcwise.base.budget import Budget
@@ -42,7 +45,7 @@ def _budget(rng, xs):
 
 def _local_rule(rng, xs):
     numbers = [x for x in xs if all(isinstance(value, int) for value in x.domain)]
-    kind = rng.choice("sum sum clause gate table automaton any any any".split())
+    kind = rng.choice("sum sum clause gate table automaton filter any any any".split())
     if kind == "sum":
         total = sum(rng.choice([1, 1, -1, 2, 3]) * x for x in numbers)
         bound = rng.randint(0, 4)
@@ -61,9 +64,26 @@ def _local_rule(rng, xs):
         values = list({value: None for x in xs for value in x.domain})
         arcs = [(s, v, rng.randrange(3)) for s in range(3) for v in values]
         rule = aw.regular(xs, arcs + [(0, rng.choice(values), 2)] * rng.randint(0, 1), 0, [1, 2])
+    elif kind == "filter":
+        a, b = xs[0], rng.choice(numbers)
+        divides = aw.predicate(lambda a, b: 2 // b != a, [a, b], propagate=lambda *_: None)
+        return (b == 0) | divides
     else:
         return random_rule(rng, xs, rng.choice([0, 0, 1]), rng.choice([None, rng.choice(NAMES)]))
     return rule | some_literal(rng, xs) if rng.random() < 0.2 else rule
+
+
+def formula(size, clauses, seed=1):
+    net, rng = aw.Network(), Random(seed)
+    xs = net.vars("x", size, [False, True])
+    for _ in range(clauses):
+        net.add(aw.clause([rng.choice([x, ~x]) for x in rng.sample(xs, 3)]))
+    return net
+
+
+def only_listing():
+    """The counter never joins the race."""
+    return mock.patch("arcwise.solving.counting._HEAD_START", inf)
 
 
 def by_counter(net, over=None, budget=None):

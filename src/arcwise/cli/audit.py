@@ -32,7 +32,7 @@ class _Item(NamedTuple):
 @click.command("audit")
 @click.argument("file")
 @click.option("--why", is_flag=True, help="Give the reason for each finding.")
-@click.option("--rules/--no-rules", default=True, help="Whether to look for redundant rules.")
+@click.option("--no-rules", is_flag=True, help="Do not look for redundant rules.")
 @options.colors
 @options.limits
 @options.full
@@ -40,7 +40,7 @@ class _Item(NamedTuple):
 def command(
     file: str,
     why: bool,
-    rules: bool,
+    no_rules: bool,
     colors: int | None,
     time_limit: float | None,
     memory_limit: int | None,
@@ -54,7 +54,7 @@ def command(
         findings = Findings(model, job.budget)
         optional = findings.false_optional()
         with suppress(OutOfTimeError):  # what was found before is still worth printing
-            if rules:
+            if not no_rules:
                 redundant = [r for r in findings.redundant(job.budget) if r not in model.tree_rules]
         sections = _sections(findings, optional, redundant)
         job.bar.clear()
@@ -72,7 +72,7 @@ def command(
             print_lines(_lines(findings, sections, job.budget if why else None, most_lines))
     seconds = job.seconds("audit", perf_counter() - started, 0.0)
     del seconds["build"]
-    is_cut_short = rules and redundant is None
+    is_cut_short = redundant is None and not no_rules
     if as_json:
         print_json({**data, "seconds": seconds})
     else:

@@ -78,6 +78,8 @@ class Flattener(Builder):
         """Variables, most of them helpers, each with a term whose value decides its own."""
         found: list[tuple[Var, Expression]] = []
         for term, made in self._seen.values():
+            if whole.shields_filter(term, True):  # where its judge raises, either truth may do
+                continue
             if isinstance(made, View):
                 found.append((made.var, term))
             elif made[0].capacity == 2 and initial_truth(*made) == OPEN:
