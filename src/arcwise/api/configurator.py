@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import cached_property
@@ -10,26 +11,38 @@ from typing import TYPE_CHECKING, Any, Final, overload
 
 from arcwise.api.boundary import guard_methods
 from arcwise.api.explanation import Explanation
-from arcwise.base.arguments import path_name
+from arcwise.base.arguments import path_name, plain_value, shown
 from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError
-from arcwise.configuring.choice import Choice, Choices, choice_of, settings
+from arcwise.configuring.choice import (
+    Choice,
+    Choices,
+    Requirement,
+    choice_of,
+    picks,
+    requirements,
+    settings,
+)
+from arcwise.model.constraint import Constraint
 from arcwise.model.domain import Domain
-from arcwise.model.expression import Variable
+from arcwise.model.expression import Expression, Variable
 from arcwise.model.model import Model
+from arcwise.model.resolving import warned_of_typos
 from arcwise.solving.result import ByVariable, Result
 
 if TYPE_CHECKING:
     from arcwise.configuring.state import ConfiguratorState
 
 _EVERYTHING: Final = object()
+#: Frames from a method to its caller, past the guard.
+_CALLER: Final = 2
 
 
 @guard_methods
 class ChoiceError(ModelError):
-    """A refused choice or exclusion. It fits once its `choices` and `exclusions` are all retracted.
+    """A refused choice. It fits once its `choices`, `exclusions` and `requirements` are retracted.
 
-    Both are empty if the rules alone forbid it.
+    All are empty if the rules alone forbid it.
     """
 
     def __init__(
@@ -37,13 +50,15 @@ class ChoiceError(ModelError):
         message: str,
         state: ConfiguratorState,
         earlier: Choices,
-        refused: Choice,
+        refused: Choice | Requirement,
         obstacles: Choices,
     ) -> None:
         super().__init__(message)
+        self._obstacles = obstacles
         self._case = state, earlier, refused, obstacles
         self.choices = settings(obstacles, chosen=True)
         self.exclusions = settings(obstacles, chosen=False)
+        self.requirements = [each.constraint for each in requirements(obstacles)]
 
     @cached_property
     def explanation(self) -> Explanation:
@@ -57,7 +72,7 @@ class ChoiceError(ModelError):
 
 @guard_methods
 class Configurator:
-    """Choices and exclusions on a network, and the options that they leave.
+    """Choices, exclusions and requirements on a network, and the options that they leave.
 
     A call that raises, for a refusal, a limit or Ctrl-C, changes nothing. Each call is atomic,
     so threads may share one.
@@ -82,6 +97,11 @@ class Configurator:
         """The names and values that are excluded, oldest first."""
         return settings(self._choices, chosen=False)
 
+    @property
+    def requirements(self) -> list[Constraint]:
+        """The rules that are required, oldest first."""
+        return [each.constraint for each in requirements(self._choices)]
+
     def choose(self, x: str | Variable, value: Any) -> None:
         """Choose a value, in place of any earlier choice for `x`, or raise `ChoiceError`."""
         choice = choice_of(self._variable(x), value, chosen=True)
@@ -96,13 +116,33 @@ class Configurator:
             if choice not in self._choices:
                 self._add(self._choices, choice)
 
-    def retract(self, x: str | Variable, value: Any = _EVERYTHING) -> None:
-        """Take back all that was said of `x`, or of one of its values. That may be nothing."""
-        x = self._variable(x)
-        values = x.domain if value is _EVERYTHING else [choice_of(x, value, chosen=False).value]
+    def require(self, rule: Expression | Constraint | str) -> None:
+        """Make a rule a choice, or raise `ChoiceError`."""
+        caller = sys._getframe(_CALLER)
+        origin = caller.f_code.co_filename, caller.f_lineno
+        self._require(Requirement(self._state.model, rule, origin))
+
+    def retract(self, x: str | Expression | Constraint, value: Any = _EVERYTHING) -> None:
+        """Take back all that was said of `x`, or of one of its values, or a required rule.
+
+        That may be nothing.
+        """
+        model, x = self._state.model, plain_value(x)
+        is_rule = isinstance(x, Expression | Constraint) and not isinstance(x, Variable)
+        if isinstance(x, str) and x not in model.variables:
+            is_rule = x in model.totals or not x.isidentifier()
         with self._state.lock():
             choices = self._choices
-            self._choices = tuple(c for c in choices if c.name != x.name or c.value not in values)
+            gone: list[Choice | Requirement] = []
+            if value is not _EVERYTHING:
+                gone += [choice_of(self._variable(x), value, chosen) for chosen in (True, False)]
+            elif is_rule:
+                gone.append(Requirement(model, x))
+            else:
+                own = self._variable(x)
+                gone += [each for each in picks(choices) if each.name == own.name]
+                gone += [each for each in requirements(choices) if each.rule(model) is own]
+            self._choices = tuple(each for each in choices if each not in gone)
 
     @overload
     def options(self) -> Mapping[Any, Domain]: ...
@@ -121,7 +161,7 @@ class Configurator:
         choices = self._choices
         # Another choice for x is the dullest reason, so it is the last to be blamed.
         rest = _without_choice(choices, choice.name)
-        own = tuple(each for each in choices if each.chosen and each.name == choice.name)
+        own = tuple(each for each in picks(choices) if each.chosen and each.name == choice.name)
         return Explanation(self._state.why_not(rest + own, (choice,)))
 
     def count(self) -> int:
@@ -135,28 +175,45 @@ class Configurator:
         """For each value of `x`, how many of those solutions have it."""
         return self._state.circuits.counts(self._choices, self._variable(x))
 
-    def complete(self) -> Result:
-        """A solution that keeps all choices and exclusions: the best, if there is an objective."""
-        return self._state.complete(self._choices)
+    def bounds(self, term: Expression | str) -> tuple[Any, Any] | Any:
+        """The least and the greatest value of a numeric term in those solutions; None if none."""
+        return self._state.bounds(self._choices, term)
+
+    def complete(self, defaults: Mapping[Any, Any] | None = None) -> Result:
+        """A solution that keeps the choices: the best, if there is an objective.
+
+        Among those, it has as many of the `defaults` for variables as fit, earlier ones first.
+        """
+        if defaults is not None and not isinstance(defaults, Mapping):
+            raise ModelError(f"defaults map variables to values; {shown(defaults)} does not")
+        pairs = (defaults or {}).items()
+        wanted = tuple(choice_of(self._variable(x), value, chosen=True) for x, value in pairs)
+        return self._state.complete(self._choices, wanted)
+
+    def to_json(self) -> dict[str, Any]:
+        """The choices, exclusions and requirements as plain data, ready for `json.dumps`."""
+        from arcwise.formats.choices import choices_data
+
+        return choices_data(self._state.model, self._choices)
+
+    def from_json(self, data: Mapping[str, Any]) -> None:
+        """Replace all choices by those that `to_json` gave. They have to fit together."""
+        from arcwise.formats.choices import choices_of
+
+        self._replace(choices_of(self._state.model, data), "")
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the choices and exclusions as JSON."""
+        """Write what `to_json` gives to a file."""
         from arcwise.formats.choices import write_choices
 
         write_choices(self._state.model, self._choices, path_name(path))
 
     def load(self, path: str | PathLike[str]) -> None:
-        """Replace all choices and exclusions by saved ones. They have to fit together."""
+        """The same as `from_json`, from a file."""
         from arcwise.formats.choices import read_choices
 
         path = path_name(path)
-        choices = read_choices(self._state.model, path)
-        misfits = self._state.obstacles(choices, ()) if choices else ()
-        if misfits != ():
-            first = choices.index(misfits[0]) if misfits else 0
-            self._check(choices[:first], choices[first], place=f"{path}: ")
-        with self._state.lock():
-            self._choices = choices
+        self._replace(read_choices(self._state.model, path), f"{path}: ")
 
     def __repr__(self) -> str:
         return f"<Configurator: {', '.join(map(str, self._choices)) or 'nothing chosen'}>"
@@ -164,11 +221,25 @@ class Configurator:
     def _variable(self, x: object) -> Variable:
         return self._state.model.variable(x)
 
-    def _add(self, earlier: Choices, choice: Choice) -> None:
+    def _require(self, requirement: Requirement) -> None:
+        warned_of_typos(requirement.constraint)
+        with self._state.lock():
+            if requirement not in self._choices:
+                self._add(self._choices, requirement)
+
+    def _replace(self, choices: Choices, place: str) -> None:
+        misfits = self._state.obstacles(choices, ()) if choices else ()
+        if misfits != ():
+            first = choices.index(misfits[0]) if misfits else 0
+            self._check(choices[:first], choices[first], place)
+        with self._state.lock():
+            self._choices = choices
+
+    def _add(self, earlier: Choices, choice: Choice | Requirement) -> None:
         self._check(earlier, choice)
         self._choices = (*earlier, choice)
 
-    def _check(self, earlier: Choices, choice: Choice, place: str = "") -> None:
+    def _check(self, earlier: Choices, choice: Choice | Requirement, place: str = "") -> None:
         obstacles = self._state.obstacles(earlier, (choice,))
         if obstacles is None:
             solvable = bool(earlier) or self._state.obstacles((), ()) is not None
@@ -184,4 +255,5 @@ class Configurator:
 
 
 def _without_choice(choices: Choices, name: str) -> Choices:
-    return tuple(choice for choice in choices if choice.name != name or not choice.chosen)
+    own = [choice for choice in picks(choices) if choice.name == name and choice.chosen]
+    return tuple(choice for choice in choices if choice not in own)

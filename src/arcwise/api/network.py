@@ -43,14 +43,19 @@ from arcwise.model.domain import BOOLEANS, make_domain
 from arcwise.model.expression import Expression, Variable
 from arcwise.model.model import Model
 from arcwise.model.objective import Wish
-from arcwise.model.resolving import resolved_rule
+from arcwise.model.resolving import resolved_rule, warned_of_typos
 from arcwise.solving.result import ByVariable, Result
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+    from decimal import Decimal
+    from fractions import Fraction
 
     from arcwise.levels.outcome import Outcome, Stats
     from arcwise.solving.options import Event
+
+    Number = float | Decimal | Fraction
+    Term = Expression | str | Number
 
 Rule = Expression | Constraint | str | bool
 #: Frames from a method to its caller, past the guard.
@@ -93,6 +98,15 @@ class Network:
         with PausedCollector():
             return self._model.declare_array(name, lengths, make_domain(values))
 
+    def catalogue(self, name: str, source: Any, *, sheet: str | None = None) -> Variable:
+        """A new variable over the items of a DataFrame, a CSV file or a sheet of a workbook.
+
+        Each further column is an attribute: `x["price"]`, and in text `x.price`.
+        """
+        from arcwise.formats.catalogue import read_catalogue
+
+        return self._model.declare(name, read_catalogue(source, sheet))
+
     @overload
     def add(self, rule: Rule, name: str | None = None) -> Constraint: ...
     @overload
@@ -110,16 +124,16 @@ class Network:
             self._origin = origin
         origin = self._origin
         if isinstance(rule, Expression):
-            constraint = resolved_rule(rule, model.variables, name, origin)
-            model.constraints.append(constraint)
+            constraint = resolved_rule(rule, model.variables, model.totals, name, origin)
+            model.constraints.append(warned_of_typos(constraint))
             return constraint
         if not _is_several(rule):
             constraint = model.constraint(rule, name, origin)
-            model.add(constraint)
+            model.add(warned_of_typos(constraint))
             return constraint
         with PausedCollector():
             constraints = [model.constraint(each, name, origin) for each in _each_rule(rule)]
-        model.constraints.extend(constraints)
+        model.constraints.extend(list(map(warned_of_typos, constraints)))
         return constraints
 
     def remove(self, rule: Constraint | str | Iterable[Constraint | str]) -> None:
@@ -130,28 +144,28 @@ class Network:
         self._model.remove(list(map(plain_value, _each_rule([rule]))))
         self._constraints = ()
 
-    def minimize(self, objective: Expression | str | int, *then: Expression | str | int) -> None:
-        """Have `solve` look for the least value of an integer expression.
+    def minimize(self, objective: Term, *then: Term) -> None:
+        """Have `solve` look for the least value of a numeric expression.
 
         Each further one breaks the ties of those before it.
         """
         self._model.optimise_in_turn((term, False) for term in (objective, *then))
 
-    def maximize(self, objective: Expression | str | int, *then: Expression | str | int) -> None:
-        """Have `solve` look for the greatest value of an integer expression.
+    def maximize(self, objective: Term, *then: Term) -> None:
+        """Have `solve` look for the greatest value of a numeric expression.
 
         Each further one breaks the ties of those before it.
         """
         self._model.optimise_in_turn((term, True) for term in (objective, *then))
 
-    def prefer(self, rule: Rule, weight: int = 1, name: str | None = None) -> Wish:
+    def prefer(self, rule: Rule, weight: Number = 1, name: str | None = None) -> Wish:
         """A wish: if broken, it worsens the first objective, or a cost from 0, by its weight."""
         caller = sys._getframe(_CALLER)
         name = plain_value(name)
         if name is not None and not isinstance(name, str):
             name = str(name)
         wish = self._model.constraint(rule, name, (caller.f_code.co_filename, caller.f_lineno))
-        return self._model.prefer(wish, weight)
+        return self._model.prefer(warned_of_typos(wish), weight)
 
     @property
     def variables(self) -> Sequence[Variable]:

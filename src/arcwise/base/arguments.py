@@ -48,6 +48,11 @@ def is_frame(value: object) -> bool:
     return isinstance(value, getattr(sys.modules.get("pandas"), "DataFrame", ()))
 
 
+def is_series(value: object) -> bool:
+    """Whether it is a pandas Series."""
+    return isinstance(value, getattr(sys.modules.get("pandas"), "Series", ()))
+
+
 def items_of(items: Any) -> Iterable[Any]:
     """An array's items as Python's values, a DataFrame's rows as tuples, or else the iterable."""
     if is_frame(items):  # iterating gives its labels, and an array of it would mix the types

@@ -11,8 +11,8 @@ from arcwise.cli.job import Job
 from arcwise.cli.output import ExitStatus, print_json, print_lines
 from arcwise.formats.assignment import read_assignment
 from arcwise.model.constraint import constraint_of
-from arcwise.model.evaluation import evaluator
-from arcwise.model.expression import Expression, UndefinedError
+from arcwise.model.expression import UndefinedError
+from arcwise.model.objective import Objective
 from arcwise.report.json_data import rule_data
 from arcwise.report.wording import counted, cut, rule_line
 
@@ -44,7 +44,7 @@ def command(
         assignment = read_assignment(solution, model, job.budget)
     broken = model.violations(assignment)
     goals = model.goals()
-    values = [] if broken else [_value(goal.term, assignment) for goal in goals]
+    values = [] if broken else [_value(goal, assignment) for goal in goals]
     if None in values:
         undefined = goals[values.index(None)].term
         broken, values = [constraint_of(undefined == undefined)], []
@@ -63,9 +63,8 @@ def command(
     return ExitStatus.VIOLATION if broken else ExitStatus.ANSWER
 
 
-def _value(term: Expression, assignment: dict[str, Any]) -> int | None:
-    value_of = evaluator(term, {name: position for position, name in enumerate(assignment)})
+def _value(goal: Objective, assignment: dict[str, Any]) -> Any:
     try:
-        return int(value_of(list(assignment.values())))
+        return goal.value(assignment)
     except UndefinedError:
         return None

@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Any, Final
 
-from arcwise.cli.configurator_view import ConfiguratorView, Offer
+from arcwise.cli.configurator_view import ConfiguratorView
 from arcwise.cli.settings import typed_settings
+from arcwise.report.configuration import Offer
 
 _MOST_VALUES: Final = 5000
 

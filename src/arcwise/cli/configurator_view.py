@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
+from typing import Any
 
 from arcwise.api.configurator import Configurator
 from arcwise.base.errors import FormatError, ModelError
 from arcwise.cli.job import Job
-from arcwise.configuring.choice import Choice
+from arcwise.configuring.choice import Choice, Requirement
 from arcwise.configuring.state import TooManyOptionsError
 from arcwise.model.domain import Domain
 from arcwise.model.model import Model
+from arcwise.report.configuration import Offer, Totals, is_consistent
 from arcwise.report.variables import domain_lines, solution_lines
-from arcwise.report.wording import counted, cut
+from arcwise.report.wording import aligned, counted, cut
 from arcwise.solving.result import Result, Status
-
-#: The options by name. None stands for those of a range that are too many to prove.
-Offer = dict[str, Domain | None]
 
 
 class ConfiguratorView:
@@ -30,6 +29,18 @@ class ConfiguratorView:
         self.job = job
         self.configurator = Configurator(model, level, k, lambda: self.job.budget)
         self._most_lines = most_lines
+        #: The terms whose ranges it shows, and what it completes with.
+        self.terms = list(model.totals)
+        self.defaults: dict[Any, Any] = {}
+
+    def require(self, text: str) -> None:
+        self.configurator._require(Requirement(self.model, text))
+
+    def complete(self) -> Result:
+        return self.configurator.complete(self.defaults)
+
+    def totals(self) -> Totals:
+        return {term: self.configurator.bounds(term) for term in self.terms}
 
     def offer(self) -> Offer:
         return {name: self.options(name) for name in self.model.variables}
@@ -40,17 +51,20 @@ class ConfiguratorView:
         except TooManyOptionsError:
             return None
 
-    @staticmethod
-    def is_consistent(offer: Offer) -> bool:
-        return all(left is None or left.size for left in offer.values())
-
-    def offer_lines(self, offer: Offer) -> Iterator[str]:
-        if not self.is_consistent(offer):
+    def offer_lines(self, offer: Offer, totals: Totals) -> Iterator[str]:
+        if not is_consistent(offer):
             yield "The rules have no solution; `arcwise explain` says why."
             return
         yield from self.choice_lines()
         yield "Options:"
         yield from self.option_lines(offer)
+        yield from self.total_lines(totals)
+
+    @staticmethod
+    def total_lines(totals: Totals) -> Iterator[str]:
+        if totals:
+            yield "Totals:"
+            yield from aligned([(term, _range_text(ends)) for term, ends in totals.items()])
 
     def choice_lines(self) -> Iterator[str]:
         configurator = self.configurator
@@ -58,6 +72,8 @@ class ConfiguratorView:
         choices += [Choice(*each, False) for each in configurator.exclusions]
         if choices:
             yield f"Chosen: {', '.join(map(str, choices))}"
+        for rule in configurator.requirements:
+            yield f"Required: {rule.name}"
 
     def option_lines(self, offer: Offer) -> Iterator[str]:
         known = {name: left for name, left in offer.items() if left is not None}
@@ -81,6 +97,12 @@ class ConfiguratorView:
             title = "Best solution" if result.status is Status.OPTIMUM else "Best so far"
             yield f"{title}, with objective {result.objective}:"
         yield from solution_lines(result.solution, self._most_lines)
+
+
+def _range_text(ends: tuple[Any, Any] | None) -> str:
+    if ends is None:
+        return "(no value)"
+    return str(ends[0]) if ends[0] == ends[1] else f"{ends[0]} to {ends[1]}"
 
 
 def _same(one: Domain | None, other: Domain | None) -> bool:

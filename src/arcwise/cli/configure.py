@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
 import click
 
@@ -14,7 +13,7 @@ from arcwise.cli.job import Job
 from arcwise.cli.output import ExitStatus, print_json, print_lines
 from arcwise.cli.settings import parse_setting
 from arcwise.levels.registry import LEVELS
-from arcwise.report.json_data import domain_data, solution_data, value_data
+from arcwise.report.configuration import offer_data, refusal_data, result_data
 from arcwise.solving.result import Result, Status
 
 
@@ -22,9 +21,18 @@ from arcwise.solving.result import Result, Status
 @click.argument("file")
 @click.option("--choose", "chosen", multiple=True, metavar="VAR=VALUE", help="Choose a value.")
 @click.option("--exclude", "excluded", multiple=True, metavar="VAR=VALUE", help="Rule one out.")
+@click.option("--require", "required", multiple=True, metavar="RULE", help="Make a rule a choice.")
+@click.option("--bounds", "terms", multiple=True, metavar="TERM", help="Show the range of a term.")
 @click.option("--load", metavar="FILE", help="Start from saved choices.")
 @click.option("--save", metavar="FILE", help="Save the choices at the end.")
 @click.option("--complete", is_flag=True, help="Also find a solution that keeps the choices.")
+@click.option(
+    "--default",
+    "defaults",
+    multiple=True,
+    metavar="VAR=VALUE",
+    help="What to complete with, if it fits.",
+)
 @click.option("-i", "--interactive", is_flag=True, help="Read commands after --choose too.")
 @click.option(
     "--level",
@@ -42,9 +50,12 @@ def command(
     file: str,
     chosen: tuple[str, ...],
     excluded: tuple[str, ...],
+    required: tuple[str, ...],
+    terms: tuple[str, ...],
     load: str | None,
     save: str | None,
     complete: bool,
+    defaults: tuple[str, ...],
     interactive: bool,
     level: str,
     k: int | None,
@@ -56,30 +67,35 @@ def command(
 ) -> ExitStatus:
     """Make choices in any order, and see what is still on offer.
 
-    With --choose, --exclude, --complete or --json it prints the options and ends. Otherwise it
+    With a choice, --bounds, --complete or --json it prints the options and ends. Otherwise it
     reads commands, and the time limit is for each of them.
     """
     if interactive and (as_json or complete):
         raise click.UsageError("--interactive goes with neither --json nor --complete")
+    if defaults and not (complete or interactive):
+        raise click.UsageError("--default is for --complete or --interactive")
     if save is not None:
         save = place_to_save(save)  # now, and not once a long dialogue would be lost
     with Job(time_limit, memory_limit) as job:
         view = ConfiguratorView(job.read(file, colors), level, k, job, most_lines)
+        view.terms += terms
+        view.defaults = dict(parse_setting(view.model, text) for text in defaults)
         try:
-            _choose(view, load, chosen, excluded)
+            _choose(view, load, chosen, excluded, required)
         except ChoiceError as error:
             if as_json:
-                print_json(_refusal_data(error))
+                print_json(refusal_data(str(error), error._obstacles))
             raise
-        offer = view.offer()
-        result = view.configurator.complete() if complete else None
+        offer, totals = view.offer(), view.totals()
+        result = view.complete() if complete else None
     if as_json:
-        print_json(_data(view, offer, result))
+        data = offer_data(view.configurator._choices, offer, totals)
+        print_json(data if result is None else data | result_data(result))
     else:
-        print_lines(view.offer_lines(offer))
+        print_lines(view.offer_lines(offer, totals))
         print_lines(() if result is None else view.result_lines(result))
     status = _status(result)
-    if interactive or not (chosen or excluded or complete or as_json):
+    if interactive or not (chosen or excluded or required or terms or complete or as_json):
         from arcwise.cli.dialogue import Dialogue
 
         status = Dialogue(view, offer, lambda: Job(time_limit, memory_limit)).run()
@@ -96,7 +112,11 @@ def _status(result: Result | None) -> ExitStatus:
 
 
 def _choose(
-    view: ConfiguratorView, load: str | None, chosen: Iterable[str], excluded: Iterable[str]
+    view: ConfiguratorView,
+    load: str | None,
+    chosen: Iterable[str],
+    excluded: Iterable[str],
+    required: Iterable[str],
 ) -> None:
     if load is not None:
         view.configurator.load(load)
@@ -104,30 +124,5 @@ def _choose(
         view.configurator.choose(*parse_setting(view.model, text))
     for text in excluded:
         view.configurator.exclude(*parse_setting(view.model, text))
-
-
-def _data(view: ConfiguratorView, offer: dict[str, Any], result: Result | None) -> dict[str, Any]:
-    data: dict[str, Any] = {
-        "consistent": view.is_consistent(offer),
-        "choices": _settings_data(view.configurator.choices),
-        "exclusions": _settings_data(view.configurator.exclusions),
-        "options": {
-            name: None if left is None else domain_data(left) for name, left in offer.items()
-        },
-    }
-    if result is not None:
-        solution = None if result.solution is None else solution_data(result.solution)
-        data.update(status=result.status.name, objective=result.objective, solution=solution)
-    return data
-
-
-def _refusal_data(error: ChoiceError) -> dict[str, Any]:
-    give_up = {
-        "choices": _settings_data(error.choices),
-        "exclusions": _settings_data(error.exclusions),
-    }
-    return {"refused": str(error), "give_up": give_up}
-
-
-def _settings_data(settings: Iterable[tuple[str, Any]]) -> list[list[Any]]:
-    return [[name, value_data(value)] for name, value in settings]
+    for text in required:
+        view.require(text)

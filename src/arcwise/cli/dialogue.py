@@ -10,19 +10,25 @@ from typing import Final
 from arcwise.api.configurator import ChoiceError
 from arcwise.base.errors import Error, LimitError, ModelError, did_you_mean
 from arcwise.cli.completing import Completer
-from arcwise.cli.configurator_view import ConfiguratorView, Offer, file_name, place_to_save
+from arcwise.cli.configurator_view import ConfiguratorView, file_name, place_to_save
 from arcwise.cli.job import Job
 from arcwise.cli.output import ExitStatus, print_error, print_lines
 from arcwise.cli.settings import named, parse_setting
+from arcwise.report.configuration import Offer
 from arcwise.report.wording import aligned
 
 #: What follows each command, and what it does. Its method has its name.
 _COMMANDS: Final = {
     "choose": ("VAR=VALUE", "choose a value, in place of any earlier one"),
     "exclude": ("VAR=VALUE", "rule a value out"),
-    "retract": ("VAR[=VALUE]", "take back all that was said of a variable, or of one value"),
+    "require": ("RULE", "make a rule a choice"),
+    "retract": (
+        "VAR[=VALUE]|RULE",
+        "take back all that was said of a variable, a value, or a rule",
+    ),
     "why": ("[VAR=VALUE]", "say why a value is not on offer, or why the last one was refused"),
     "options": ("[VAR]", "show what is on offer"),
+    "bounds": ("TERM", "show the least and the greatest value of a term"),
     "complete": ("", "show a solution that keeps the choices"),
     "save": ("FILE", "write the choices to a file"),
     "load": ("FILE", "replace the choices by saved ones"),
@@ -90,8 +96,15 @@ class Dialogue:
     def _exclude(self, text: str) -> Iterable[str]:
         return self._change(lambda: self._configurator.exclude(*parse_setting(self._model, text)))
 
+    def _require(self, text: str) -> Iterable[str]:
+        return self._change(lambda: self._view.require(text))
+
+    def _bounds(self, text: str) -> Iterable[str]:
+        return self._view.total_lines({text: self._configurator.bounds(text)})
+
     def _retract(self, text: str) -> Iterable[str]:
-        is_name = "=" not in text or named(self._model, text) is not None
+        is_rule = any(rule.name == text for rule in self._configurator.requirements)
+        is_name = is_rule or "=" not in text or named(self._model, text) is not None
         what = (text,) if is_name else parse_setting(self._model, text)
         return self._change(lambda: self._configurator.retract(*what))
 
@@ -111,7 +124,8 @@ class Dialogue:
             self._view.job.bar.clear()
             print_lines(["The change is made, but the options are not known yet."])
             raise
-        return self._view.change_lines(before, self._shown)
+        yield from self._view.change_lines(before, self._shown)
+        yield from self._view.total_lines(self._view.totals())
 
     def _why(self, text: str) -> Iterable[str]:
         if text:
@@ -129,10 +143,10 @@ class Dialogue:
         if name:
             return self._view.option_lines({name: self._view.options(name)})
         self._shown = self._view.offer()
-        return self._view.offer_lines(self._shown)
+        return self._view.offer_lines(self._shown, self._view.totals())
 
     def _complete(self, _: str) -> Iterable[str]:
-        return self._view.result_lines(self._configurator.complete())
+        return self._view.result_lines(self._view.complete())
 
     def _save(self, path: str) -> Iterable[str]:
         self._configurator.save(place_to_save(path))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import os
 import sys
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
@@ -90,7 +91,9 @@ def _commands() -> None:
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run one command line, and return its exit status."""
     try:
-        return int(_commands.main(arguments, prog_name="arcwise", standalone_mode=False) or 0)
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            return int(_commands.main(arguments, prog_name="arcwise", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()
         return ExitStatus.BAD_INPUT
@@ -105,6 +108,17 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         return _fail(f"{place}{error.strerror or error}", ExitStatus.BAD_INPUT)
+
+
+def _show_warning(
+    message: object,
+    category: object,
+    filename: str,
+    lineno: int,
+    file: Any = None,
+    line: Any = None,
+) -> None:
+    print_error(f"{filename}:{lineno}: warning: {message}")
 
 
 def _fail(message: str, status: ExitStatus) -> int:

@@ -35,7 +35,7 @@ def print_json(answer: Mapping[str, Any]) -> None:
     most_digits = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)
     try:
-        print(json.dumps(answer, allow_nan=False))
+        print(json.dumps(answer, allow_nan=False, default=float))
     finally:
         sys.set_int_max_str_digits(most_digits)
 

@@ -10,7 +10,7 @@ from typing import Any, Final
 from arcwise.base.budget import Budget
 from arcwise.base.errors import OutOfRoomError
 from arcwise.base.limits import limits
-from arcwise.configuring.choice import Choices
+from arcwise.configuring.choice import Choices, picks, requirements
 from arcwise.model.expression import Variable
 from arcwise.model.model import Model
 from arcwise.parallel.locks import ProcessLock
@@ -21,7 +21,7 @@ _SECONDS_BETWEEN_CHECKS: Final = 0.05
 
 class Circuits:
     """One circuit for the whole model, and one under the choices where that will not do: it
-    may not fit, or may leave out a total or a variable that is projected away.
+    may not fit, lacks their requirements, and may leave out totals and what is projected away.
 
     It has a lock of its own, so that no other question waits for a compilation.
     """
@@ -59,16 +59,18 @@ class Circuits:
         self, choices: Choices, asked: list[str], budget: Budget
     ) -> tuple[CompiledModel, list[Setting]]:
         """A circuit that can answer, and the choices that are not compiled into it."""
-        if self._whole is None and (self._refusal or (None,))[0] != limits.counting_bytes:
+        is_refused = self._refusal is not None and self._refusal[0] == limits.counting_bytes
+        if self._whole is None and not is_refused and not requirements(choices):
             try:
                 self._whole = CompiledModel(self._model, budget, self._model.counted())
             except OutOfRoomError as error:
                 self._refusal = limits.counting_bytes, str(error)
         for given, kept, compiled in ((), [], self._whole), self._narrow or ((), [], None):
-            rest: list[Setting] = [choice for choice in choices if choice not in given]
+            later = tuple(choice for choice in choices if choice not in given)
+            rest: list[Setting] = [*picks(later)]
             if compiled is None or not set(given) <= set(choices) or kept not in ([], asked):
                 continue
-            if compiled.names.issuperset([*asked, *(name for name, _, _ in rest)]):
+            if len(rest) == len(later) and compiled.names >= {*asked, *(each[0] for each in rest)}:
                 return compiled, rest
         if self._whole is None and self._refusal and not choices:
             raise OutOfRoomError(self._refusal[1])

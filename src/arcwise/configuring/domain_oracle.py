@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import OutOfTimeError
-from arcwise.configuring.choice import Choices
+from arcwise.configuring.assuming import Switchboard
+from arcwise.configuring.choice import Choices, Requirement, picks, requirements
 from arcwise.consistency.singleton import Singleton
-from arcwise.engine.facts import EQUAL, NOT_EQUAL, Facts
+from arcwise.engine.variable import Var
 from arcwise.levels.enforce import enforce
 from arcwise.levels.run import Settings
 from arcwise.lowering.aims import EXACT, SEARCH
 from arcwise.lowering.lowered import Lowered
+from arcwise.model.constraint import Constraint
 from arcwise.model.domain import Domain, ListedDomain
 from arcwise.model.domain_sets import in_order_of, without
 from arcwise.model.expression import Variable
@@ -22,10 +25,14 @@ from arcwise.model.model import Model
 
 
 class DomainOracle(ABC):
-    """Gives the options for any choices, in any order. An exception leaves it unusable."""
+    """Gives the options for any choices, in any order. An exception leaves it unusable.
 
-    def __init__(self, model: Model, budget: Budget) -> None:
+    Their requirements have to be among those `known`.
+    """
+
+    def __init__(self, model: Model, budget: Budget, known: Sequence[Requirement]) -> None:
         self.model = model
+        self.known = known
         self.budget = budget
 
     def begin(self, budget: Budget) -> None:
@@ -55,8 +62,10 @@ class DomainOracle(ABC):
 class EnforcingOracle(DomainOracle):
     """Any level, enforced anew on the network that the choices leave."""
 
-    def __init__(self, model: Model, budget: Budget, level: str, k: int | None) -> None:
-        super().__init__(model, budget)
+    def __init__(
+        self, model: Model, budget: Budget, known: Sequence[Requirement], level: str, k: int | None
+    ) -> None:
+        super().__init__(model, budget, known)
         self._level, self._k = level, k
         self._latest: tuple[Choices, dict[str, Domain | None] | None] | None = None
 
@@ -72,7 +81,8 @@ class EnforcingOracle(DomainOracle):
         domains = _chosen_domains(self.model, choices)
         if not all(domain.size for domain in domains.values()):
             return None
-        narrowed = self.model.narrowed(domains, self.model.constraints)
+        required = (each.constraint for each in requirements(choices))
+        narrowed = self.model.narrowed(domains, chain(self.model.constraints, required))
         outcome = enforce(narrowed, self._level, self.budget, Settings(k=self._k))
         if not outcome.finished:
             raise OutOfTimeError("the time limit was reached")
@@ -82,17 +92,12 @@ class EnforcingOracle(DomainOracle):
 class IncrementalOracle(DomainOracle):
     """One store that stays alive, on which the choices are assumed."""
 
-    def __init__(self, model: Model, budget: Budget, exact: bool) -> None:
-        super().__init__(model, budget)
+    def __init__(
+        self, model: Model, budget: Budget, known: Sequence[Requirement], exact: bool
+    ) -> None:
+        super().__init__(model, budget, known)
         self.lowered = Lowered(model, budget, EXACT if exact else SEARCH)
         self.store = self.lowered.store
-
-    def facts(self, choices: Choices) -> Facts:
-        facts, encoding = Facts(), self.lowered.encoding
-        for name, value, chosen in choices:
-            kind = EQUAL if chosen else NOT_EQUAL
-            facts.add(encoding.vars[name].index, kind, encoding.coder.encode(value))
-        return facts
 
     def domains(self) -> dict[str, Domain | None]:
         """What the store has left."""
@@ -112,10 +117,17 @@ class IncrementalOracle(DomainOracle):
 class PropagatingOracle(IncrementalOracle):
     """The levels `node`, `bounds`, `arc` and `singleton`."""
 
-    def __init__(self, model: Model, budget: Budget, level: str) -> None:
-        super().__init__(model, budget, exact=True)
-        rules = [rule for rule in model.constraints if level != "node" or len(rule.scope) <= 1]
-        (self.lowered.post_for_bounds if level == "bounds" else self.lowered.post)(rules)
+    def __init__(
+        self, model: Model, budget: Budget, known: Sequence[Requirement], level: str
+    ) -> None:
+        super().__init__(model, budget, known, exact=True)
+
+        def post(rules: Iterable[Constraint], guard: Var | None = None) -> None:
+            rules = [rule for rule in rules if level != "node" or len(rule.scope) <= 1]
+            (self.lowered.post_for_bounds if level == "bounds" else self.lowered.post)(rules, guard)
+
+        post(model.constraints)
+        self.facts = Switchboard(self.lowered, known, post).facts
         self.store.propagate()
         self._probed = self.lowered.linked_vars() if level == "singleton" else []
 
@@ -137,12 +149,12 @@ class PropagatingOracle(IncrementalOracle):
 def _chosen_domains(model: Model, choices: Choices) -> dict[str, Domain]:
     domains = {name: x.domain for name, x in model.variables.items()}
     excluded: dict[str, list[Any]] = {}
-    for name, value, chosen in choices:
+    for name, value, chosen in picks(choices):
         if not chosen:
             excluded.setdefault(name, []).append(value)
     for name, values in excluded.items():
         domains[name] = in_order_of(domains[name], without(domains[name], ListedDomain(values)))
-    for name, value, chosen in choices:
+    for name, value, chosen in picks(choices):
         if chosen:
             domains[name] = ListedDomain([value] if value in domains[name] else [])
     return domains

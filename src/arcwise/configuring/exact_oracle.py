@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from math import inf
 from typing import Any, Final
 
 from arcwise.base.budget import Budget
 from arcwise.base.intervals import Intervals, difference, union
-from arcwise.configuring.choice import Choice, Choices
+from arcwise.configuring.assuming import Switchboard
+from arcwise.configuring.choice import Choice, Choices, Requirement, requirements
 from arcwise.configuring.domain_oracle import (
     IncrementalOracle,
     PropagatingOracle,
@@ -32,21 +34,23 @@ _MOST_SEARCHES: Final = 20_000
 class ExactOracle(IncrementalOracle):
     """Minimal domains. Solutions and clauses from earlier choices spare most of the searches."""
 
-    def __init__(self, model: Model, budget: Budget) -> None:
-        super().__init__(model, budget, exact=False)
+    def __init__(self, model: Model, budget: Budget, known: Sequence[Requirement] = ()) -> None:
+        super().__init__(model, budget, known, exact=False)
         self.lowered.post(model.constraints)
+        board = Switchboard(self.lowered, known, self.lowered.post)
+        self.facts = board.facts
         self.store.propagate()
         # Among Booleans it is quicker to search the free ones too than to pick them out.
         is_boolean = all(x.kind == BOOLEAN for x in model.variables.values())
         self._linked = self.lowered.vars if is_boolean else self.lowered.linked_vars()
         relaxation = relaxed(self.lowered, suggests=False)
         schedule = Schedule([VSIDS_LEARNING] if is_boolean else [], None, relaxation)
-        self._backbone = Backbone(self.store, self._linked, schedule)
+        self._backbone = Backbone(self.store, [*self._linked, *board.switches.values()], schedule)
         wide = {var.index for var in self._linked if not var.listed}
         named = zip(model.variables, self.lowered.vars, strict=True)
         self._wide = {name: var for name, var in named if var.index in wide}
         #: The choices of the latest offer, and the values that it took a search to rule out.
-        self._offered: frozenset[Choice] = frozenset()
+        self._offered: frozenset[Choice | Requirement] = frozenset()
         self._ruled_out: list[tuple[int, int, int]] = []
 
     def is_worn(self) -> bool:
@@ -118,12 +122,8 @@ class ExactOracle(IncrementalOracle):
 
         With all other variables fixed, exact arc consistency leaves no others.
         """
-        rest = {
-            y.name: y
-            for rule in self.model.constraints
-            if _is_on(rule.scope, x)
-            for y in rule.scope
-        }
+        rules = [*self.model.constraints, *(each.constraint for each in requirements(choices))]
+        rest = {y.name: y for rule in rules if _is_on(rule.scope, x) for y in rule.scope}
         rest.pop(x.name, None)
         encoding, latest = self.lowered.encoding, self._backbone.latest
         solution = [
@@ -138,7 +138,7 @@ class ExactOracle(IncrementalOracle):
 
     @cached_property
     def _arc(self) -> PropagatingOracle:
-        return PropagatingOracle(self.model, self.budget, "arc")
+        return PropagatingOracle(self.model, self.budget, self.known, "arc")
 
 
 def _is_on(scope: tuple[Variable, ...], x: Variable) -> bool:

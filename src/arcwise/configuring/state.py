@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any, Final
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import LimitError
-from arcwise.configuring.choice import Choices, settings
+from arcwise.configuring.choice import Choices, Requirement, requirements, settings
 from arcwise.configuring.counting import Circuits
 from arcwise.configuring.domain_oracle import DomainOracle, EnforcingOracle, PropagatingOracle
 from arcwise.configuring.exact_oracle import ExactOracle
@@ -18,10 +18,15 @@ from arcwise.levels.enforce import check_level
 from arcwise.levels.run import Settings
 from arcwise.lowering.encoding import EMPTY
 from arcwise.model.domain import Domain
-from arcwise.model.expression import Variable
+from arcwise.model.expression import Variable, as_operand
 from arcwise.model.model import Model
 from arcwise.parallel.locks import ProcessLock
 from arcwise.solving.result import Result
+
+if TYPE_CHECKING:
+    from arcwise.configuring.ranges import Range
+
+_MOST_RANGES: Final = 16
 
 
 class TooManyOptionsError(LimitError):
@@ -45,6 +50,8 @@ class ConfiguratorState:
         self._level, self._k, self._new_budget = level, k, new_budget
         self.circuits = Circuits(model, new_budget)
         self._oracle: DomainOracle | None = None
+        #: By a term's text or identity, the latest last. The term is kept alive with its engine.
+        self._ranges: dict[object, tuple[object, Range | None]] = {}
         self._offer: tuple[Choices, dict[str, Domain | None]] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -57,14 +64,14 @@ class ConfiguratorState:
     def _options(self, choices: Choices, names: Iterable[str]) -> list[Domain]:
         budget = self._new_budget()
         if self._offer is None or self._offer[0] != choices:
-            with self._opened(budget) as oracle:
+            with self._opened(budget, choices) as oracle:
                 offer = oracle.offer(choices)
             self._offer = choices, offer or dict.fromkeys(self.model.variables, EMPTY)
         known, found = self._offer[1], []
         for name in names:
             domain = known[name]
             if domain is None:
-                with self._opened(budget) as oracle:
+                with self._opened(budget, choices) as oracle:
                     domain = known[name] = oracle.wide_options(choices, self.model.variables[name])
             if domain is None:
                 raise TooManyOptionsError(
@@ -76,7 +83,7 @@ class ConfiguratorState:
 
     def obstacles(self, choices: Choices, wanted: Choices) -> Choices | None:
         """The choices to give up for `wanted`: none if all fit, and None if nothing would do."""
-        with self.lock(), self._opened(self._new_budget()) as oracle:
+        with self.lock(), self._opened(self._new_budget(), choices + wanted) as oracle:
             if oracle.allows(choices + wanted):
                 return ()
             if not oracle.allows(wanted):
@@ -88,43 +95,63 @@ class ConfiguratorState:
         from arcwise.explain.why.question import why
 
         model = self.model
-        with self.lock(), self._opened(budget := self._new_budget()) as oracle:
+        with self.lock(), self._opened(budget := self._new_budget(), choices + wanted) as oracle:
             if oracle.allows(choices + wanted):
                 return Reasoning(on_offer=True)
             # Asked first, since the rules alone are often the reason.
             suspects = choices if choices and oracle.allows(wanted) else ()
             blamed = tuple(mus(PredicateOracle(oracle.allows, wanted), suspects))
+        rules = model.constraints.copy()
+        rules.extend(each.constraint for each in requirements(blamed + wanted))
         return why(
             model,
-            model.constraints,
+            rules,
             budget,
             impossible=self._assignment(wanted, chosen=True),
             choices=self._assignment(blamed, chosen=True),
             exclusions=self._assignment(blamed + wanted, chosen=False),
         )
 
-    def complete(self, choices: Choices) -> Result:
-        from arcwise.solving.options import Options
-        from arcwise.solving.solve import solve
+    def complete(self, choices: Choices, defaults: Choices) -> Result:
+        from arcwise.configuring.completion import complete
 
-        rules = [choice.rule(self.model) for choice in choices]
-        return solve(self.model, self._new_budget(), Options(assume=rules or None))
+        return complete(self.model, choices, defaults, self._new_budget())
+
+    def bounds(self, choices: Choices, term: object) -> tuple[Any, Any] | None:
+        from arcwise.configuring.ranges import Range
+
+        with self.lock():
+            budget, needed = self._new_budget(), requirements(choices)
+            budget.check()
+            key = term if isinstance(term, str) else id(term)
+            kept = self._ranges.pop(key, (term, None))[1]
+            if kept is None or not set(kept.known).issuperset(needed):
+                kept = Range(self.model, budget, needed, self.model.resolve(as_operand(term))[0])
+            kept.budget.renew(budget)
+            ends = kept.ends(choices)
+            if not kept.is_worn():
+                self._ranges[key] = term, kept
+            if len(self._ranges) > _MOST_RANGES:
+                del self._ranges[next(iter(self._ranges))]
+            return ends
 
     def _assignment(self, choices: Choices, chosen: bool) -> list[tuple[Variable, Any]]:
         return [(self.model.variables[name], value) for name, value in settings(choices, chosen)]
 
     @contextmanager
-    def _opened(self, budget: Budget) -> Iterator[DomainOracle]:
+    def _opened(self, budget: Budget, choices: Choices) -> Iterator[DomainOracle]:
         """An oracle that is interrupted may be half way through anything, so it is not put back."""
         budget.check()
-        oracle, self._oracle = self._oracle or self._new_oracle(budget), None
+        oracle, self._oracle, needed = self._oracle, None, requirements(choices)
+        if oracle is None or not set(oracle.known).issuperset(needed):
+            oracle = self._new_oracle(budget, list(dict.fromkeys(needed)))
         oracle.begin(budget)
         yield oracle
         self._oracle = None if oracle.is_worn() else oracle
 
-    def _new_oracle(self, budget: Budget) -> DomainOracle:
+    def _new_oracle(self, budget: Budget, known: list[Requirement]) -> DomainOracle:
         if self._level in ("minimal-domains", "minimal-network"):
-            return ExactOracle(self.model, budget)
+            return ExactOracle(self.model, budget, known)
         if self._level in ("node", "bounds", "arc", "singleton"):
-            return PropagatingOracle(self.model, budget, self._level)
-        return EnforcingOracle(self.model, budget, self._level, self._k)
+            return PropagatingOracle(self.model, budget, known, self._level)
+        return EnforcingOracle(self.model, budget, known, self._level, self._k)

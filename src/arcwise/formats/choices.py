@@ -1,61 +1,77 @@
-"""A configurator's choices and exclusions as versioned JSON."""
+"""A configurator's choices, exclusions and requirements as versioned JSON."""
 
 from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from math import isfinite
 from typing import Any, Final
 
 from arcwise.base.errors import Error, ModelError, UnsupportedError
-from arcwise.configuring.choice import Choice, Choices, choice_of
+from arcwise.configuring.choice import Choice, Choices, Requirement, choice_of, picks, requirements
 from arcwise.formats.files import write_atomically
 from arcwise.formats.json_text import parse_json
-from arcwise.formats.source import Source, open_source
+from arcwise.formats.source import open_source
 from arcwise.model.domain import OTHER
 from arcwise.model.expression import Variable
 from arcwise.model.model import Model
 
 _FORMAT: Final = "arcwise-choices"
-_VERSION: Final = 1
+#: Version 2 adds requirements. Choices without any are written as version 1.
+_VERSION: Final = 2
 _LISTS: Final = {"choices": True, "exclusions": False}
 
 
-def write_choices(model: Model, choices: Choices, target: str | os.PathLike[str]) -> None:
-    data: dict[str, Any] = {"format": _FORMAT, "version": _VERSION}
+def choices_data(model: Model, choices: Choices) -> dict[str, Any]:
+    required = requirements(choices)
+    data: dict[str, Any] = {"format": _FORMAT, "version": 2 if required else 1}
     try:
         for key, chosen in _LISTS.items():
-            data[key] = [_entry(model, choice) for choice in choices if choice.chosen == chosen]
-        text = json.dumps(data, indent=2, allow_nan=False)
-    except (ModelError, ValueError) as error:
+            data[key] = [_entry(model, each) for each in picks(choices) if each.chosen == chosen]
+    except ModelError as error:
+        raise UnsupportedError(str(error)) from None
+    for each in required:
+        if each.text is None:
+            raise UnsupportedError(f"the requirement `{each}` cannot be saved: it has no text")
+        data.setdefault("requirements", []).append({"rule": each.text})
+    return data
+
+
+def write_choices(model: Model, choices: Choices, target: str | os.PathLike[str]) -> None:
+    try:
+        text = json.dumps(choices_data(model, choices), indent=2, allow_nan=False)
+    except (UnsupportedError, ValueError) as error:
         raise UnsupportedError(f"{os.fsdecode(target)}: {error}") from None
     write_atomically(target, f"{text}\n".encode())
 
 
+def choices_of(model: Model, data: Any) -> Choices:
+    _require_format(data)
+    picked = dict.fromkeys(choice for key in _LISTS for choice in _choices(model, data, key))
+    chosen: dict[str, Choice] = {}
+    for choice in picked:
+        if choice.chosen and chosen.setdefault(choice.name, choice) is not choice:
+            raise ModelError(f"{choice.name!r} is given two values")
+    return (*picked, *dict.fromkeys(_requirements(model, data)))
+
+
 def read_choices(model: Model, path: str | os.PathLike[str]) -> Choices:
     with open_source(path) as source:
-        data = _parse(source)
-        choices = tuple(dict.fromkeys(c for key in _LISTS for c in _choices(model, data, key)))
-        chosen: dict[str, Choice] = {}
-        for choice in choices:
-            if choice.chosen and chosen.setdefault(choice.name, choice) is not choice:
-                raise ModelError(f"{choice.name!r} is given two values")
-    return choices
+        return choices_of(model, parse_json(source, source.text()))
 
 
 def holds_choices(path: str) -> bool:
     try:
         with open_source(path) as source:
-            _parse(source)
+            _require_format(parse_json(source, source.text()))
     except Error:
         return False
     return True
 
 
-def _parse(source: Source) -> dict[str, Any]:
-    data = parse_json(source, source.text())
-    if not isinstance(data, dict) or data.get("format") != _FORMAT:
+def _require_format(data: Any) -> None:
+    if not isinstance(data, Mapping) or data.get("format") != _FORMAT:
         raise ModelError(f'these are not saved choices, which have "format": "{_FORMAT}"')
     version = data.get("version")
     if type(version) is not int or version < 1:
@@ -65,7 +81,19 @@ def _parse(source: Source) -> dict[str, Any]:
             f"the choices are of version {version}, and this arcwise reads up to {_VERSION}; "
             "upgrade it"
         )
-    return data
+
+
+def _requirements(model: Model, data: Mapping[str, Any]) -> Iterator[Requirement]:
+    entries = data.get("requirements", []) if data["version"] > 1 else []
+    if not isinstance(entries, list):
+        raise ModelError('"requirements" has to be a list')
+    for number, entry in enumerate(entries):
+        try:
+            if not (isinstance(entry, dict) and isinstance(entry.get("rule"), str)):
+                raise ModelError('expected an object whose "rule" is text')
+            yield Requirement(model, entry["rule"])
+        except ModelError as error:
+            raise ModelError(f"requirements[{number}]: {error}") from None
 
 
 def _choices(model: Model, data: dict[str, Any], key: str) -> Iterator[Choice]:

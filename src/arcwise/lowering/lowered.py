@@ -21,7 +21,7 @@ from arcwise.lowering import thresholds
 from arcwise.lowering.aims import EXACT, SEARCH
 from arcwise.lowering.encoding import Encoding
 from arcwise.lowering.flatten.batches import flatten_all, stages
-from arcwise.lowering.flatten.flattener import Flattener
+from arcwise.lowering.flatten.flattener import Flattener, scaled
 from arcwise.lowering.flatten.sums import Sum
 from arcwise.lowering.flatten.unary import as_fact
 from arcwise.lowering.flatten.whole import add_opaque, shields_python
@@ -120,20 +120,21 @@ class Lowered:
         self._cells = 0
         self.post_flat(flat)
 
-    def post_for_bounds(self, rules: Iterable[Constraint]) -> None:
-        """Post rules so that they are filtered to bounds consistency, and no further."""
+    def post_for_bounds(self, rules: Iterable[Constraint], guard: Var | None = None) -> None:
+        """The same as `post`, but they are filtered to bounds consistency and no further."""
         with _Building(self):
             for rule in rules:
                 self.store.budget.check()
                 self._flattener.rule_number = len(self.rules)
                 self.rules.append(rule)
-                self._completer.to_bounds_consistency(rule)
+                with self._flattener.under(None if guard is None else View(guard)):
+                    self._completer.to_bounds_consistency(rule)
             self.post_flat(self._flattener.take())
 
     def view(self, term: Expression) -> View:
         """A view that equals an integer term, which has to be defined from now on."""
         self._flattener.rule_number = NO_RULE
-        conditions, total = made_total(self._shielded(term))
+        conditions, total = made_total(self._shielded(scaled(term)))
         self._flattener.require(*conditions)
         view = self._flattener.view(total)
         self.post_flat(self._flattener.take())
@@ -141,7 +142,7 @@ class Lowered:
 
     def fact(self, rule: Constraint) -> Fact:
         """A fact that holds exactly when a rule does."""
-        self._flattener.rule_number, term = NO_RULE, rule.expression
+        self._flattener.rule_number, term = NO_RULE, scaled(rule.expression)
         fact = self._flattener.literal(self._shielded(Holds(term) if is_partial(term) else term))
         self.post_flat(self._flattener.take())
         return fact

@@ -6,6 +6,7 @@ from bisect import bisect_right
 from collections.abc import Hashable, Iterable, Iterator, Set
 from functools import lru_cache
 from itertools import chain, islice
+from numbers import Number
 from typing import Any, Final
 
 from arcwise.base.arguments import items_of, plain_value
@@ -33,6 +34,8 @@ class Domain(Set[Any]):
     size: int
     #: Equal for domains that list the same values, of the same types, in the same order.
     key: Hashable
+    #: Whether it holds a number that is no integer.
+    is_fractional: bool = False
 
     def __len__(self) -> int:
         return self.size
@@ -67,7 +70,7 @@ class Domain(Set[Any]):
 class ListedDomain(Domain):
     """Any hashable values, in the order given. Of equal values the first is kept."""
 
-    __slots__ = ("_members", "values")
+    __slots__ = ("_members", "is_fractional", "values")
 
     def __init__(self, values: Iterable[Any]) -> None:
         self._members = dict.fromkeys(values)
@@ -76,6 +79,7 @@ class ListedDomain(Domain):
         types = tuple(map(type, self.values))
         self.key = (self.values, types)
         self.kind, self.lo, self.hi = OTHER, 0, -1
+        self.is_fractional = any(map(is_fractional, set(types)))
         if all(issubclass(each, int) for each in set(types)):
             lo, hi = int(min(self.values, default=0)), int(max(self.values, default=-1))
             if lo > -MAX_INTEGER and hi < MAX_INTEGER:
@@ -157,6 +161,11 @@ class MixedDomain(Domain):
 
     def pieces(self) -> Iterable[Any]:
         return self
+
+
+def is_fractional(kind: type) -> bool:
+    """Whether a class is one of numbers that need not be integers, such as `Decimal`."""
+    return issubclass(kind, Number) and not issubclass(kind, int)
 
 
 BOOLEANS: Final = ListedDomain((False, True))

@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any
 
-from arcwise.base.arguments import is_array, is_list, shown
+from arcwise.base.arguments import is_array, is_list, is_series, items_of, plain_value, shown
 from arcwise.base.errors import ModelError
 from arcwise.base.limits import capped_list
 from arcwise.model.bounds import Interval, bounds, possible_values
-from arcwise.model.domain import BOOLEAN, INTEGER, OTHER, covering
+from arcwise.model.domain import BOOLEAN, INTEGER, OTHER, covering, make_domain
 from arcwise.model.expression import (
     Constant,
     Expression,
     Function,
     Precondition,
     UndefinedError,
+    Unparsed,
     as_expression,
     as_operand,
 )
+from arcwise.model.lookup import Lookup
 
 
 class Element(Function):
@@ -113,10 +116,18 @@ class BooleanElement(Element):
 def element(items: Iterable[object], *indexes: object) -> Expression:
     """`items[index]`, or `matrix[row][column]`. Undefined for an index out of range or negative.
 
-    A string among the items is a value; as an index, it names a variable.
+    A string among the items is a value; as an index, it names a variable. The items may also be a
+    mapping or a Series, which is undefined for a key that it lacks.
     """
     if not indexes:
         raise ModelError("element needs an index: element(items, i) or element(matrix, i, j)")
+    if is_series(items) and len(indexes) == 1:
+        key = as_operand(indexes[0])
+        if isinstance(key, Unparsed):
+            return _SeriesItem(items, key)
+        items = _by_label(items, key)
+    if isinstance(items, Mapping):
+        return _by_value(items, indexes)
     level: list[object] = [items]
     shape = []
     for depth in range(len(indexes)):
@@ -131,6 +142,52 @@ def element(items: Iterable[object], *indexes: object) -> Expression:
     terms = list(map(_item, level))
     build = BooleanElement if all(term.kind == BOOLEAN for term in terms) else Element
     return build(terms, tuple(shape), list(map(as_operand, indexes)))
+
+
+def _by_value(mapping: Mapping[Any, Any], keys: Sequence[object]) -> Expression:
+    if len(keys) > 1 or not mapping:
+        raise ModelError("element takes a mapping with at least one item, and one key for it")
+    known = list(make_domain(mapping))
+    terms, key = list(map(_item, mapping.values())), as_operand(keys[0])
+    values = [term.value for term in terms if isinstance(term, Constant)]
+    if len(values) == len(terms) and any(term.kind != BOOLEAN for term in terms):
+        return Lookup(dict(zip(known, values, strict=True)), key)
+    return element(terms, Lookup({each: at for at, each in enumerate(known)}, key))
+
+
+def _by_label(series: Any, key: Expression) -> Any:
+    """A Series as a mapping, unless the key is better read as a position in it."""
+    labels = list(map(plain_value, series.index))
+    if key.kind != OTHER:
+        values, positions = make_domain(possible_values(key)), range(len(labels))
+        by_label, by_position = (sum(v in values for v in each) for each in (labels, positions))
+        if by_label == by_position and labels != list(positions):
+            warnings.warn(
+                f"{key!r} could be a label of the Series or a position in it, and is taken as a "
+                "position; say which with .to_dict() or .to_numpy()",
+                stacklevel=3,
+            )
+        if by_label <= by_position:
+            return series
+    if len(set(labels)) < len(labels):
+        raise ModelError("the Series given to element has a label twice")
+    return dict(zip(labels, items_of(series), strict=True))
+
+
+class _SeriesItem(Function):
+    """It waits for its key's name to be resolved."""
+
+    __slots__ = ("series",)
+
+    def __init__(self, series: Any, key: Expression) -> None:
+        self.series = series
+        self._adopt((key,), max(term.kind for term in map(_item, capped_list(series) or [0])))
+
+    def with_args(self, args: Sequence[Expression]) -> Expression:
+        return element(self.series, args[0])
+
+    def text(self, args: Sequence[str]) -> str:
+        return f"element(<Series>, {args[0]})"
 
 
 def _row(row: object, depth: int) -> list[object]:

@@ -3,27 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from importlib import import_module
 from typing import Any, ClassVar, Final, final
 
-from mypy_extensions import mypyc_attr
+from mypy_extensions import mypyc_attr, u8
 
 from arcwise.base.arguments import is_array, is_list, plain_value, shown
 from arcwise.base.errors import ModelError
 from arcwise.base.limits import MAX_INTEGER, capped_list, exceeded, limits
 from arcwise.base.slots import restore_slots, slots_of
-from arcwise.model.domain import BOOLEAN, INTEGER, OTHER, Domain, make_domain
+from arcwise.model.domain import BOOLEAN, INTEGER, OTHER, Domain, is_fractional, make_domain
 
 COMPARISONS: Final = frozenset({"eq", "ne", "lt", "le", "gt", "ge"})
 CONNECTIVES: Final = frozenset({"not", "and", "or", "xor", "implies"})
 _ASSOCIATIVE: Final = frozenset({"add", "mul", "min", "max", "and", "or", "xor"})
+#: Marks that save looking through most rules: a part may be a number that is no integer; and a
+#: part may compare text with what can never equal it.
+FRACTIONAL: Final = 1
+SUSPECT: Final = 2
 _NO_ARGS: Final[tuple[Any, ...]] = ()
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
 class Expression:
-    """A term over variables. One whose `kind` is `BOOLEAN` can be added as a constraint."""
+    """A term over variables. One whose `kind` is `BOOLEAN` can be added as a constraint.
 
-    __slots__ = ("_args", "_chain", "depth", "kind", "terms")
+    With an array as its other operand, an operator gives an array.
+    """
+
+    __slots__ = ("_args", "_chain", "depth", "kind", "marks", "terms")
 
     _args: tuple[Expression, ...]
     #: Whether some of `_args` continue a run of its own operator, and have yet to be spliced in.
@@ -31,6 +39,8 @@ class Expression:
     kind: int
     depth: int
     terms: int
+    #: Those of `FRACTIONAL` and `SUSPECT` that some part of it has.
+    marks: u8
 
     # NumPy would otherwise take over `array_item * x` and call bool() on comparisons.
     __array_ufunc__: ClassVar[None] = None
@@ -46,8 +56,10 @@ class Expression:
     def _adopt(self, args: tuple[Expression, ...], kind: int, chain: str | None = None) -> None:
         """Become the parent of `args`. Children that continue a `chain` add no depth."""
         depth, terms = 0, 1
+        marks: u8 = FRACTIONAL if kind == OTHER else 0
         for arg in args:
             terms += arg.terms
+            marks |= arg.marks
             if arg.depth >= depth:
                 continues = chain is not None and _continues(chain, kind, arg, not depth)
                 depth = arg.depth if continues else arg.depth + 1
@@ -56,11 +68,14 @@ class Expression:
         if terms > limits.terms:
             raise exceeded("terms", "an expression has too many terms")
         self._args, self._chain = args, chain is not None
-        self.kind, self.depth, self.terms = kind, depth, terms
+        self.kind, self.depth, self.terms, self.marks = kind, depth, terms, marks
+        if isinstance(self, Function) and self.takes_any_values:
+            self.marks |= SUSPECT
 
-    def _be_leaf(self, kind: int) -> None:
+    def _be_leaf(self, kind: int, is_fractional: bool = False) -> None:
         self._args, self._chain = _NO_ARGS, False
         self.kind, self.depth, self.terms = kind, 0, 1
+        self.marks = FRACTIONAL if is_fractional else 0
 
     def with_args(self, args: Sequence[Expression]) -> Expression:
         """The same operation on other operands."""
@@ -84,51 +99,80 @@ class Expression:
         raise ModelError(
             "an expression has no truth value until it is solved: write `a & b` for `and`, "
             "`a | b` for `or`, `~a` for `not`, `(1 < x) & (x < 3)` for `1 < x < 3`, and "
-            "`x.isin(values)` for `in`; or give the rule as text"
+            "`x.isin(values)` for `in`; or give the rule as text. To compare an array of "
+            "variables item by item, make it with `net.array`"
         )
 
-    def __add__(self, other: object) -> Expression:
+    def __add__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__radd__(self)
         return _sum_or_product("add", self, as_expression(other))
 
-    def __radd__(self, other: object) -> Expression:
+    def __radd__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__add__(self)
         if self.kind == INTEGER and type(other) is int and other == 0:
             return self  # the start of sum()
         return _sum_or_product("add", as_expression(other), self)
 
-    def __sub__(self, other: object) -> Expression:
+    def __sub__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__rsub__(self)
         return operation("sub", self, other)
 
-    def __rsub__(self, other: object) -> Expression:
+    def __rsub__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__sub__(self)
         return operation("sub", other, self)
 
-    def __mul__(self, other: object) -> Expression:
+    def __mul__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__rmul__(self)
         return _sum_or_product("mul", self, as_expression(other))
 
-    def __rmul__(self, other: object) -> Expression:
+    def __rmul__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__mul__(self)
         return _sum_or_product("mul", as_expression(other), self)
 
-    def __truediv__(self, other: object) -> Expression:
+    def __truediv__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__rtruediv__(self)
         return operation("truediv", self, other)
 
-    def __rtruediv__(self, other: object) -> Expression:
+    def __rtruediv__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__truediv__(self)
         return operation("truediv", other, self)
 
-    def __floordiv__(self, other: object) -> Expression:
+    def __floordiv__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__rfloordiv__(self)
         return operation("floordiv", self, other)
 
-    def __rfloordiv__(self, other: object) -> Expression:
+    def __rfloordiv__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__floordiv__(self)
         return operation("floordiv", other, self)
 
-    def __mod__(self, other: object) -> Expression:
+    def __mod__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__rmod__(self)
         return operation("mod", self, other)
 
-    def __rmod__(self, other: object) -> Expression:
+    def __rmod__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__mod__(self)
         return operation("mod", other, self)
 
-    def __pow__(self, other: object) -> Expression:
+    def __pow__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__rpow__(self)
         return operation("pow", self, other)
 
-    def __rpow__(self, other: object) -> Expression:
+    def __rpow__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__pow__(self)
         return operation("pow", other, self)
 
     def __neg__(self) -> Expression:
@@ -140,47 +184,73 @@ class Expression:
     def __abs__(self) -> Expression:
         return operation("abs", self)
 
-    def __eq__(self, other: object) -> Expression:  # type: ignore[override]
+    def __eq__(self, other: object) -> Expression | Any:  # type: ignore[override]
+        if _is_many(other):
+            return _as_array(other).__eq__(self)
         return Operation("eq", (self, as_expression(other)), BOOLEAN)
 
-    def __ne__(self, other: object) -> Expression:  # type: ignore[override]
+    def __ne__(self, other: object) -> Expression | Any:  # type: ignore[override]
+        if _is_many(other):
+            return _as_array(other).__ne__(self)
         return Operation("ne", (self, as_expression(other)), BOOLEAN)
 
-    def __lt__(self, other: object) -> Expression:
+    def __lt__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__gt__(self)
         return Operation("lt", (self, as_expression(other)), BOOLEAN)
 
-    def __le__(self, other: object) -> Expression:
+    def __le__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__ge__(self)
         return Operation("le", (self, as_expression(other)), BOOLEAN)
 
-    def __gt__(self, other: object) -> Expression:
+    def __gt__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__lt__(self)
         return Operation("gt", (self, as_expression(other)), BOOLEAN)
 
-    def __ge__(self, other: object) -> Expression:
+    def __ge__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__le__(self)
         return Operation("ge", (self, as_expression(other)), BOOLEAN)
 
-    def __and__(self, other: object) -> Expression:
+    def __and__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__rand__(self)
         return _logical("and", "&", self, other)
 
-    def __rand__(self, other: object) -> Expression:
+    def __rand__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__and__(self)
         return _logical("and", "&", other, self)
 
-    def __or__(self, other: object) -> Expression:
+    def __or__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__ror__(self)
         return _logical("or", "|", self, other)
 
-    def __ror__(self, other: object) -> Expression:
+    def __ror__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__or__(self)
         return _logical("or", "|", other, self)
 
-    def __xor__(self, other: object) -> Expression:
+    def __xor__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__rxor__(self)
         return _logical("xor", "^", self, other)
 
-    def __rxor__(self, other: object) -> Expression:
+    def __rxor__(self, other: object) -> Expression | Any:
+        if _is_many(other):
+            return _as_array(other).__xor__(self)
         return _logical("xor", "^", other, self)
 
     def __invert__(self) -> Expression:
         return _logical("not", "~", self)
 
-    def implies(self, consequence: object) -> Expression:
+    def implies(self, consequence: object) -> Expression | Any:
         """True unless this holds and `consequence` does not."""
+        if _is_many(consequence):
+            return _as_array(consequence).implied_by(self)
         args = as_condition(self), as_condition(as_operand(consequence))
         return Operation("implies", args, BOOLEAN)
 
@@ -200,7 +270,7 @@ class Constant(Expression):
     def __init__(self, value: Any) -> None:
         self.value = value
         if not isinstance(value, int) or not -MAX_INTEGER < value < MAX_INTEGER:
-            self._be_leaf(OTHER)
+            self._be_leaf(OTHER, not isinstance(value, str) and is_fractional(type(value)))
         else:
             self._be_leaf(BOOLEAN if self.value is True or self.value is False else INTEGER)
 
@@ -223,7 +293,13 @@ class Variable(Expression):
         self.name = name
         self.domain = domain
         self._negation: Expression | None = None
-        self._be_leaf(domain.kind)
+        self._be_leaf(domain.kind, domain.is_fractional)
+
+    def __getitem__(self, attribute: str) -> Expression:
+        """For a catalogue: the term for one of its columns."""
+        from arcwise.model.lookup import attribute_of
+
+        return attribute_of(self, attribute)
 
     def __invert__(self) -> Expression:
         negation = self._negation
@@ -259,6 +335,9 @@ class Operation(Expression):
     ) -> None:
         self.op = op
         self._adopt(args, kind, op if chain else None)
+        is_equation = kind == BOOLEAN and (op == "eq" or op == "ne")
+        if is_equation and (_may_miss(args[0], args[1]) or _may_miss(args[1], args[0])):
+            self.marks |= SUSPECT
 
     def with_args(self, args: Sequence[Expression]) -> Expression:
         return operation(self.op, *args)
@@ -278,6 +357,23 @@ class Clause(Operation):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Clause, (self.args,)
+
+
+def _may_miss(term: Expression, text: Expression) -> bool:
+    if not (isinstance(text, Constant) and isinstance(text.value, str)):
+        return False
+    return not (isinstance(term, Variable) and text.value in term.domain)
+
+
+def _is_many(operand: object) -> bool:
+    """Whether it is an array. One of NumPy's that has a single item stands for that."""
+    if isinstance(operand, (Expression, int, str)):
+        return False
+    return is_array(operand) and plain_value(operand) is operand
+
+
+def _as_array(operand: object) -> Any:
+    return import_module("arcwise.model.array").as_array(operand)
 
 
 def _spliced(term: Expression) -> tuple[Expression, ...]:

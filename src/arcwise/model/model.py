@@ -11,14 +11,14 @@ from arcwise.base.errors import LimitError, ModelError, did_you_mean
 from arcwise.base.limits import FIXED_INTEGERS, MAX_INTEGER, exceeded, limits, require
 from arcwise.model.bounds import fits_engine
 from arcwise.model.constraint import Constraint, Origin
-from arcwise.model.domain import OTHER, Domain, RangeDomain, make_domain
+from arcwise.model.domain import OTHER, Domain, RangeDomain, is_fractional, make_domain
 from arcwise.model.expression import (
     Expression,
     Variable,
     as_operand,
 )
 from arcwise.model.features import Feature
-from arcwise.model.objective import Objective, Wish, with_wishes
+from arcwise.model.objective import Objective, Wish, measure_of, with_wishes
 from arcwise.model.resolving import declared, named, resolved, resolved_rule
 from arcwise.model.rules import Rules
 
@@ -34,6 +34,8 @@ class Model:
     features: Mapping[str, Feature] | None = None
     #: The rules that its tree stands for, as against those that are written out.
     tree_rules: frozenset[Constraint] = frozenset()
+    #: Terms that text may use by name. It is replaced, never changed.
+    totals: dict[str, Expression] = {}  # noqa: RUF012
 
     def __init__(self) -> None:
         self.variables: dict[str, Variable] = {}
@@ -54,7 +56,7 @@ class Model:
         twin = Model()
         twin.constraints = self.constraints.copy()
         twin.objective, twin.wishes = self.objective, self.wishes.copy()
-        twin.tie_breakers = self.tie_breakers
+        twin.tie_breakers, twin.totals = self.tie_breakers, self.totals
         twin.projection, twin.features = self.projection, self.features
         # Last, so that no rule lacks its variables if another thread is adding both.
         twin.variables = self.variables.copy()
@@ -72,6 +74,7 @@ class Model:
         for rule in rules:
             twin.add(twin.constraint(rule))
         twin.optimise_in_turn(self.objectives)
+        twin.totals = {name: twin.resolve(term)[0] for name, term in self.totals.items()}
         for wish in self.wishes:
             twin.prefer(twin.constraint(wish), wish.weight)
         return twin
@@ -134,7 +137,13 @@ class Model:
                 hint = "; wrap a function in arcwise.predicate" if callable(rule) else ""
                 raise ModelError(f"{shown(rule)} is not a constraint{hint}")
             rule = as_operand(rule)
-        return resolved_rule(rule, self.variables, label, origin)
+        return resolved_rule(rule, self.variables, self.totals, label, origin)
+
+    def name_total(self, name: str, term: object) -> None:
+        if _checked_name(name) in self.variables:
+            raise ModelError(f"there is already a variable named {name!r}")
+        total = self.resolve(as_operand(term))[0]
+        self.totals = {**self.totals, name: total}
 
     def add(self, constraint: Constraint) -> None:
         self.constraints.append(constraint)
@@ -172,19 +181,22 @@ class Model:
             raise ModelError("an objective is no list: give its sum, or several one after another")
         found = [Objective(self.resolve(as_operand(term))[0], up) for term, up in objectives]
         for objective in found:
-            _require_integer_objective(objective.term)
+            require_number(objective.term)
         self.objective, self.tie_breakers = found[0] if found else None, tuple(found[1:])
 
     @property
     def objectives(self) -> list[Objective]:
         return [] if self.objective is None else [self.objective, *self.tie_breakers]
 
-    def prefer(self, rule: Constraint, weight: int) -> Wish:
+    def prefer(self, rule: Constraint, weight: Any) -> Wish:
         weight = plain_value(weight)
-        if not isinstance(weight, int) or not 0 <= weight < MAX_INTEGER >> 20:
-            raise ModelError(
-                f"a wish's weight is a whole number from 0 to 2**41, not {shown(weight)}"
-            )
+        is_number = isinstance(weight, int) or is_fractional(type(weight))
+        try:
+            is_in_range = is_number and 0 <= weight < MAX_INTEGER >> 20
+        except (TypeError, ArithmeticError):  # a complex number, or a Decimal that is none
+            is_in_range = False
+        if not is_in_range:
+            raise ModelError(f"a wish's weight is a number from 0 to 2**41, not {shown(weight)}")
         wish = Wish(rule, weight)
         self.wishes.append(wish)
         return wish
@@ -199,8 +211,13 @@ class Model:
         """The first objective, with the wishes worked in."""
         goal = with_wishes(self.objective, self.wishes)
         if goal is not None and self.wishes:
-            _require_integer_objective(goal.term)
+            require_number(goal.term)
         return goal
+
+    def has_decimal_goal(self) -> bool:
+        """Whether the first objective, with the wishes, need not be an integer."""
+        is_decimal = self.objective is not None and self.objective.term.kind == OTHER
+        return is_decimal or not all(isinstance(wish.weight, int) for wish in self.wishes)
 
     def goals(self) -> list[Objective]:
         first = self.goal()
@@ -208,7 +225,7 @@ class Model:
 
     def resolve(self, term: Expression) -> tuple[Expression, tuple[Variable, ...]]:
         """The term over this model's own variables, with its text parsed; and its scope."""
-        found = resolved(term, self.variables)
+        found = resolved(term, self.variables, self.totals)
         return found.expression, found.scope
 
     def violations(self, assignment: Mapping[Any, Any]) -> list[Constraint]:
@@ -252,10 +269,11 @@ def _checked_name(name: object) -> str:
     return name
 
 
-def _require_integer_objective(term: Expression) -> None:
+def require_number(term: Expression) -> None:
+    """Refuse a term that cannot be optimised."""
     if term.kind == OTHER:
-        raise ModelError("an objective has to be an integer: scale fractions up, and use `//`")
-    if not fits_engine(term):
+        measure_of(term)
+    elif not fits_engine(term):
         raise ModelError(
             f"an objective has to stay strictly between -2**61 and 2**61: {FIXED_INTEGERS}"
         )

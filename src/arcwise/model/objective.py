@@ -2,18 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from arcwise.model.bounds import is_native
-from arcwise.model.constraint import Constraint
+from arcwise.model.constraint import Constraint, constraint_of
+from arcwise.model.domain import OTHER
+from arcwise.model.evaluation import evaluator
 from arcwise.model.expression import Constant, Expression, Holds, operation
 from arcwise.model.totality import is_partial
+
+if TYPE_CHECKING:
+    from arcwise.model.measure import Measure
 
 
 class Objective(NamedTuple):
     term: Expression
     maximize: bool
+
+    def value(self, solution: Mapping[str, Any]) -> Any:
+        """Raises `UndefinedError` if it has none."""
+        if self.term.kind == OTHER:
+            measure = measure_of(self.term)
+            return measure.number(measure.exact_value(solution))
+        names = [x.name for x in constraint_of(self.term).scope]
+        value_of = evaluator(self.term, {name: i for i, name in enumerate(names)})
+        return int(value_of([solution[name] for name in names]))
+
+    def held_at(self, solution: Mapping[str, Any]) -> list[Expression]:
+        """Rules that say that it has the value which it has in a solution."""
+        if self.term.kind != OTHER:
+            return [self.term == self.value(solution)]
+        measure = measure_of(self.term)
+        return list(measure.held_at(measure.exact_value(solution)))
+
+
+def measure_of(term: Expression) -> Measure:
+    from arcwise.model.measure import Measure  # integers need neither decimal nor fractions
+
+    return Measure(term)
 
 
 class Wish(Constraint):
@@ -21,7 +48,7 @@ class Wish(Constraint):
 
     __slots__ = ("weight",)
 
-    def __init__(self, rule: Constraint, weight: int) -> None:
+    def __init__(self, rule: Constraint, weight: Any) -> None:
         super().__init__(rule.expression, rule.scope, rule.label, rule.origin)
         self.weight = weight
 

@@ -104,6 +104,24 @@ def _require_listable(value: object) -> None:
             _require_listable(item)
 
 
+def _decimal(text: object) -> object:
+    from decimal import Decimal
+
+    if not (
+        isinstance(text, str) and re.fullmatch(r"(?i)[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d\d?)?", text)
+    ):
+        raise ModelError("Decimal takes a number in quotes, as in Decimal('1.25')")
+    return Decimal(text)
+
+
+def _fraction(numerator: object, denominator: object = 1) -> object:
+    from fractions import Fraction
+
+    if not (isinstance(numerator, int) and isinstance(denominator, int) and denominator):
+        raise ModelError("Fraction takes two whole numbers, as in Fraction(1, 3)")
+    return Fraction(numerator, denominator)
+
+
 def _is_list(value: object) -> bool:
     return isinstance(value, list | tuple)
 
@@ -125,6 +143,8 @@ FUNCTIONS: Final[dict[str, Callable[..., Any]]] = {
     "any": _spread(partial(_fold, "or")),
     "holds": lambda condition: Holds(as_condition(condition)),
     "range": range,
+    "Decimal": _decimal,
+    "Fraction": _fraction,
     "table": table,
     "mdd": mdd,
     "regular": regular,
@@ -150,14 +170,19 @@ FUNCTIONS: Final[dict[str, Callable[..., Any]]] = {
 _TAKE_WIDE_RANGES: Final = ("count", "global_cardinality")
 
 
-def parse(text: str, variables: Mapping[str, Variable]) -> Expression:
-    return _Parser(text, variables).parse()
+def parse(
+    text: str, variables: Mapping[str, Variable], totals: Mapping[str, Expression] | None = None
+) -> Expression:
+    return _Parser(text, variables, totals or {}).parse()
 
 
 class _Parser:
-    def __init__(self, text: str, variables: Mapping[str, Variable]) -> None:
+    def __init__(
+        self, text: str, variables: Mapping[str, Variable], totals: Mapping[str, Expression]
+    ) -> None:
         self._text = text
         self._variables = variables
+        self._totals = totals
         self._odd_names: dict[str, str] = {}
 
     def parse(self) -> Expression:
@@ -218,6 +243,10 @@ class _Parser:
                 raise ModelError("a number has too many digits")
             case ast.Constant(value=value) if value is not ...:
                 return value
+            case ast.Attribute(value=owner, attr=name):
+                return self._attribute(owner, self._odd_names.get(name, name), node)
+            case ast.Subscript(value=owner, slice=ast.Constant(value=str(name))):
+                return self._attribute(owner, name, node)
             case ast.Name() | ast.Subscript():
                 return self._lookup(node)
             case ast.Tuple(elts=items):
@@ -243,6 +272,14 @@ class _Parser:
             case ast.Call(func=ast.Name(id=name)):
                 return self._call(name, node)
         raise ModelError(f"`{self._source(node)}` is not allowed in a rule")
+
+    def _attribute(self, owner: ast.expr, name: str, node: ast.expr) -> Expression:
+        if (dotted := self._source(node)) in self._variables:
+            return self._variables[dotted]
+        x = self._value(owner)
+        if not isinstance(x, Variable):
+            raise ModelError(f"`{dotted}` is not allowed in a rule")
+        return x[name]
 
     def _key(self, node: ast.expr) -> Any:
         key = self._term(node)
@@ -278,11 +315,15 @@ class _Parser:
     def _named(self, name: str) -> Any:
         if name in self._variables:
             return self._variables[name]
+        if name in self._totals:
+            return self._totals[name]
         if name in _WORDS:
             return _WORDS[name]
         if members := self._array(name):
             return members
-        hint = did_you_mean(name, self._variables) or "; a text value needs quotes"
+        hint = (
+            did_you_mean(name, [*self._variables, *self._totals]) or "; a text value needs quotes"
+        )
         raise ModelError(f"there is no variable named {name!r}{hint}")
 
     def _array(self, name: str) -> list[Any]:

@@ -7,7 +7,7 @@ from typing import Any
 from arcwise.base.errors import ModelError, did_you_mean
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import Domain
-from arcwise.model.expression import Constant, Expression, Unparsed, Variable, as_condition
+from arcwise.model.expression import SUSPECT, Constant, Expression, Unparsed, Variable, as_condition
 
 
 def named(variables: dict[str, Variable], name: str) -> Variable:
@@ -17,23 +17,40 @@ def named(variables: dict[str, Variable], name: str) -> Variable:
     return x
 
 
-def resolved(term: Expression, variables: dict[str, Variable]) -> Constraint:
-    """The term over these variables, with its scope."""
+def resolved(
+    term: Expression, variables: dict[str, Variable], totals: dict[str, Expression]
+) -> Constraint:
+    """The term over these variables, with its scope. Its text may name `totals`."""
     found: dict[str, Variable] = {}
-    own = _resolve(term, variables, found)
+    own = _resolve(term, variables, totals, found)
     return Constraint(own, _as_scope(found, own.args))
 
 
 def resolved_rule(
-    term: Expression, variables: dict[str, Variable], label: str | None, origin: Any
+    term: Expression,
+    variables: dict[str, Variable],
+    totals: dict[str, Expression],
+    label: str | None,
+    origin: Any,
 ) -> Constraint:
-    rule = resolved(as_condition(term), variables)
+    rule = resolved(as_condition(term), variables, totals)
     rule.expression, rule.label, rule.origin = as_condition(rule.expression), label, origin
     return rule
 
 
+def warned_of_typos(rule: Constraint) -> Constraint:
+    if rule.expression.marks & SUSPECT:
+        from arcwise.model.typos import warn_of_typos
+
+        warn_of_typos(rule)
+    return rule
+
+
 def _resolve(
-    term: Expression, variables: dict[str, Variable], found: dict[str, Variable]
+    term: Expression,
+    variables: dict[str, Variable],
+    totals: dict[str, Expression],
+    found: dict[str, Variable],
 ) -> Expression:
     if isinstance(term, Variable):
         own = found[term.name] = named(variables, term.name)
@@ -42,14 +59,16 @@ def _resolve(
         return term
     if isinstance(term, Unparsed):
         if term.text in variables:
-            return _resolve(variables[term.text], variables, found)
+            return _resolve(variables[term.text], variables, totals, found)
+        if term.text in totals:
+            return _resolve(totals[term.text], variables, totals, found)
         from arcwise.model.parsing import parse
 
-        return _resolve(parse(term.text, variables), variables, found)
+        return _resolve(parse(term.text, variables, totals), variables, totals, found)
     args = term.args
     rebuilt: list[Expression] | None = None
     for position in range(len(args)):
-        new = _resolve(args[position], variables, found)
+        new = _resolve(args[position], variables, totals, found)
         if new is not args[position]:
             rebuilt = list(args) if rebuilt is None else rebuilt
             rebuilt[position] = new

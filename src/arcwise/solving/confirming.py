@@ -9,8 +9,7 @@ from typing import Any, Final
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import Error
-from arcwise.model.constraint import Constraint, constraint_of
-from arcwise.model.evaluation import evaluator
+from arcwise.model.constraint import Constraint
 from arcwise.model.expression import UndefinedError
 from arcwise.model.model import Model
 from arcwise.model.table import Table
@@ -76,10 +75,8 @@ class Referee:
         goal = None if objective is None else self._model.goal()
         if goal is None:
             return None
-        names = [x.name for x in constraint_of(goal.term).scope]
-        value_of = evaluator(goal.term, {name: i for i, name in enumerate(names)})
         try:
-            value = value_of([solution[name] for name in names])
+            value = goal.value(solution)
         except UndefinedError:
             value = None
         return None if value == objective else f"has the objective {value}, and not {objective}"

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from time import monotonic
+from typing import Any
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import Stop
 from arcwise.model.bounds import bounds
+from arcwise.model.domain import OTHER
 from arcwise.model.model import Model
+from arcwise.model.objective import Objective, measure_of
 from arcwise.model.totality import is_partial
 from arcwise.solving.options import Options
 from arcwise.solving.result import Move, Result, Status
@@ -29,7 +32,10 @@ def solve_in_turn(
     stage.tie_breakers = ()
     for later in model.tie_breakers:
         if is_partial(later.term):  # every solution has to give it a value
-            stage.post(later.term == later.term)
+            whole = (
+                measure_of(later.term).first.whole.term if later.term.kind == OTHER else later.term
+            )
+            stage.post(whole == whole)
     hint, best = options.hint, turns.best
     for goal in turns.goals:
         stage.objective, stage.wishes = goal, []
@@ -49,11 +55,21 @@ def solve_in_turn(
             break
         turns.end_turn(found)
         is_stopped = turns.is_stopped or (options.stop is not None and options.stop.is_set())
-        if not found or found.interrupted or is_stopped or budget.is_spent():
+        if found.solution is None or found.interrupted or is_stopped or budget.is_spent():
             break
-        stage.post(goal.term == found.objective)
+        for rule in goal.held_at(found.solution):
+            stage.post(rule)
         hint = None if options.inference else found.solution
     return best
+
+
+def _first_bound(goal: Objective) -> Any:
+    if goal.term.kind != OTHER:
+        return bounds(goal.term)[goal.maximize]
+    measure = measure_of(goal.term)
+    stage, sign = measure.first, 1 if goal.maximize else -1
+    nearly = stage.value(bounds(stage.whole.term)[goal.maximize])
+    return measure.number(nearly + sign * stage.whole.slack())
 
 
 class _Turns:
@@ -61,13 +77,13 @@ class _Turns:
 
     def __init__(self, model: Model, options: Options) -> None:
         self._options, self.goals = options, model.goals()
-        self.best = Result(model.wishes)
+        self.best = Result(model)
         self.is_stopped = False
         self._started = monotonic()
         self._turn = 0
         #: So many of the first objectives are at their optimum.
         self._proved = 0
-        self._bound = [bounds(goal.term)[goal.maximize] for goal in self.goals]
+        self._bound = list(map(_first_bound, self.goals))
         self._told: object = None
 
     def note_solution(self, found: Result) -> None:
@@ -82,14 +98,14 @@ class _Turns:
     def note_move(self, move: Move) -> None:
         """A new objective comes here first, and is told with its solution."""
         self._note_bound(move.bound)
-        if move.objective is None or (self.best and move.objective == self._value(self._turn)):
+        if move.objective is None or (
+            self.best and move.objective == self.best.objective[self._turn]
+        ):
             self._tell()
 
     def end_turn(self, found: Result) -> None:
         best = self.best
-        for name, spent in vars(found.stats).items():
-            setattr(best.stats, name, getattr(best.stats, name) + spent)
-        best.interrupted, best.method = found.interrupted, found.method
+        best.take_effort(found)
         self._note_bound(found.bound)
         if found.status is Status.UNSAT:
             best.status, best.core, best.bound = found.status, found.core, None
@@ -99,7 +115,7 @@ class _Turns:
             best.status = Status.OPTIMUM
         self._turn += 1
 
-    def _note_bound(self, bound: int | None) -> None:
+    def _note_bound(self, bound: Any) -> None:
         # Once an earlier objective is held at a value that may not be its best, this is no bound.
         if bound is not None and self._proved == self._turn:
             self._bound[self._turn] = bound
@@ -107,17 +123,17 @@ class _Turns:
 
     def _keep(self, found: Result) -> bool:
         """Keep a solution if it is better than the best."""
-        values = tuple(int(found.value(goal.term)) for goal in self.goals)
-        if self.best and self._costs(values) >= self._costs(self.best.objective):
+        values = tuple(goal.value(found.solution or {}) for goal in self.goals)
+        if self.best and self._costs(values) > self._costs(self.best.objective):
+            return False
+        if self.best and values == self.best.objective:
+            self.best.solution = found.solution  # it may be better by less than a float shows
             return False
         vars(self.best).update(status=Status.SAT, objective=values, solution=found.solution)
         self._tell()
         return True
 
-    def _value(self, number: int) -> int:
-        return int(self.best.objective[number])
-
-    def _costs(self, values: tuple[int, ...]) -> list[int]:
+    def _costs(self, values: tuple[Any, ...]) -> list[Any]:
         return [-v if goal.maximize else v for v, goal in zip(values, self.goals, strict=True)]
 
     def _tell(self) -> None:

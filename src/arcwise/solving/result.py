@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, NoReturn
 from arcwise.base.errors import ModelError
 from arcwise.base.limits import guarded
 from arcwise.model.expression import Variable, as_operand
+from arcwise.model.model import Model
 from arcwise.model.objective import Wish
 
 
@@ -86,12 +87,13 @@ class Result:
     """The answer of `solve`. It is true if it holds a solution."""
 
     _wishes: Sequence[Wish] = ()
+    _model: Model | None = None
 
-    def __init__(self, wishes: Sequence[Wish] = ()) -> None:
-        self._wishes = wishes
+    def __init__(self, model: Model | None = None) -> None:
+        self._model, self._wishes = model, () if model is None else model.wishes
         self.status = Status.UNKNOWN
         self.solution: Mapping[Any, Any] | None = None
-        #: An integer, or with several objectives a tuple of them; None without a solution.
+        #: A number, or with several objectives a tuple of them; None without a solution.
         self.objective: Any = None
         #: No solution has a better objective than this.
         self.bound: Any = None
@@ -121,12 +123,20 @@ class Result:
             raise ModelError(f"there is no solution to take a value from: it is {self.status.name}")
         valuation = vars(self).get("_valuation")
         if valuation is None or valuation.solution is not self.solution:
-            valuation = self._valuation = Valuation(self.solution)
+            valuation = self._valuation = Valuation(self.solution, self._model)
         return valuation.of(as_operand(thing) if isinstance(thing, str) else thing)
 
     def __getstate__(self) -> dict[str, Any]:
-        state = {name: each for name, each in vars(self).items() if name != "_valuation"}
+        state = {
+            name: each for name, each in vars(self).items() if name not in ("_valuation", "_model")
+        }
         return {**state, "_wishes": [wish.portable() for wish in self.broken]}
+
+    def take_effort(self, part: Result) -> None:
+        """Add what one of several searches cost, and note how it went."""
+        for name, spent in vars(part.stats).items():
+            setattr(self.stats, name, getattr(self.stats, name) + spent)
+        self.interrupted, self.method = part.interrupted, part.method
 
     def snapshot(self) -> Result:
         twin = Result()

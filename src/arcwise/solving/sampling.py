@@ -58,7 +58,7 @@ class Weights:
 
 def sample(model: Model, budget: Budget, seed: int, given: Mapping[Any, Any] | None) -> Result:
     seed = whole_number(seed, "a seed")
-    weights, result, referee = Weights(model, given), Result(model.wishes), Referee(model, budget)
+    weights, result, referee = Weights(model, given), Result(model), Referee(model, budget)
     with suppress(OutOfTimeError), Session(model, budget, result.stats) as session:
         if session.post() and _draw(session, seed % NEVER, weights):
             result.solution = session.solution()

@@ -68,14 +68,18 @@ def solve(
     runner: SearchRunner | None = None,
 ) -> Result:
     """Options with a level, workers or an executor go through `parallel.dispatch.solve`."""
+    each = partial(solve, preprocess=preprocess, runner=runner)
     if model.tie_breakers:
         from arcwise.solving.lexicographic import solve_in_turn
 
-        each = partial(solve, preprocess=preprocess, runner=runner)
         return solve_in_turn(model, budget, options.checked(), each)
+    if model.has_decimal_goal() and (goal := model.goal()) is not None:
+        from arcwise.solving.scaling import solve_scaled
+
+        return solve_scaled(model, goal, budget, options.checked(), each)
     steering = Steering(budget, options.checked())
     budget, options = steering.budget, steering.options
-    result, referee = Result(model.wishes), Referee(model, budget)
+    result, referee = Result(model), Referee(model, budget)
     assert preprocess is not None or options.preprocess is None
     assert runner is not None or (options.workers == 1 and options.executor is None)
     if (listener := options.on_solution) is not None:

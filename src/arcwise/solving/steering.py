@@ -6,7 +6,7 @@ from collections.abc import Callable
 from copy import copy
 from math import inf
 from time import monotonic
-from typing import Final
+from typing import Any, Final
 
 from arcwise.base.budget import Budget
 from arcwise.solving.options import Options
@@ -76,7 +76,7 @@ class Steering:
             listener(Move(now - self._started, *state, relative_gap(*state)))
 
 
-def relative_gap(objective: int | None, bound: int | None) -> float | None:
+def relative_gap(objective: Any, bound: Any) -> float | None:
     if objective is None or bound is None:
         return None
-    return abs(objective - bound) / max(1, abs(objective))
+    return float(abs(objective - bound) / max(1, abs(objective)))

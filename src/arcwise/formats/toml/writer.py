@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from math import isfinite, prod
+from collections.abc import Iterable, Iterator
+from math import prod
 from typing import Any
 
 from arcwise.base.budget import Budget
@@ -13,14 +13,10 @@ from arcwise.base.limits import exceeded, limits
 from arcwise.base.packed_table import ANY
 from arcwise.formats.arrays import find_arrays
 from arcwise.formats.tabulating import tabulate
-from arcwise.model.all_different import AllDifferent
-from arcwise.model.automata import Regular
-from arcwise.model.comparing import Precedence
 from arcwise.model.constraint import Constraint
-from arcwise.model.counting import Count, GlobalCardinality, NValues
-from arcwise.model.domain import OTHER, Domain, RangeDomain
-from arcwise.model.element import Element
-from arcwise.model.expression import Constant, Expression, Function, Holds, Membership, Variable
+from arcwise.model.domain import Domain, RangeDomain
+from arcwise.model.expression import Expression, Variable
+from arcwise.model.full_text import NoTextError, full_text
 from arcwise.model.model import Model
 from arcwise.model.objective import Objective, Wish
 from arcwise.model.table import Table
@@ -28,12 +24,24 @@ from arcwise.model.table import Table
 
 def write(model: Model, budget: Budget) -> str:
     lines = ["[variables]", *budget.polling(_variables(model))]
+    if model.totals:
+        totals = (
+            f"{_key(name)} = {_literal(_text(term, name))}" for name, term in model.totals.items()
+        )
+        lines += ["", "[totals]", *totals]
     lines += _section("constraints", ((rule, _rule(rule, budget)) for rule in model.constraints))
     if model.wishes:
         lines += _section("wishes", ((wish, _wish(wish, budget)) for wish in model.wishes))
     if model.objective is not None:
         lines += ["", "[objective]", _objective(model.objectives)]
     return "\n".join(lines) + "\n"
+
+
+def _text(term: Expression, name: str) -> str:
+    try:
+        return full_text(term)
+    except NoTextError:
+        raise UnsupportedError(f"the total {name!r} has values that TOML cannot hold") from None
 
 
 def _section(title: str, entries: Iterable[tuple[Constraint, str]]) -> Iterator[str]:
@@ -48,10 +56,16 @@ def _section(title: str, entries: Iterable[tuple[Constraint, str]]) -> Iterator[
 
 def _wish(wish: Wish, budget: Budget) -> str:
     text = _rule(wish, budget)
-    if wish.weight == 1:
+    weight = wish.weight
+    if isinstance(weight, int) and weight == 1:
         return text
+    if not isinstance(weight, int | float):
+        from arcwise.model.scaled import exactly
+
+        if exactly(float(weight)) != weight:
+            raise UnsupportedError(f"TOML cannot hold the weight {weight!r} of {wish.describe()}")
     fields = text[2:-2] if text.startswith("{") else f"rule = {text}"
-    return f"{{ {fields}, weight = {int(wish.weight)} }}"
+    return f"{{ {fields}, weight = {int(weight) if isinstance(weight, int) else float(weight)} }}"
 
 
 def _objective(objectives: list[Objective]) -> str:
@@ -59,8 +73,8 @@ def _objective(objectives: list[Objective]) -> str:
     maximize = objectives[0].maximize
     terms = [term if up == maximize else -term for term, up in objectives]
     try:
-        texts = [_literal(repr(_in_full(term))) for term in terms]
-    except _NoTextError:
+        texts = [_literal(full_text(term)) for term in terms]
+    except NoTextError:
         raise UnsupportedError(
             "the objective has no text; optimise a variable that a rule makes equal to it"
         ) from None
@@ -103,8 +117,8 @@ def _rule(rule: Constraint, budget: Budget) -> str:
     term = rule.expression
     if not (isinstance(term, Table) and all(isinstance(arg, Variable) for arg in term.args)):
         try:
-            return _literal(repr(_in_full(term)))
-        except _NoTextError:
+            return _literal(full_text(term))
+        except NoTextError:
             term = tabulate(rule, budget)
     return _table(term, budget) if isinstance(term, Table) else _literal(repr(term))
 
@@ -122,69 +136,6 @@ def _table(table: Table, budget: Budget) -> str:
     if star != "*":
         fields.append(f"any = {_literal(star)}")
     return f"{{ {', '.join(fields)} }}"
-
-
-class _NoTextError(Exception):
-    """The rule's text would not read back as the rule."""
-
-
-class _UnabridgedTable(Table):
-    __slots__ = ()
-
-    def text(self, args: Sequence[str]) -> str:
-        return f"table([{', '.join(args)}], {list(self.rows)!r}, allowed={self.allowed})"
-
-
-class _UnabridgedRegular(Regular):
-    __slots__ = ()
-
-    def text(self, args: Sequence[str]) -> str:
-        automaton = f"{list(self.transitions)!r}, {self.start!r}, {list(self.finals)!r}"
-        return f"regular([{', '.join(args)}], {automaton})"
-
-
-def _in_full(term: Expression) -> Expression:
-    """The term in a form whose text leaves nothing out."""
-    args = list(map(_in_full, term.args))
-    if isinstance(term, Function) and not isinstance(term, Element | Membership | Holds):
-        # In a list of variables, a text would be taken for a name and a tuple for a row.
-        misread = any(isinstance(arg, Constant) and arg.kind == OTHER for arg in args)
-        if misread or term.needs_python:
-            raise _NoTextError
-    values = _own_values(term)
-    if not isinstance(values, RangeDomain):
-        _require_parsable(tuple(values))
-    if isinstance(term, Table):
-        return _UnabridgedTable(args, term.rows, term.allowed)
-    if isinstance(term, Regular):
-        return _UnabridgedRegular(args, term.automaton)
-    return term.with_args(args)
-
-
-def _own_values(term: Expression) -> Iterable[Any]:
-    """The user's values that a term's text shows, apart from those of its operands."""
-    match term:
-        case Constant():
-            return [term.value]
-        case Table():
-            return term.rows.symbols
-        case Regular():
-            return [*term.transitions, term.start, *term.finals]
-        case Element():
-            return term.constants
-        case AllDifferent() | NValues():
-            return term.exceptions
-        case Membership() | Count() | GlobalCardinality() | Precedence():
-            return term.values
-    return ()
-
-
-def _require_parsable(value: Any) -> None:
-    if type(value) is tuple:
-        for item in value:
-            _require_parsable(item)
-    elif not (type(value) in (bool, int, str) or (type(value) is float and isfinite(value))):
-        raise _NoTextError
 
 
 def _key(name: str) -> str:

@@ -11,6 +11,7 @@ from arcwise.formats.xcsp.formulas import NoFormulaError, Translator
 from arcwise.formats.xcsp.global_writer import GlobalWriter, markup
 from arcwise.formats.xcsp.spelling import Spelling
 from arcwise.model.constraint import constraint_of
+from arcwise.model.domain import OTHER
 from arcwise.model.model import Model
 from arcwise.model.objective import Objective, Wish, with_wishes
 
@@ -34,6 +35,8 @@ def write_objectives(
 def _objective(
     goal: Objective, spelling: Spelling, translator: Translator
 ) -> tuple[str, list[str]]:
+    if goal.term.kind == OTHER:
+        raise UnsupportedError("an objective in XCSP3 is an integer; scale it up, or write .toml")
     tag = "maximize" if goal.maximize else "minimize"
     with suppress(NoFormulaError):
         kind, content = GlobalWriter(spelling, translator).objective(goal.term)

@@ -9,7 +9,7 @@ from arcwise.lowering import thresholds
 from arcwise.lowering.aims import SEARCH
 from arcwise.lowering.encoding import Encoding
 from arcwise.lowering.flatten import whole
-from arcwise.lowering.flatten.flattener import Flattener
+from arcwise.lowering.flatten.flattener import Flattener, scaled
 from arcwise.lowering.flatten.registry import BOUNDING
 from arcwise.lowering.flatten.sliders import slider_of
 from arcwise.lowering.flatten.sums import Comparison, Sum
@@ -54,7 +54,7 @@ class Completer:
 
     def _add_own_bounds_filter(self, rule: Constraint) -> bool:
         """Some propagators reach exactly bounds consistency by themselves."""
-        flat, term = self._flat, rule.expression
+        flat, term = self._flat, scaled(rule.expression)
         linear = linear_comparison(term) if is_native(term) else None
         if linear is None or not linear[0].is_over_variables():
             lower = BOUNDING.get(type(term).__name__)

@@ -24,6 +24,7 @@ from arcwise.model.constraint import Constraint, constraint_of
 from arcwise.model.domain import BOOLEAN, OTHER
 from arcwise.model.expression import (
     COMPARISONS,
+    FRACTIONAL,
     Constant,
     Expression,
     Function,
@@ -90,6 +91,8 @@ class Flattener(Builder):
         """Add a rule, and say whether its filtering is known to be domain consistent."""
         if self.exact and (self._seen or self._views or self._literals):
             self._views, self._literals, self._seen = {}, {}, {}
+        if rule.expression.marks & FRACTIONAL and not whole.is_small(rule, self):
+            rule = Constraint(scaled(rule.expression), rule.scope, rule.label, rule.origin)
         term = rule.expression
         if isinstance(term, Predicate) and whole.has_own_filter(term):
             self._require_filtered(term, True, rule)
@@ -466,6 +469,15 @@ class Flattener(Builder):
         values = possible_values(like) if like is not None and like.kind == OTHER else None
         x = self.encoding.name_helper(view.var, values)
         return x if view.scale == 1 and view.offset == 0 else x * int(view.scale) + int(view.offset)
+
+
+def scaled(term: Expression) -> Expression:
+    """With integers in the place of other numbers, wherever that can be."""
+    if not term.marks & FRACTIONAL:
+        return term
+    from arcwise.model.integral import with_integers
+
+    return with_integers(term)
 
 
 def _without_negation(term: Expression) -> Expression:

@@ -35,6 +35,8 @@ FLATTENING: Final[Registry[Callable[..., object]]] = Registry(
         "GlobalCardinality": "counting:flatten_global_cardinality",
         "Knapsack": "packing:flatten_knapsack",
         "Lex": "comparing:flatten_lex",
+        "Judged": "judged:flatten_judged",
+        "Lookup": "element:flatten_lookup",
         "Mdd": "automata:flatten_regular",
         "NoOverlap": "scheduling:flatten_no_overlap",
         "NValues": "counting:flatten_n_values",

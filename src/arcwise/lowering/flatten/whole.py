@@ -67,6 +67,13 @@ def _is_about_order(term: Expression) -> bool:
     return comparison[1] == "le" or len(wide) < 2
 
 
+def is_small(rule: Constraint, builder: Builder) -> bool:
+    """Whether it has one or two variables, and so few tuples that Python may as well try all."""
+    if len(rule.scope) == 1:
+        return builder.encoding.vars[rule.scope[0].name].size <= thresholds.SMALL_MATRIX
+    return is_small_binary(rule, builder)
+
+
 def is_small_binary(rule: Constraint, builder: Builder) -> bool:
     if len(rule.scope) != 2:
         return False

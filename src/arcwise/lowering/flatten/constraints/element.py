@@ -14,6 +14,7 @@ from arcwise.lowering.flatten.builder import is_one
 from arcwise.lowering.flatten.flattener import Flattener
 from arcwise.model.element import Element
 from arcwise.model.expression import Constant
+from arcwise.model.lookup import Lookup
 from arcwise.model.table import table
 from arcwise.propagators.element import FEW_VALUES
 
@@ -29,6 +30,16 @@ def flatten_element(term: Element, result: View, flat: Flattener) -> bool:
     if len(term.shape) > 1:
         index = Element(list(map(Constant, range(len(items)))), term.shape, term.indexes)
     return add_choice(flat.views(items), flat.view(index, by_value=True), result, flat)
+
+
+def flatten_lookup(term: Lookup, result: View, flat: Flattener) -> bool:
+    key = flat.variable(term.args[0])
+    result = flat.distinct([flat.view(key), result])[1]
+    rows = list(term.mapping.items())
+    if (result.scale, result.offset) != (1, 0):
+        rows = [(k, result.preimage(int(v))) for k, v in rows if result.is_image(int(v))]
+    flat.require(table([key, flat.expression(View(result.var), term)], rows))
+    return True
 
 
 def add_choice(items: list[View], index: View, result: View, flat: Flattener) -> bool:
