@@ -74,6 +74,9 @@ def test_a_covering_is_small():
     assert len(net.covering()) <= 22  # the least is 15
     with pytest.raises(aw.LimitError, match="combinations of 9 values"):
         net.covering(9, memory_limit=10**8)
+    net.vars("y", 40, [0, 1])
+    with pytest.raises(aw.LimitError, match="combinations of 30 values"):
+        net.covering(30)
 
 
 @needs_corpus

@@ -83,7 +83,7 @@ def formula(size, clauses, seed=1):
 
 def only_listing():
     """The counter never joins the race."""
-    return mock.patch("arcwise.solving.counting._HEAD_START", inf)
+    return mock.patch.multiple("arcwise.solving.counting", _HEAD_START=inf, _MANY=inf)
 
 
 def by_counter(net, over=None, budget=None):

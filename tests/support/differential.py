@@ -20,6 +20,7 @@ import arcwise as aw
 from arcwise.lowering import thresholds
 from arcwise.model.evaluation import evaluator
 from arcwise.model.expression import UndefinedError
+from arcwise.solving import compiling
 from tests.support import definitions
 from tests.support.counting import check_audit, check_counting, check_covering, mosaic
 from tests.support.harness import NO_TABULATION
@@ -155,6 +156,10 @@ def run(seeds, large=False, linear=False, counting=False):
                     settings.enter_context(mock.patch.multiple(thresholds, **NO_TABULATION))
                 if linear or seed % 3:
                     settings.enter_context(early(RELAXATION_WORK=rng.choice([0, 0, 1 << 60])))
+                if seed % 5 == 0:
+                    settings.enter_context(
+                        mock.patch.object(compiling, "_WORK_ON_TRUST", -(1 << 40))
+                    )
                 if seed % 3 == 2:
                     settings.enter_context(corrupted(rng))
                 if linear:

@@ -26,7 +26,11 @@ from arcwise.report.wording import counted, cut, rule_line, timings
 class _Item(NamedTuple):
     name: str
     line: str
-    why: Callable[[Budget], Reasoning]
+    reason: Callable[[Budget], Reasoning]
+
+    def why(self, budget: Budget) -> Reasoning:
+        budget.check()  # an explanation that is out of time only says less
+        return self.reason(budget)
 
 
 @click.command("audit")

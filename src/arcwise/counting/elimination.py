@@ -12,7 +12,7 @@ from arcwise.base.bits import filled, zeros
 from arcwise.engine.store import Store
 
 #: The work after which the vertices that are left become one bag: in all, and for each edge.
-_WORK: Final = 5_000_000
+_WORK: Final = 2_000_000
 _WORK_PER_EDGE: Final = 20
 
 

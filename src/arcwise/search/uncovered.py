@@ -13,7 +13,7 @@ from arcwise.engine.store import Store
 
 
 def bytes_for(values: int, strength: int) -> int:
-    return 8 * comb(values, strength - 1) * (1 + words_for(values))
+    return 8 * comb(values, strength - 1) * (2 + values // 64)
 
 
 @final

@@ -24,14 +24,15 @@ from arcwise.engine.facts import EQUAL, Facts, packed
 from arcwise.engine.variable import WIDE, Var
 from arcwise.model.expression import Variable
 from arcwise.model.model import Model
+from arcwise.search.backbone import Backbone
 from arcwise.search.branching import Branching
 from arcwise.search.search import NEVER, Search
 from arcwise.solving.confirming import Referee
 from arcwise.solving.result import ByVariable, Result, SearchStats
 from arcwise.solving.session import Session
 
-#: The counter learns nothing, so after this much work a search makes sure that there is a solution.
-_WORK_ON_TRUST: Final = 2_000_000
+#: The counter learns nothing, so after this much work a search finds the dead values for it.
+_WORK_ON_TRUST: Final = 5_000_000
 
 #: A variable's name, a value, and whether that is chosen or else excluded.
 Setting = tuple[str, Any, bool]
@@ -100,11 +101,29 @@ class CompiledModel:
         try:
             if counter.advance(store.work + _WORK_ON_TRUST + 10 * self._session.building_work):
                 return
-            other = Session(self._session.model, budget, None)
-            if other.post() and _search_on(other).solve(Facts()):
+            if self._keep_supported(budget):
+                counter.restart()
                 counter.advance(NEVER)
         except OutOfRoomError:
             raise out_of_room("the circuit of all solutions", budget) from None
+
+    def _keep_supported(self, budget: Budget) -> bool:
+        """Remove the values that no solution has, by searches on an engine that may learn."""
+        store, other = self._session.store, Session(self._session.model, budget, None)
+        if not other.post():
+            return False
+        theirs = other.lowered.encoding.vars
+        names = [name for name, x in theirs.items() if name in self.names and x.listed]
+        asked = [theirs[name] for name in names]
+        if not Backbone(other.store, other.vars).keep_supported(Facts(), asked):
+            return False
+        store.backtrack(0)
+        for name in budget.polling(names):
+            x = self._encoding.vars[name]
+            for code in x.values() if x.listed else ():
+                if not theirs[name].contains(code):
+                    store.remove(x, code)
+        return store.propagate()
 
     def count(self, settings: list[Setting], budget: Budget) -> int:
         return self._counts(settings, budget)[self.circuit.root]

@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Generator
 from contextlib import closing
-from math import log
+from math import inf, log
 from time import perf_counter
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from arcwise.base import thresholds
 from arcwise.base.budget import Budget
@@ -20,15 +20,20 @@ from arcwise.solving.factors import ListRunner, factors_of
 from arcwise.solving.result import SearchStats
 from arcwise.solving.session import Session
 
+if TYPE_CHECKING:
+    from arcwise.counting.counter import Counter
+
 #: Counts what a path holds on other processes, and yields the count in parts.
 CountRunner = Callable[[Session, Collection[str], GuidingPath], Generator[int]]
 
-#: With more rules the counter goes first, since listing looks at each of them in Python.
-_FEW_RULES: Final = 500
 #: The one that counts faster has this many times the other's time.
 _SHARE: Final = 20
-#: The second starts once the first has had this many times as long as building took.
+#: The counter joins once listing has had this many times as long as building took, or has found
+#: so many solutions.
 _HEAD_START: Final = 10
+_MANY: Final = 20_000
+#: With this many solutions for each node, the cache pays, and will soon pay more.
+_GAIN: Final = 8
 
 
 def count(
@@ -42,16 +47,15 @@ def count(
     before, (list_runner, count_runner) = stats.seconds, runners or (None, None)
     lister = _Entrant(_by_listing(model, budget, stats, shown, list_runner))
     counter = _Entrant(_by_components(model, budget, stats, shown, count_runner))
-    lists_first = runners is not None or len(model.constraints) <= _FEW_RULES
     try:
         with closing(lister.turns), closing(counter.turns):
-            return _race(lister, counter, lister if lists_first else counter)
+            return _race(lister, counter)
     finally:
         stats.seconds = before + perf_counter() - started
 
 
-#: It yields the seconds that building took, and then after each turn how many solutions it has
-#: counted at least. It returns the count.
+#: After each turn it yields how many solutions it has counted at least, and it returns the count.
+#: Listing first yields the seconds that building took. The counter claims the lead with infinity.
 _Turns = Generator[float, None, int]
 
 
@@ -71,10 +75,10 @@ class _Entrant:
         return log(self.found) - log(self.seconds + 1e-9)
 
 
-def _race(lister: _Entrant, counter: _Entrant, first: _Entrant) -> int:
+def _race(lister: _Entrant, counter: _Entrant) -> int:
     try:
         try:
-            _take_turns(lister, counter, first)
+            _take_turns(lister, counter)
         except OutOfRoomError:
             if _leads(counter, lister):
                 raise
@@ -85,11 +89,10 @@ def _race(lister: _Entrant, counter: _Entrant, first: _Entrant) -> int:
         return total
 
 
-def _take_turns(lister: _Entrant, counter: _Entrant, first: _Entrant) -> None:
-    head_start = _HEAD_START * next(first.turns)
-    while first.seconds <= head_start:
-        first.take_turn()
-    next((counter if first is lister else lister).turns)
+def _take_turns(lister: _Entrant, counter: _Entrant) -> None:
+    head_start = _HEAD_START * next(lister.turns)
+    while lister.seconds <= head_start and lister.found < _MANY:
+        lister.take_turn()
     while True:
         ahead, behind = (counter, lister) if _leads(counter, lister) else (lister, counter)
         (behind if _SHARE * behind.seconds < ahead.seconds else ahead).take_turn()
@@ -121,6 +124,8 @@ def _by_listing(
                         yield total * rows
                     rows += part
             total *= rows
+            if runner is None:
+                yield total
         return total
 
 
@@ -136,19 +141,25 @@ def _by_components(
     with Session(model, budget, stats) as session:
         if (made := counter_on(session, shown)) is None:
             return 0
-        yield session.lowered.build_seconds
         counter, store = made[0], session.store
         spread_at = store.work + thresholds.COUNTING_WORK
         try:
             while not counter.advance(store.work + thresholds.COUNTING_TURN):
-                yield counter.found()
+                yield _claim(counter, len(store.variables))
                 if runner is not None and store.work > spread_at:
                     total = counter.remainder(rest := GuidingPath())
                     with closing(runner(session, shown, rest)) as parts:
                         for part in parts:
                             total += part
-                            yield max(total, counter.found())
+                            yield max(total, _claim(counter, 0))
                     return total
         except OutOfRoomError:
+            yield _claim(counter, len(store.variables))
             raise out_of_room("the search for the count", budget) from None
         return counter.count
+
+
+def _claim(counter: Counter, variables: int) -> float:
+    """It has found next to nothing until its first descent is over."""
+    is_descending = not counter.dead_ends and counter.nodes <= 2 * variables
+    return inf if is_descending or counter.found() > _GAIN * counter.nodes else counter.found()

@@ -15,7 +15,7 @@ Number = int | Fraction
 
 _TOKEN: Final = re.compile(
     r"""[ \t]*+(?:
-        (?P<name>[^\W\d][\w\#§%?\\';]*+|"[^"\n]*+")
+        (?P<name>[^\W\d](?:[\w\#§%?\\';]++|[^\x00-\xff\s])*+|"[^"\n]*+")
       | (?P<indent>\n[ \t]*+)
       | (?P<comment>//[^\n]*+|/\*(?s:.*?)\*/|\f|\Z)
       | (?P<number>[0-9]*+\.[0-9]++|[0-9]++)
