@@ -12,7 +12,8 @@ import arcwise as aw
 from arcwise.base.budget import Budget
 from arcwise.base.errors import OutOfTimeError
 from arcwise.formats.cell_values import ValueMatcher
-from arcwise.formats.csv_table import TableReader
+from arcwise.formats.sheets.files import SheetFiles
+from arcwise.formats.sheets.table_reader import TableReader
 
 PLAIN = "frame,size,rack\nsteel,*,true\ncafé,54,false\n"
 ROWS = [("steel", aw.ANY, True), ("café", 54, False)]
@@ -98,7 +99,7 @@ def test_files_as_spreadsheets_save_them(content):
         ("size,frame\n54,steel\n\n" + PLAIN, 4, "column 3: 'rack' has no heading"),
         ("frame,size\n\n", 1, "no rows"),
         (" \n", None, "empty"),
-        (b"PK\x03\x04", None, "save the sheet as CSV"),
+        (b"PK\x03\x04", None, "damaged"),
         (PLAIN.encode("mac-roman"), 3, "read as windows-1252"),
         (PLAIN.encode("utf-16")[:-1], None, "not valid"),
     ],
@@ -199,8 +200,12 @@ def test_a_long_table_keeps_every_row_and_respects_the_budget():
     net = network(x=range(10**12), y=range(7))
     rows = [(n * 1001, n % 7) for n in range(20_000)]
     assert list(read("x,y\n" + "".join(f"{x},{y}\n" for x, y in rows), net).rows) == rows
+
+    def read_within(budget):
+        TableReader(net.variables).read(SheetFiles(budget).sheets("t.csv"), True, "*")
+
     with pytest.raises(aw.LimitError, match="the table would take"):
-        TableReader(net.variables, Budget(memory_limit=10_000)).read("t.csv", True, "*")
+        read_within(Budget(memory_limit=10_000))
 
     def expire_midway(label, done, total):
         if label == "reading a table" and done > total // 2:
@@ -208,7 +213,7 @@ def test_a_long_table_keeps_every_row_and_respects_the_budget():
 
     budget = Budget(progress=expire_midway)
     with pytest.raises(OutOfTimeError):
-        TableReader(net.variables, budget).read("t.csv", True, "*")
+        read_within(budget)
 
 
 def test_the_header_picks_among_the_variables_given():
@@ -252,10 +257,10 @@ def test_a_piped_model_finds_its_tables_in_the_working_directory(monkeypatch):
         ('table = "."', "not a regular file"),
         ('table = "a\\u0000"', "no file"),
         ("table = 3", "name of a CSV file"),
-        ('table = "sizes.csv", scope = ["size"]', "no `scope`"),
+        ('table = "sizes.csv", rows = [[50]]', "no `rows`"),
         ('table = "sizes.csv", any = 0', "`any` is text"),
         ('table = "sizes.csv", ignore = 3', "m.toml:6: `ignore` is a list of headings"),
-        ('scope = ["size"], rows = [[50]], ignore = []', "`ignore` is for a table in a CSV file"),
+        ('scope = ["size"], rows = [[50]], ignore = []', "`ignore` is for a table in a file"),
         ('tabel = "sizes.csv"', "did you mean 'table'"),
     ],
 )

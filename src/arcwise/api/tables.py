@@ -9,7 +9,8 @@ from arcwise.api.network import Network
 from arcwise.base.arguments import flag, path_name
 from arcwise.base.errors import ModelError
 from arcwise.base.limits import guarded
-from arcwise.formats.csv_table import TableReader
+from arcwise.formats.sheets.files import SheetFiles
+from arcwise.formats.sheets.table_reader import TableReader
 from arcwise.model.expression import Expression, Variable
 
 
@@ -21,17 +22,25 @@ def read_table(
     *,
     any: str = "*",
     ignore: str | Iterable[str] = (),
+    sheet: str | None = None,
 ) -> Expression:
-    """A `table` from a CSV file, over those of the `variables` that its header names.
+    """A `table` from a CSV file or a workbook, over those of the `variables` that it speaks of.
 
+    Either a header names them, or a cross-tab has the values of two as its labels. If the labels
+    fit either way round, give just those two, the rows' variable first.
+    A workbook needs `sheet` unless only one of its sheets fits.
     With `allowed=False` the rows are conflicts. A cell that reads `any` matches every value.
     The columns whose headings are in `ignore` are left out, and so is a pandas index.
     """
     path = path_name(path)
     if not isinstance(any, str):
         raise ModelError(f"the marker for any value is text, not {any!r}")
-    known = variables.variables if isinstance(variables, Network) else _flattened(variables)
-    return TableReader(known).read(path, flag(allowed, "allowed"), any, ignore)
+    if isinstance(variables, Network):
+        reader = TableReader(variables.variables)
+    else:
+        reader = TableReader(_flattened(variables), is_ordered=True)
+    with SheetFiles() as files:
+        return reader.read(files.sheets(path, sheet), flag(allowed, "allowed"), any, ignore)
 
 
 def _flattened(variables: object) -> list[Variable]:

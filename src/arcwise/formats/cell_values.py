@@ -13,14 +13,10 @@ from unicodedata import normalize
 from arcwise.base.errors import ModelError, did_you_mean
 from arcwise.formats.source import excerpt
 from arcwise.formats.values import hashable
+from arcwise.model.cross_tab import TRUTH
 from arcwise.model.domain import OTHER, ListedDomain, RangeDomain
 from arcwise.model.expression import Variable
 
-# A spreadsheet saves its Booleans in the language of its user.
-_TRUTH: Final = {
-    **dict.fromkeys(("true", "yes", "y", "on", "wahr", "vrai", "verdadero", "vero", "waar"), True),
-    **dict.fromkeys(("false", "no", "n", "off", "falsch", "faux", "falso", "onwaar"), False),
-}
 _PLAIN_NUMBER: Final = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d{1,3})?")
 _GROUPED_NUMBER: Final = re.compile(
     r"[-+]?[1-9]\d{0,2}([., '_])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?"
@@ -28,10 +24,14 @@ _GROUPED_NUMBER: Final = re.compile(
 #: How a spreadsheet saves an integer of twelve digits or more, having dropped the last ones.
 _ROUNDED_NUMBER: Final = re.compile(r"-?\d[.,]\d+e\+(?:1[1-9]|[2-9]\d)")
 _RANGE: Final = re.compile(r"-?\d+ ?(?:\.\.|-|\u2013|to) ?-?\d+")
-_SIGNS: Final = str.maketrans("\u2212\u2019", "-'")
+_SIGNS: Final = str.maketrans("\u2212\u2019\uff0d\uff0e\uff0c", "-'-.,")
 _INVISIBLE: Final = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 _LONGEST_LITERAL: Final = 400
 _MOST_VALUES_COMPARED: Final = 50_000
+
+
+class Number(str):
+    """A cell that was stored as a number, so that its point is surely a decimal point."""
 
 
 def tidy(text: str) -> str:
@@ -110,7 +110,7 @@ class ValueMatcher:
 
     def _numbers(self, text: str) -> list[Any]:
         found: list[Any] = []
-        for number in _readings(text):
+        for number in number_readings(text):
             # 0.1 equals no float, but a rounded reading must not become an integer.
             floats = [x for x in self._own([float(number)]) if isinstance(x, float)]
             found += self._own([number]) or floats
@@ -121,7 +121,7 @@ class ValueMatcher:
     def _truths(self, text: str) -> list[Any]:
         word, domain = _folded(text), self._domain
         is_binary = domain.kind != OTHER and domain.lo >= 0 and domain.hi <= 1
-        values = self._own([_TRUTH[word]] if word in _TRUTH else [])
+        values = self._own([TRUTH[word]] if word in TRUTH else [])
         return [value for value in values if is_binary or isinstance(value, bool)]
 
     def _hint(self, text: str) -> str:
@@ -131,7 +131,7 @@ class ValueMatcher:
             return "; a spreadsheet may have rounded it, so write all its digits"
         if self._domain.kind != OTHER and _RANGE.fullmatch(tidy(text)):
             return "; write one value, not a range"
-        for number in _readings(text):
+        for number in number_readings(text):
             if neighbours := list(self._neighbours(number)):
                 nearest = min(neighbours, key=lambda value: abs(Decimal(value) - number))
                 return f"; the nearest is {nearest!r}"
@@ -153,8 +153,10 @@ def _spelled(values: Iterable[Any]) -> Iterator[tuple[str, Any]]:
             yield value.name, value
 
 
-def _readings(text: str) -> list[Decimal]:
-    """The numbers that text may mean. `1,500` is one and a half in some countries only."""
+def number_readings(text: str) -> list[Decimal]:
+    """The numbers that text may mean. `1,500` is one and a half, or else 1500: in that order."""
+    if isinstance(text, Number):
+        return [Decimal(text)]
     if len(text) > _LONGEST_LITERAL:
         return []
     text = tidy(text).lower().translate(_SIGNS)

@@ -49,10 +49,7 @@ def open_source(path: str | os.PathLike[str], budget: Budget | None = None) -> I
             raise
         raise FormatError(source.name, None, error.strerror or str(error)) from None
     except ModelError as error:
-        cause = str(error)
-        if source.guessed and not cause.isascii():
-            cause += f" (the file was read as {source.guessed}; if it is not, save it as UTF-8)"
-        raise FormatError(source.name, source.line, cause) from None
+        raise FormatError(source.name, source.line, source.with_encoding(str(error))) from None
     except (UnsupportedError, LimitError) as error:
         raise type(error)(source.located(str(error))) from None
     except (RecursionError, MemoryError) as error:
@@ -94,6 +91,12 @@ class Source:
 
     def located(self, cause: str) -> str:
         return str(FormatError(self.name, self.line, cause))
+
+    def with_encoding(self, cause: str) -> str:
+        """The cause of an error, and the guessed encoding if that may be to blame."""
+        if self.guessed and not cause.isascii():
+            cause += f" (the file was read as {self.guessed}; if it is not, save it as UTF-8)"
+        return cause
 
     def chunks(self) -> Iterator[bytes]:
         """The whole content, once, in pieces."""

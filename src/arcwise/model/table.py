@@ -9,6 +9,7 @@ from arcwise.base.arguments import flag, is_frame, is_list, items_of, plain_valu
 from arcwise.base.errors import ModelError
 from arcwise.base.limits import guarded
 from arcwise.base.packed_table import ANY, PackedTable, require_cells
+from arcwise.model.cross_tab import ticked_pairs
 from arcwise.model.domain import BOOLEAN, is_missing
 from arcwise.model.expression import (
     Expression,
@@ -69,6 +70,7 @@ def table(
 
     With `allowed=False` they take those of none. A cell that is `ANY` matches every value.
     A DataFrame's columns are taken by name if they name all the variables, and else in order.
+    It may also be a cross-tab: the values of two variables as its labels, and ticks in its cells.
     """
     args = as_operands(scope)
     if not args:
@@ -89,6 +91,8 @@ def _frame_rows(frame: Any, args: Sequence[Expression]) -> Iterable[Sequence[Has
             if labels.count(name) > 1:
                 raise ModelError(f"the table's DataFrame has more than one column named {name!r}")
         frame = (frame.reset_index(levels) if levels else frame)[names]
+    elif (pairs := ticked_pairs(frame, args)) is not None:
+        return pairs
     elif len(frame.columns) != len(args):
         raise ModelError(
             f"the table is over {list(args)}, but its DataFrame has the columns "

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import tomllib
 from collections.abc import Collection
+from contextlib import closing
 from typing import Any, Final, Self
 
 from arcwise.base.budget import Budget
@@ -29,6 +30,12 @@ _ENDLESS_NUMBER: Final = re.compile(r"\b0[xob][0-9A-Fa-f_]{3500}")
 
 
 def read(source: Source) -> Model:
+    model = Model()
+    with closing(TableFiles(source, model)) as files:
+        return _read(source, model, files)
+
+
+def _read(source: Source, model: Model, files: TableFiles) -> Model:
     text = source.text()
     document = _parse(source, text)
     lines = Lines(text, source.budget)
@@ -45,11 +52,9 @@ def read(source: Source) -> Model:
             raise ModelError(f"{key} is a section: put its entries below a line [{key}]")
     if "variables" not in document:
         raise ModelError("the model has no [variables] section")
-    model = Model()
     for name, entry in document["variables"].items():
         visit("variables", name)
-        _declare(model, name, entry, source.budget)
-    files = TableFiles(source, model)
+        _declare(model, name, entry, files, source.budget)
     for label, entry in document.get("constraints", {}).items():
         for position, rule in enumerate(entry if isinstance(entry, list) else [entry]):
             origin = visit("constraints", label, position)
@@ -115,18 +120,23 @@ def _require_known(keys: Collection[str], known: Collection[str]) -> None:
             raise ModelError(f"unknown key {excerpt(key)}{hint}")
 
 
-def _declare(model: Model, name: str, entry: Any, budget: Budget) -> None:
+def _declare(model: Model, name: str, entry: Any, files: TableFiles, budget: Budget) -> None:
     if not isinstance(entry, dict):
         model.declare(name, _domain(entry))
         return
-    _require_known(entry, ("shape", "domain"))
-    if "domain" not in entry:
-        raise ModelError(f"{name!r} needs a domain")
+    _require_known(entry, ("shape", "domain", "catalogue", "sheet"))
+    if ("domain" in entry) == ("catalogue" in entry):
+        raise ModelError(f"{name!r} needs a domain or a catalogue, and not both")
+    if "sheet" in entry and "domain" in entry:
+        raise ModelError("`sheet` is for a catalogue in a workbook")
     shape = entry.get("shape", [])
     shape = shape if isinstance(shape, list) else [shape]
     if not all(type(size) is int and size > 0 for size in shape):
         raise ModelError("a shape is a positive integer, or a list of them")
-    domain = _domain(entry["domain"])
+    if "domain" in entry:
+        domain = _domain(entry["domain"])
+    else:
+        domain = files.catalogue(entry["catalogue"], entry.get("sheet"))
     for cell in budget.polling(cell_names(name, shape, model)):
         model.declare(cell, domain)
 
@@ -171,20 +181,23 @@ def _rule(entry: Any, files: TableFiles) -> str | bool | Expression:
         return entry
     if not isinstance(entry, dict):
         raise ModelError(f"a constraint is a rule in quotes or a table, not {excerpt(str(entry))}")
-    _require_known(entry, ("table", "scope", "rows", "allowed", "any", "ignore"))
+    _require_known(entry, ("table", "scope", "rows", "allowed", "any", "ignore", "sheet"))
     allowed, star = entry.get("allowed", True), entry.get("any", "*")
     if not isinstance(allowed, bool):
         raise ModelError("`allowed` is true or false")
     scope, rows = entry.get("scope"), entry.get("rows")
-    if "table" in entry:
-        if scope is not None or rows is not None:
-            raise ModelError("a table from a file takes no `scope` or `rows`: the file gives both")
-        return files.read(entry["table"], allowed, star, entry.get("ignore", []))
-    if "ignore" in entry:
-        raise ModelError("`ignore` is for a table in a CSV file")
-    if not isinstance(scope, list) or not all(isinstance(name, str) for name in scope):
+    is_named = isinstance(scope, list) and all(isinstance(name, str) for name in scope)
+    if not is_named and (scope is not None or "table" not in entry):
         raise ModelError("a table needs `scope`, a list of variable names")
+    if "table" in entry:
+        if rows is not None:
+            raise ModelError("a table from a file takes no `rows`: the file gives them")
+        ignore = entry.get("ignore", [])
+        return files.table(entry["table"], entry.get("sheet"), scope, allowed, star, ignore)
+    for key in ("ignore", "sheet"):
+        if key in entry:
+            raise ModelError(f"`{key}` is for a table in a file")
     if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
         raise ModelError("a table needs `rows`, a list of lists of values")
     cells = [[ANY if cell == star else hashable(cell) for cell in row] for row in rows]
-    return table(scope, cells, allowed)
+    return table(entry["scope"], cells, allowed)

@@ -1,0 +1,1 @@
+"""Spreadsheets: CSV files and workbooks as sheets of records, and the tables in them."""

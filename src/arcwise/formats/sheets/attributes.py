@@ -1,0 +1,104 @@
+"""A column of a catalogue as numbers, Booleans or text, judged by all of its cells."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+from math import isfinite
+from typing import Any, Final, NamedTuple
+
+from arcwise.base.budget import Budget
+from arcwise.base.errors import ModelError
+from arcwise.formats.cell_values import Number, number_readings, tidy
+from arcwise.formats.sheets.sheet import Unreadable
+from arcwise.formats.source import excerpt
+from arcwise.model.cross_tab import TRUTH
+
+_CURRENCY: Final = re.compile(
+    r"^([-+\u2212]?)({0}) ?| ?({0})$".format(
+        r"(?:US|[ACR])?\$|[\xa3\xa5\u20a0-\u20c0]|EUR|USD|GBP|CHF|JPY|CAD|AUD|SEK|NOK|DKK|PLN"
+    )
+)
+_SYMBOLS: Final = {"EUR": "\u20ac", "USD": "$", "US$": "$", "GBP": "\xa3", "JPY": "\xa5"}
+#: A price with no cents, such as `12,-`.
+_NO_CENTS: Final = re.compile(r"(?<=\d[.,])[-\u2013]{1,2}$")
+#: Part numbers and postcodes, which would lose their zeros.
+_CODE: Final = re.compile(r"0\d+")
+
+
+class ColumnError(ModelError):
+    """A column that cannot be read because of the cell in one row."""
+
+    def __init__(self, row: int, cause: str) -> None:
+        super().__init__(cause)
+        self.row = row
+
+
+class _Amount(NamedTuple):
+    #: Two if the one mark in it may be decimal, which comes first, or may group thousands.
+    readings: list[Decimal]
+    #: The decimal mark of the first reading, as far as the text shows it.
+    mark: str
+    currency: str
+
+
+def column_values(cells: list[str], budget: Budget) -> list[Any]:
+    """Numbers if half the filled cells are numbers, likewise Booleans, and else text or None."""
+    for row, cell in enumerate(cells):
+        if isinstance(cell, Unreadable):
+            raise ColumnError(row, cell)
+    texts = [cell if isinstance(cell, Number) else tidy(cell) for cell in budget.polling(cells)]
+    half = max(sum(map(bool, texts)), 1) / 2
+    amounts = [_amount(text) for text in budget.polling(texts)]
+    if sum(map(bool, amounts)) >= half and not any(map(_CODE.fullmatch, texts)):
+        return _numbers(texts, _all_read(texts, amounts, "a number"))
+    truths = [TRUTH.get(text.casefold()) for text in texts]
+    if len(truths) - truths.count(None) > half:
+        return _all_read(texts, truths, "yes or no")
+    return [str(text) or None for text in texts]
+
+
+def is_number(cell: str) -> bool:
+    return _amount(tidy(cell)) is not None
+
+
+def _all_read(texts: list[str], values: list[Any], kind: str) -> list[Any]:
+    if None in values:
+        row = values.index(None)
+        cause = f"{excerpt(texts[row])} is not" if texts[row] else "the cell is empty, and must be"
+        raise ColumnError(row, f"{cause} {kind} like the rest of its column")
+    return values
+
+
+def _amount(text: str) -> _Amount | None:
+    if isinstance(text, Number):
+        return _Amount(number_readings(text), "", "")
+    currency = ""
+    if sign := _CURRENCY.search(text):
+        currency = sign[2] or sign[3]
+        text = text.replace(sign[0], sign[1] or "", 1)
+    text = _NO_CENTS.sub("00", text)
+    readings = number_readings(text)
+    if not readings or not isfinite(readings[0]):
+        return None
+    marks = re.findall("[.,]", text)
+    mark = marks[-1] if marks else ""
+    if marks.count(mark) > 1:  # it groups thousands, so the other one is decimal
+        mark = "," if mark == "." else "."
+    return _Amount(readings, mark, _SYMBOLS.get(currency, currency))
+
+
+def _numbers(texts: list[str], amounts: list[_Amount]) -> list[int] | list[float]:
+    marks = {amount.mark for amount in amounts if len(amount.readings) == 1} - {""}
+    currency = next((amount.currency for amount in amounts if amount.currency), "")
+    numbers = []
+    for row, (readings, mark, own_currency) in enumerate(amounts):
+        if own_currency not in ("", currency):
+            raise ColumnError(row, f"{excerpt(texts[row])} is not in {currency}, as others are")
+        if len(readings) > 1 and len(marks) != 1:
+            choices = f"{texts[row].replace(mark, '')} or {readings[0]}0"
+            raise ColumnError(row, f"{excerpt(texts[row])} is ambiguous: write {choices}")
+        numbers.append(readings[0] if mark in marks else readings[-1])
+    if all(number == number.to_integral_value() for number in numbers):
+        return list(map(int, numbers))
+    return list(map(float, numbers))
