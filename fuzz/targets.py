@@ -1,14 +1,17 @@
 """Each reader as a function of a file, and the samples that its fuzzing starts from."""
 
+import re
 from contextlib import suppress
 from pathlib import Path
 
 import arcwise as aw
 from arcwise.base.budget import Budget
 from arcwise.formats.assignment import read_assignment
+from arcwise.formats.catalogue import read_catalogue
 from arcwise.formats.choices import read_choices
-from arcwise.formats.csv_table import TableReader
 from arcwise.formats.files import read_model, write_model
+from arcwise.formats.sheets.files import SheetFiles
+from arcwise.formats.sheets.table_reader import TableReader
 from arcwise.model.model import Model
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -42,8 +45,13 @@ def features(path):
 
 def table(path):
     model = variables()
-    model.post(TableReader(model.variables.values(), budget()).read(path, True, "*"))
+    with SheetFiles(budget()) as files:
+        model.post(TableReader(model.variables.values()).read(files.sheets(path), True, "*"))
     return model
+
+
+def catalogue(path):
+    return read_catalogue(path, budget=budget())
 
 
 def rule(path):
@@ -70,7 +78,9 @@ TARGETS = {
     "dimacs": (model, ["model.cnf", "graph.col"]),
     "toml": (model, ["model.toml"]),
     "uvl": (features, ["model.uvl", "part.uvl"]),
-    "csv": (table, ["table.csv"]),
+    "csv": (table, ["table.csv", "cross_tab.csv"]),
+    "workbook": (table, ["table.xlsx", "table.xls", "table.ods"]),
+    "catalogue": (catalogue, ["catalogue.csv"]),
     "choices": (choices, ["choices.json"]),
     "solution": (solution, ["solution.json", "solution.xml", "solver.out", "sat.out"]),
     "rule": (rule, ["rules.txt"]),
@@ -101,7 +111,7 @@ def read(target, data, folder):
 
 def survive(target, data, folder):
     """Any error that comes out of this is a finding."""
-    if target == "toml" and b"table" in data and (b"/" in data or b"\\" in data):
+    if target == "toml" and re.search(b"table|catalogue", data) and re.search(rb"[/\\]", data):
         return  # it could name a file outside the folder
     with suppress(aw.Error):
         read(target, data, folder)

@@ -200,8 +200,9 @@ def test_numpy_values_are_saved_and_read_as_pythons(tmp_path):
     assert aw.read(tmp_path / "graph.col", colors=np.uint8(3)).count() == 6
 
 
-def test_importing_arcwise_imports_neither_numpy_nor_pandas():
-    code = "import sys, arcwise; sys.exit('numpy' in sys.modules or 'pandas' in sys.modules)"
+def test_importing_arcwise_imports_no_reader_of_data():
+    loaded = "{'numpy', 'pandas', 'python_calamine'} & set(sys.modules)"
+    code = f"import sys, arcwise; arcwise.read_table, arcwise.table; sys.exit({loaded} or 0)"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 

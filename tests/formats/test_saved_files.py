@@ -11,6 +11,7 @@ import targets
 import arcwise as aw
 from arcwise.base.errors import OutOfTimeError
 from arcwise.formats.files import read_model
+from arcwise.model.catalogue import Catalogue
 from arcwise.model.model import Model
 from tests.support.budgets import Countdown
 
@@ -18,7 +19,7 @@ SAMPLES = {
     name: reader
     for target, (reader, names) in targets.TARGETS.items()
     for name in names
-    if target != "rule"
+    if target not in ("rule", "workbook")
 }
 COMMENTS = {
     "uvl": "// mine",
@@ -28,7 +29,7 @@ COMMENTS = {
     **dict.fromkeys(["cnf", "col", "out"], "c p cnf é"),
 }
 #: These have no end marker or count, so a cut may leave a valid file.
-UNMARKED = {"model.uvl", "part.uvl", "model.toml", "table.csv"}
+UNMARKED = {"model.uvl", "part.uvl", "model.toml", "table.csv", "cross_tab.csv", "catalogue.csv"}
 
 
 def sample(name):
@@ -37,6 +38,8 @@ def sample(name):
 
 def meaning(name, path):
     found = SAMPLES[name](path)
+    if isinstance(found, Catalogue):
+        return list(found), found.attributes, list(found.faults)
     if not isinstance(found, Model):
         return repr(found)
     domains = [(x.name, list(x.domain)) for x in found.variables.values()]
@@ -52,7 +55,9 @@ def commented(name, text):
 
 
 def tabbed(name, text):
-    return text.replace(",", "\t") if name.endswith("csv") else re.sub(" (?![é式])", "\t", text)
+    if name.endswith("csv"):
+        return text.replace(";" if ";" in text else ",", "\t")
+    return re.sub(" (?![é式])", "\t", text)
 
 
 WAYS = {
