@@ -8,7 +8,6 @@ from time import perf_counter
 from typing import Any
 
 from cpmpy import SolverLookup
-from cpmpy.exceptions import NotSupportedError
 from cpmpy.expressions.globalfunctions import FloatSum
 from cpmpy.expressions.utils import flatlist, is_any_list, is_boolexpr
 from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
@@ -23,6 +22,7 @@ from arcwise.base.arguments import amount, plain_value, shown
 from arcwise.base.errors import OutOfTimeError
 from arcwise.bridges.cpmpy.natives import GLOBALS
 from arcwise.bridges.cpmpy.translation import Translator, is_native
+from arcwise.model.objective import Objective
 
 _NAME = "arcwise"
 _NATIVE = frozenset(GLOBALS)
@@ -92,8 +92,6 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
 
     def objective(self, expr: Any, minimize: bool) -> None:
         """Set the objective, in place of any earlier one. A solution has to give it a value."""
-        if isinstance(expr, FloatSum):
-            raise NotSupportedError("arcwise's objectives are integers: scale the weights up")
         if is_any_list(expr):
             raise ValueError(f"an objective is one expression, not the list {expr}")
         whole, needs = expr, []
@@ -103,7 +101,7 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
             needs = self._translated([guards, definitions])
         goal = self._translator.term(whole, needs)
         (self._network.minimize if minimize else self._network.maximize)(goal)
-        self._show(expr)
+        self._show(expr.vars if isinstance(expr, FloatSum) else expr)
         self._goal, self._goal_needs = goal, needs
 
     def has_objective(self) -> bool:
@@ -209,7 +207,7 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
 
     def _solutions(
         self, network: aw.Network, deadline: float | None, options: dict[str, Any]
-    ) -> Iterator[tuple[Mapping[Any, Any] | None, int | None]]:
+    ) -> Iterator[tuple[Mapping[Any, Any] | None, float | None]]:
         """Each solution with its objective; and then None, unless time ran out."""
         best, first, is_proved = None, None, True
         names = [x.name for x in network.variables if x.name in self._shown]
@@ -224,7 +222,7 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
                 return
             if self._goal is not None:
                 best, network = result.objective, copy(network)
-                network.add(self._goal == best)
+                network.add(Objective(self._goal, maximize=False).held_at(result.solution))
             if options:
                 first = {name: result.solution[name] for name in names}
                 yield first, best
@@ -277,8 +275,9 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
             return started, None
         return started, started + amount(time_limit, "time_limit", "seconds")
 
-    def _take(self, solution: Mapping[Any, Any] | None, objective: int | None) -> None:
-        self.objective_value_ = None if objective is None else int(objective)
+    def _take(self, solution: Mapping[Any, Any] | None, objective: float | None) -> None:
+        # As with CPMpy's own solvers, a fraction is read from the objective's `value()`.
+        self.objective_value_ = None if objective is None or objective % 1 else int(objective)
         for name in self._shown:
             for x in self._translator.namesakes[name].values():
                 x._value = None if solution is None else solution[name]

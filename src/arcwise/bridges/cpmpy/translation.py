@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from math import isfinite
 from numbers import Integral
 from typing import Any
 
@@ -10,13 +11,15 @@ import numpy as np
 from cpmpy.exceptions import NotSupportedError
 from cpmpy.expressions.core import BoolVal, Expression
 from cpmpy.expressions.globalconstraints import DirectConstraint
+from cpmpy.expressions.globalfunctions import FloatSum
 from cpmpy.expressions.variables import NegBoolView, _BoolVarImpl, _NumVarImpl
 
 import arcwise as aw
 from arcwise.base.arguments import is_list, plain_value
 from arcwise.bridges.cpmpy.natives import GLOBALS, OPERATORS, every, plain_data
 from arcwise.model.bounds import bounds
-from arcwise.model.expression import Constant
+from arcwise.model.domain import OTHER
+from arcwise.model.expression import FRACTIONAL, Constant
 
 _LISTS = (list, tuple, range, np.ndarray)
 
@@ -69,8 +72,11 @@ class Translator:
             return self.variable(item)
         if isinstance(item, _LISTS) and is_list(item):
             return [self.term(each, needs) for each in item]
+        if isinstance(item, FloatSum):
+            weights, items, constant = self.term([item.coeffs, item.vars, item.const], needs)
+            return OPERATORS["wsum"](weights, items) + constant
         if isinstance(item, BoolVal) or not isinstance(item, Expression):
-            return Constant(_whole(item))
+            return Constant(_number(item))
         if isinstance(item, DirectConstraint):
             return self._direct(item)
         if not item.is_bool():
@@ -82,9 +88,11 @@ class Translator:
     def _built(self, expr: Any, needs: list[aw.Expression]) -> aw.Expression:
         build = OPERATORS.get(expr.name) or GLOBALS[expr.name]
         data = plain_data(expr)
+        args = self.term(expr.args if data is None else expr.args[:1], needs)
+        if expr.name not in OPERATORS:
+            _refuse_floats(expr.name, args)
         if data is not None:
-            return build(self.term(expr.args[0], needs), *data)
-        args = self.term(expr.args, needs)
+            return build(*args, *data)
         needs += _defined_if(expr.name, args)
         return build(*args, expr.closed) if expr.name == "gcc" else build(*args)
 
@@ -107,10 +115,20 @@ def _defined_if(name: str, args: list[Any]) -> Iterator[aw.Expression]:
             row = row[0]
 
 
-def _whole(value: Any) -> int:
+def _refuse_floats(name: str, args: list[Any]) -> None:
+    for arg in args:
+        if isinstance(arg, list):
+            _refuse_floats(name, arg)
+        elif arg.kind == OTHER and arg.marks & FRACTIONAL:
+            raise NotSupportedError(f"{name} takes integers, not {arg!r}")
+
+
+def _number(value: Any) -> float:
     value = plain_value(value)
     if isinstance(value, BoolVal | bool):
         return bool(value)
     if isinstance(value, Integral) or (isinstance(value, float) and value.is_integer()):
         return int(value)
-    raise NotSupportedError(f"arcwise takes integers and Booleans from CPMpy, not {value!r}")
+    if isinstance(value, float) and isfinite(value):
+        return value
+    raise NotSupportedError(f"arcwise takes integers and finite floats from CPMpy, not {value!r}")
