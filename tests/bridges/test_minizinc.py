@@ -97,6 +97,7 @@ OPTIONAL = {
 
 def test_every_claim_is_tested():
     claimed = {path.stem.removeprefix("fzn_") for path in LIBRARY.glob("fzn_*.mzn")}
+    claimed -= {"if_then_else_float", "if_then_else_var_float"}  # see test_minizinc_floats.py
     assert claimed == {name + ending for name in GLOBALS for ending in ("", "_reif")} | {*OPTIONAL}
 
 
@@ -266,7 +267,7 @@ def test_the_driver_passes_every_flag_on(driver):
     assert len(parts(driver.solve("var 1..9: x;", "-n", "4"))[0]) == 4
 
 
-def test_floats_are_refused(driver):
+def test_free_floats_are_refused(driver):
     process = driver.attempt("array[1..3] of var 0.0..1.0: f; constraint max(f) > 0.5;")
     assert process.returncode != 0
     assert "no floats" in process.stderr

@@ -406,7 +406,7 @@ def test_a_damaged_file_gets_one_of_our_errors(read):
     [
         ("var float: f;", aw.UnsupportedError, "f is a float variable"),
         ("var 0.0..1e3: f;", aw.UnsupportedError, "no floats"),
-        ("constraint float_le(1.0,2.0);", aw.UnsupportedError, "no floats"),
+        ("constraint float_sin(1.0,2.0);", aw.UnsupportedError, "float_sin is not among"),
         ("constraint int_le(x,2.0);", aw.UnsupportedError, "no floats"),
         ("var set of 1..3: s;", aw.UnsupportedError, "turns them into Booleans"),
         ("constraint int_leq(x,1);", aw.UnsupportedError, "int_leq is unknown.*'int_le'"),

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Final
 
 from arcwise.base.stopping import STOP_SIGNALS
-from arcwise.formats.flatzinc.program import Output, Scalar, Unknown
+from arcwise.formats.flatzinc.program import Output, Sum, Unknown
 
 COMPLETE: Final = "==========\n"
 UNSATISFIABLE: Final = "=====UNSATISFIABLE=====\n"
@@ -16,7 +16,10 @@ UNKNOWN: Final = "=====UNKNOWN=====\n"
 
 
 def solution_text(outputs: Sequence[Output], solution: Mapping[Any, Any]) -> str:
-    def word(item: Scalar) -> str:
+    def word(item: object) -> str:
+        if isinstance(item, Sum):
+            parts = (weight * solution[x.name] for x, weight in item.weights.items())
+            item = float(sum(parts, item.constant))
         return str(solution[item.name] if isinstance(item, Unknown) else item).lower()
 
     lines = []

@@ -14,6 +14,7 @@ from arcwise.base.collector import PausedCollector
 from arcwise.base.errors import Stop
 from arcwise.bridges.minizinc import protocol
 from arcwise.bridges.minizinc.annotations import Advice
+from arcwise.formats.flatzinc.program import Sum
 from arcwise.formats.flatzinc.reader import Instance, unknowns_in
 from arcwise.formats.source import open_source
 from arcwise.parallel.dispatch import solve
@@ -123,6 +124,8 @@ class Run:
         arguments = model, self._budget, self._result.stats, shown
         by_plan = options.phases and options.phases_bind
         may_repeat = by_plan and any(x not in shown for each in options.phases for x in each.names)
+        # Different integers may add up to the same float.
+        may_repeat = may_repeat or any(isinstance(x, Sum) for each in outputs for x in each.items)
         seen: set[str] = set()
         found = solutions_by_plan(*arguments, options) if by_plan else solutions(*arguments)
         with closing(found):

@@ -10,7 +10,7 @@ from typing import Any, Final
 from arcwise.base.errors import UnsupportedError
 from arcwise.base.limits import MAX_INTEGER
 from arcwise.formats.flatzinc.bounding import Bounds, is_bounded
-from arcwise.formats.flatzinc.program import UNBOUNDED, Annotation, Program, Unknown
+from arcwise.formats.flatzinc.program import UNBOUNDED, Annotation, Program, Sum, Unknown
 from arcwise.formats.flatzinc.signatures import VOCABULARY, Meaning
 from arcwise.formats.flatzinc.syntax import parse
 from arcwise.formats.flatzinc.translating import Translation
@@ -39,6 +39,10 @@ class Instance:
 
     def __init__(self, source: Source) -> None:
         program = self.program = parse(source)
+        if _has_floats(program):
+            from arcwise.formats.flatzinc.floats import remove_floats  # it loads `fractions`
+
+            remove_floats(program, source)
         meanings = list(_meanings(program, source))
         _name_cells(program)
         shown = [output.items for output in program.outputs]
@@ -53,7 +57,11 @@ class Instance:
     def has_all_solutions(self, better_than: int | None = None) -> bool:
         """Whether the model is sure to have all solutions, or all with a better objective."""
         program, bounds = self.program, self._bounds
-        if self.guessed and better_than is not None and program.objective is not None:
+        if (
+            self.guessed
+            and better_than is not None
+            and isinstance(program.objective, Unknown | int)
+        ):
             lo, hi = (
                 (better_than + 1, UNBOUNDED) if program.maximize else (-UNBOUNDED, better_than - 1)
             )
@@ -65,6 +73,11 @@ class Instance:
             lo <= bounds.found[x][0] and bounds.found[x][1] <= hi
             for x, (lo, hi) in self.guessed.items()
         )
+
+
+def _has_floats(program: Program) -> bool:
+    named = any("float" in call.name for call in program.calls)
+    return named or bool(program.reals) or isinstance(program.objective, float)
 
 
 def _meanings(program: Program, source: Source) -> Iterator[Meaning]:
@@ -101,6 +114,8 @@ def _name_cells(program: Program) -> None:
 def unknowns_in(value: Any) -> Iterator[Unknown]:
     if isinstance(value, Unknown):
         yield value
+    elif isinstance(value, Sum):
+        yield from value.weights
     elif isinstance(value, list | Annotation):
         for part in value.args if isinstance(value, Annotation) else value:
             yield from unknowns_in(part)

@@ -1,17 +1,18 @@
 """The constraints that a file may call, and the types of their arguments.
 
 In a signature, `i` is an integer variable or constant, `b` a Boolean one, `n` a constant integer
-and `s` a constant set. A capital is an array of such.
+and `s` a constant set; `f` is a float variable or constant, and `r` a constant float.
+A capital is an array of such.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from numbers import Rational
 from typing import Any, Final, NamedTuple, TypeVar
 
 from arcwise.base.errors import ModelError, UnsupportedError, did_you_mean
-from arcwise.formats.flatzinc.program import Call, Unknown
-from arcwise.formats.flatzinc.syntax import NO_FLOATS
+from arcwise.formats.flatzinc.program import Call, Real, Unknown
 from arcwise.model.domain import Domain
 from arcwise.model.expression import Expression
 
@@ -20,7 +21,10 @@ Builder = TypeVar("Builder", bound=Callable[..., Expression])
 _TYPES: Final[dict[str, tuple[str, Callable[[Any], bool]]]] = {
     "i": ("integer", lambda a: not a.is_boolean if type(a) is Unknown else type(a) is int),
     "b": ("Boolean", lambda a: a.is_boolean if type(a) is Unknown else type(a) is bool),
-    "n": ("constant integer", lambda a: type(a) is int),
+    # No file has fractions. They come from float sums that are too fine to scale.
+    "n": ("constant integer", lambda a: type(a) is int or _is_fraction(a)),
+    "f": ("float", lambda a: type(a) in (Real, float, int)),
+    "r": ("constant float", lambda a: type(a) in (float, int)),
     "s": ("constant set", lambda a: isinstance(a, Domain)),
 }
 
@@ -78,22 +82,13 @@ class Vocabulary:
         meaning = self._meanings.get((call.name, len(call.args)))
         if meaning is None:
             raise self._unknown(call)
-        for number, (letter, arg) in enumerate(zip(meaning.signature, call.args, strict=True), 1):
-            noun, fits = _TYPES[letter.lower()]
-            if fits(arg) if letter.islower() else type(arg) is list and all(map(fits, arg)):
-                continue
-            if any(type(item) is float for item in (arg if type(arg) is list else [arg])):
-                raise UnsupportedError(f"{call.name} is given a float: {NO_FLOATS}")
-            wanted = f"one {noun}" if letter.islower() else f"an array of {noun}s"
-            raise ModelError(f"argument {number} of {call.name} has to be {wanted}")
+        check_arguments(call, meaning.signature)
         return meaning
 
     def _unknown(self, call: Call) -> Exception:
         counts = " or ".join(str(count) for name, count in self._meanings if name == call.name)
         if counts:
             return ModelError(f"{call.name} takes {counts} arguments, not {len(call.args)}")
-        if "float" in call.name:
-            return UnsupportedError(f"{call.name}: {NO_FLOATS}")
         hint = did_you_mean(call.name, [name for name, _ in self._meanings])
         return UnsupportedError(
             f"the constraint {call.name} is unknown (compile with `--solver arcwise`){hint}"
@@ -101,6 +96,24 @@ class Vocabulary:
 
 
 VOCABULARY: Final = Vocabulary()
+
+
+def _is_fraction(value: object) -> bool:
+    return isinstance(value, Rational) and not isinstance(value, int)
+
+
+def check_arguments(call: Call, signature: str) -> None:
+    if len(call.args) != len(signature):
+        raise ModelError(f"{call.name} takes {len(signature)} arguments, not {len(call.args)}")
+    for number, (letter, arg) in enumerate(zip(signature, call.args, strict=True), 1):
+        noun, fits = _TYPES[letter.lower()]
+        if fits(arg) if letter.islower() else type(arg) is list and all(map(fits, arg)):
+            continue
+        items = arg if type(arg) is list else [arg]
+        if letter not in "fFrR" and any(type(x) in (Real, float, frozenset) for x in items):
+            raise UnsupportedError(f"argument {number} of {call.name} takes no floats")
+        wanted = f"one {noun}" if letter.islower() else f"an array of {noun}s"
+        raise ModelError(f"argument {number} of {call.name} has to be {wanted}")
 
 
 def same_length(**arrays: list[Any]) -> None:

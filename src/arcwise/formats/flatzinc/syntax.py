@@ -8,7 +8,7 @@ from typing import Any, Final, NoReturn
 
 from arcwise.base.errors import LimitError, ModelError, UnsupportedError
 from arcwise.base.limits import FIXED_INTEGERS, exceeded, limits, require
-from arcwise.formats.flatzinc.program import Annotation, Call, Output, Program, Type, Unknown
+from arcwise.formats.flatzinc.program import Annotation, Call, Output, Program, Real, Type, Unknown
 from arcwise.formats.source import Source, excerpt
 from arcwise.model.domain import Domain, make_domain, merge_intervals
 
@@ -25,7 +25,6 @@ _INTEGER: Final = re.compile(r"[+-]?(?:0x[0-9A-Fa-f]+|0o[0-7]+|([0-9]+))")
 _FLOAT: Final = re.compile(r"[+-]?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?")
 _MOST_DIGITS: Final = 40
 
-NO_FLOATS: Final = "arcwise has integers and Booleans, but no floats"
 NO_SETS: Final = (
     "arcwise has no set variables; `minizinc --solver arcwise` turns them into Booleans"
 )
@@ -118,10 +117,8 @@ class _Parser:
             if not program.maximize and not self._skip("minimize"):
                 self._fail("`satisfy`, `minimize` or `maximize`")
             objective = self._value()
-            if isinstance(objective, float):
-                raise UnsupportedError(f"the objective is a float: {NO_FLOATS}")
-            if not isinstance(objective, Unknown | int):
-                raise ModelError("the objective has to be a variable or an integer")
+            if not isinstance(objective, Unknown | Real | int | float):
+                raise ModelError("the objective has to be a variable or a number")
             program.objective = objective
         self.is_finished = True
 
@@ -132,9 +129,8 @@ class _Parser:
         name, notes = self._name(), self._annotations()
         if name in self._known:
             raise ModelError(f"{name} is declared twice")
-        if is_variable and kind.base in ("float", "set"):
-            reason = NO_FLOATS if kind.base == "float" else NO_SETS
-            raise UnsupportedError(f"{name} is a {kind.base} variable: {reason}")
+        if is_variable and kind.base == "set":
+            raise UnsupportedError(f"{name} is a set variable: {NO_SETS}")
         value: Any = self._value() if self._skip("=") else None
         if value is None and not is_variable:
             raise ModelError(f"the parameter {name} has no value")
@@ -142,24 +138,31 @@ class _Parser:
             self._check_value(name, kind, is_variable, length, value)
         if is_variable and length is None:
             given, value = value, self._declare(name, kind)
-            value.is_introduced = "var_is_introduced" in notes
+            if isinstance(value, Unknown):
+                value.is_introduced = "var_is_introduced" in notes
             if given is not None:
                 self.program.calls.append(Call(f"{kind.base}_eq", [value, given], self._line))
         elif length is not None and value is None:
-            total = len(self.program.unknowns) + length
+            total = len(self.program.unknowns) + len(self.program.reals) + length
             require("variables", total, f"with {name} there are too many variables")
             value = [self._declare(f"{name}[{i + 1}]", kind) for i in range(length)]
         elif kind.base == "int" and kind != Type("int"):
             values = _range(kind.lo, kind.hi) if kind.values is None else kind.values
             for item in [value] if length is None else value:
                 self.program.calls.append(Call("set_in", [item, values], self._line))
+        if kind.ends is not None:
+            for item in [value] if length is None else value:
+                self.program.calls.append(_within(item, kind.ends, self._line))
         self._known[name] = value
-        if kind.base in ("int", "bool"):
+        if kind.base != "set":
             self._note_output(name, value, notes)
 
-    def _declare(self, name: str, kind: Type) -> Unknown:
-        if len(self.program.unknowns) >= limits.variables:
+    def _declare(self, name: str, kind: Type) -> Unknown | Real:
+        if len(self.program.unknowns) + len(self.program.reals) >= limits.variables:
             raise exceeded("variables", "there are too many variables")
+        if kind.base == "float":
+            self.program.reals.append(Real(name, self._line))
+            return self.program.reals[-1]
         self.program.unknowns.append(Unknown(name, self._line, kind))
         return self.program.unknowns[-1]
 
@@ -170,9 +173,11 @@ class _Parser:
             raise ModelError(f"{name} needs a list of {length:,} items")
         for item in [value] if length is None else value:
             if isinstance(item, Unknown):
-                fits = is_variable and item.is_boolean == (kind.base == "bool")
+                fits = is_variable and kind.base == ("bool" if item.is_boolean else "int")
+            elif isinstance(item, Real):
+                fits = is_variable and kind.base == "float"
             elif kind.base == "set":
-                fits = isinstance(item, Domain | float)
+                fits = isinstance(item, Domain | frozenset)
             else:
                 fits = type(item).__name__ == kind.base or (kind.base, type(item)) == ("float", int)
             if not fits:
@@ -211,15 +216,15 @@ class _Parser:
             return Type("set")
         if self._tokens[-1] == "{":
             values = self._value()
-            if isinstance(values, float):
-                return Type("float")
+            if isinstance(values, frozenset):
+                return Type("float", ends=[end for each in sorted(values) for end in (each, each)])
             return Type("int", values.lo, values.hi, values)
         if not self._tokens[-1].lstrip("+-")[:1].isdigit():
             self._fail("a type, `constraint` or `solve`")
         lo = self._atom(self._tokens.pop())
         self._expect("..")
         hi = self._number()
-        return Type("int", lo, hi) if type(lo) is type(hi) is int else Type("float")
+        return Type("int", lo, hi) if type(lo) is type(hi) is int else Type("float", ends=[lo, hi])
 
     def _annotations(self) -> dict[str, list[Any]]:
         notes: dict[str, list[Any]] = {}
@@ -242,7 +247,7 @@ class _Parser:
         return values
 
     def _value(self, in_annotation: bool = False) -> Any:
-        """A set of floats is read as one float, since all that matters is to refuse it."""
+        """Of a range of floats only the ends are kept, since no constraint takes one."""
         tokens = self._tokens
         token = tokens[-1]
         if token[0] == "[":
@@ -300,13 +305,19 @@ def _range(lo: int, hi: int) -> Domain:
     return make_domain(range(lo, hi + 1))
 
 
+def _within(x: Real | float, ends: list[float], line: int) -> Call:
+    if len(ends) == 2:
+        return Call("float_in", [x, *ends], line)
+    return Call("float_dom", [x, ends], line)
+
+
 def _is_range(value: object) -> bool:
     return isinstance(value, Domain) and value.size in (0, value.hi - value.lo + 1)
 
 
-def _set(items: list[Any]) -> Domain | float:
-    if any(isinstance(item, float) for item in items):
-        return 0.0
-    if any(type(item) is not int for item in items):
+def _set(items: list[Any]) -> Domain | frozenset[float]:
+    if any(type(item) not in (int, float) for item in items):
         raise ModelError("a set holds only numbers")
+    if any(isinstance(item, float) for item in items):
+        return frozenset(items)
     return merge_intervals((item, item) for item in items)

@@ -10,7 +10,7 @@ from collections.abc import Hashable, Mapping
 from functools import partial
 from typing import Any, Final
 
-from arcwise.formats.flatzinc.program import Call, Program, Scalar, Unknown
+from arcwise.formats.flatzinc.program import Call, Program, Scalar, Sum, Unknown
 from arcwise.formats.flatzinc.signatures import Meaning
 from arcwise.formats.packer import Packer
 from arcwise.formats.source import Source
@@ -70,9 +70,24 @@ class Translation:
                 packer.add(self._located(condition, call))
         packer.finish()
         source.line = None
-        if program.objective is not None:
+        if isinstance(program.objective, Sum):
+            model.optimise(self._float_term(program.objective), program.maximize)
+        elif isinstance(program.objective, Unknown | int):
             model.optimise(self._term(program.objective), program.maximize)
         return model
+
+    def _float_term(self, total: Sum) -> Expression:
+        """A term whose value is a float. A weight that is no short decimal stays a quotient."""
+        pairs = [(self._term(x), weight) for x, weight in total.weights.items()]
+        if total.constant or not pairs:
+            pairs.append((Constant(1), total.constant))
+        parts = [
+            float(weight) * term
+            if type(weight)(repr(float(weight))) == weight
+            else term / weight.denominator * weight.numerator
+            for term, weight in pairs
+        ]
+        return operation("add", *parts)
 
     def _split(self, call: Call, meaning: Meaning) -> tuple[Hashable, list[Expression]]:
         """A call as its terms, and all else that its meaning depends on."""

@@ -1,4 +1,4 @@
-% This replaces the standard file whole. The floats are named only so that arcwise can refuse them.
+% This replaces the standard file whole.
 predicate bool_clause_reif(array[int] of var bool: yes, array[int] of var bool: no, var bool: holds);
 predicate array_int_maximum(var int: m, array[int] of var int: x);
 predicate array_int_minimum(var int: m, array[int] of var int: x);
