@@ -13,6 +13,7 @@ TOLERATED = [
     ("consistency.observer", "consistency.binary_network"),
     ("model.expression", "model.bounds"),
     ("model.expression", "model.evaluation"),
+    ("model.expression", "model.lookup"),
     ("model.expression", "model.printing"),
 ]
 

@@ -143,6 +143,7 @@ class Model:
         if _checked_name(name) in self.variables:
             raise ModelError(f"there is already a variable named {name!r}")
         total = self.resolve(as_operand(term))[0]
+        require_number(total)
         self.totals = {**self.totals, name: total}
 
     def add(self, constraint: Constraint) -> None:

@@ -19,9 +19,10 @@ from arcwise.formats.values import hashable
 from arcwise.model.domain import Domain, make_domain, merge_intervals
 from arcwise.model.expression import Expression
 from arcwise.model.model import Model
+from arcwise.model.resolving import warned_of_typos
 from arcwise.model.table import table
 
-_SECTIONS: Final = ("variables", "constraints", "wishes", "objective")
+_SECTIONS: Final = ("variables", "totals", "constraints", "wishes", "objective")
 _RANGE: Final = re.compile(
     r"\s*([-+]?\d{1,30})\s*(?:\.\.\s*([-+]?\d{1,30})\s*(?:by\s+(-?[1-9]\d{0,30})\s*)?)?"
 )
@@ -55,15 +56,20 @@ def _read(source: Source, model: Model, files: TableFiles) -> Model:
     for name, entry in document["variables"].items():
         visit("variables", name)
         _declare(model, name, entry, files, source.budget)
+    for name, term in document.get("totals", {}).items():
+        visit("totals", name)
+        if not isinstance(term, str):
+            raise ModelError(f"a total is an expression in quotes, not {excerpt(str(term))}")
+        model.name_total(name, term)
     for label, entry in document.get("constraints", {}).items():
         for position, rule in enumerate(entry if isinstance(entry, list) else [entry]):
             origin = visit("constraints", label, position)
-            model.post(_rule(rule, files), label or None, origin)
+            model.add(warned_of_typos(model.constraint(_rule(rule, files), label or None, origin)))
     for label, entry in document.get("wishes", {}).items():
         for position, wish in enumerate(entry if isinstance(entry, list) else [entry]):
             origin = visit("wishes", label, position)
             rule, weight = _wish(wish, files)
-            model.prefer(model.constraint(rule, label or None, origin), weight)
+            model.prefer(warned_of_typos(model.constraint(rule, label or None, origin)), weight)
     for sense, term in document.get("objective", {}).items():
         visit("objective", sense)
         _require_known([sense], ("minimize", "maximize"))
