@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from arcwise.api.checking import check_propagator
     from arcwise.api.tables import read_table
     from arcwise.model.arithmetic import if_then_else, maximum, minimum
+    from arcwise.model.array import Array
     from arcwise.model.automata import mdd, regular
     from arcwise.model.comparing import all_equal, channel, lex, ordered, precedence
     from arcwise.model.counting import count, global_cardinality, n_values
@@ -38,6 +39,7 @@ else:
         "api.checking": "check_propagator",
         "api.tables": "read_table",
         "model.arithmetic": "if_then_else maximum minimum",
+        "model.array": "Array",
         "model.automata": "mdd regular",
         "model.comparing": "all_equal channel lex ordered precedence",
         "model.counting": "count global_cardinality n_values",
@@ -62,6 +64,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "ANY",
+    "Array",
     "Audit",
     "ChoiceError",
     "Closure",

@@ -40,7 +40,7 @@ from arcwise.base.errors import ModelError
 from arcwise.base.limits import capped_list, guarded, require
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import BOOLEANS, make_domain
-from arcwise.model.expression import Expression, Variable
+from arcwise.model.expression import SUSPECT, Expression, Variable
 from arcwise.model.model import Model
 from arcwise.model.objective import Wish
 from arcwise.model.resolving import resolved_rule, warned_of_typos
@@ -51,7 +51,9 @@ if TYPE_CHECKING:
     from decimal import Decimal
     from fractions import Fraction
 
+    from arcwise.api.names import Inference, Level
     from arcwise.levels.outcome import Outcome, Stats
+    from arcwise.model.array import Array
     from arcwise.solving.options import Event
 
     Number = float | Decimal | Fraction
@@ -84,7 +86,15 @@ class Network:
         return self._model.declare(name, BOOLEANS)
 
     @overload
-    def vars(self, name: str, shape: int, values: Iterable[Any]) -> list[Variable]: ...
+    def vars(self, name: str, shape: int | tuple[int], values: Iterable[Any]) -> list[Variable]: ...
+    @overload
+    def vars(
+        self, name: str, shape: tuple[int, int], values: Iterable[Any]
+    ) -> list[list[Variable]]: ...
+    @overload
+    def vars(
+        self, name: str, shape: tuple[int, int, int], values: Iterable[Any]
+    ) -> list[list[list[Variable]]]: ...
     @overload
     def vars(self, name: str, shape: Sequence[int], values: Iterable[Any]) -> list[Any]: ...
     def vars(self, name: str, shape: int | Sequence[int], values: Iterable[Any]) -> list[Any]:
@@ -97,6 +107,21 @@ class Network:
         require("variables", total, f"with {name!r} there are too many variables")
         with PausedCollector():
             return self._model.declare_array(name, lengths, make_domain(values))
+
+    def array(
+        self, name: str, axes: int | Sequence[int | Iterable[Any]], values: Iterable[Any]
+    ) -> Array:
+        """An array of new variables. Each axis is a length or labels, which name them: `x[Ann][3]`.
+
+        Its operators work element by element, also with lists and NumPy's and pandas' data.
+        """
+        from arcwise.model.array import array_of
+        from arcwise.model.axis import declared_axes
+
+        found = declared_axes(name, axes, len(self._model.variables))
+        with PausedCollector():
+            labels = [axis.keys for axis in found]
+            return array_of(self._model.declare_cells(name, labels, make_domain(values)), found)
 
     def catalogue(self, name: str, source: Any, *, sheet: str | None = None) -> Variable:
         """A new variable over the items of a DataFrame, a CSV file or a sheet of a workbook.
@@ -133,7 +158,7 @@ class Network:
             return constraint
         with PausedCollector():
             constraints = [model.constraint(each, name, origin) for each in _each_rule(rule)]
-        model.constraints.extend(list(map(warned_of_typos, constraints)))
+        model.constraints.extend(_warned_once(constraints))
         return constraints
 
     def remove(self, rule: Constraint | str | Iterable[Constraint | str]) -> None:
@@ -158,14 +183,38 @@ class Network:
         """
         self._model.optimise_in_turn((term, True) for term in (objective, *then))
 
-    def prefer(self, rule: Rule, weight: Number = 1, name: str | None = None) -> Wish:
-        """A wish: if broken, it worsens the first objective, or a cost from 0, by its weight."""
-        caller = sys._getframe(_CALLER)
+    @overload
+    def prefer(self, rule: Rule, weight: Number = 1, name: str | None = None) -> Wish: ...
+    @overload
+    def prefer(
+        self, rule: Iterable[Any], weight: Number | Iterable[Any] = 1, name: str | None = None
+    ) -> list[Wish]: ...
+    def prefer(self, rule: Any, weight: Any = 1, name: str | None = None) -> Wish | list[Wish]:
+        """A wish: if broken, it worsens the first objective, or a cost from 0, by its weight.
+
+        An array or list of rules makes a wish of each, with the weights broadcast to its shape.
+        If any of them is refused, none is made.
+        """
+        caller, model = sys._getframe(_CALLER), self._model
         name = plain_value(name)
         if name is not None and not isinstance(name, str):
             name = str(name)
-        wish = self._model.constraint(rule, name, (caller.f_code.co_filename, caller.f_lineno))
-        return self._model.prefer(warned_of_typos(wish), weight)
+        origin = caller.f_code.co_filename, caller.f_lineno
+        if not _is_several(rule):
+            return model.prefer(warned_of_typos(model.constraint(rule, name, origin)), weight)
+        if _is_several(weight):
+            from arcwise.model.array import weighted
+
+            pairs = list(weighted(rule, weight))
+        else:
+            pairs = [(each, weight) for each in _each_rule(rule)]
+        rules = _warned_once([model.constraint(each, name, origin) for each, _ in pairs])
+        before = len(model.wishes)
+        try:
+            return list(map(model.prefer, rules, (amount for _, amount in pairs)))
+        except BaseException:
+            del model.wishes[before:]
+            raise
 
     @property
     def variables(self) -> Sequence[Variable]:
@@ -192,7 +241,7 @@ class Network:
 
     def enforce(
         self,
-        level: str = "arc",
+        level: Level = "arc",
         *,
         algorithm: str = "auto",
         k: int | None = None,
@@ -216,6 +265,7 @@ class Network:
         from arcwise.parallel.dispatch import check_runner
 
         budget = Budget(time_limit, memory_limit)
+        order = _flat(order)
         settings = Settings(
             algorithm=algorithm, k=k, strong=strong, order=order, workers=workers, exact=exact
         )
@@ -233,8 +283,8 @@ class Network:
         order: Iterable[Any] | None = None,
         value_order: str | Mapping[Any, Iterable[Any]] | None = None,
         learning: bool | None = None,
-        inference: str | None = None,
-        preprocess: str | None = None,
+        inference: Inference | None = None,
+        preprocess: Level | None = None,
         k: int | None = None,
         on_solution: Callable[[Result], object] | None = None,
         executor: Executor | None = None,
@@ -270,7 +320,7 @@ class Network:
         options = Options(
             seed=seed,
             workers=workers,
-            assume=assume,
+            assume=_flat(assume),
             hint=hint,
             order=order,
             value_order=value_order,
@@ -410,7 +460,7 @@ class Network:
 
     def configurator(
         self,
-        level: str = "minimal-domains",
+        level: Level = "minimal-domains",
         *,
         k: int | None = None,
         time_limit: float | None = None,
@@ -579,6 +629,22 @@ def _names(model: Model, over: Iterable[Any] | None) -> Collection[str] | None:
 
 def _kept(keep: Any) -> list[Any]:
     return list(map(plain_value, capped_list(keep) if is_list(keep) else [keep]))
+
+
+def _flat(items: Any) -> Any:
+    """An array's items in one row. Anything else is left as it is."""
+    return getattr(items, "flat", items) if is_array(items) else items
+
+
+def _warned_once(rules: list[Constraint]) -> list[Constraint]:
+    """The rules, after one warning for each misspelt text among them all."""
+    seen: set[str] = set()
+    for rule in rules:
+        if rule.expression.marks & SUSPECT:
+            from arcwise.model.typos import warn_of_typos
+
+            warn_of_typos(rule, seen)
+    return rules
 
 
 def _is_several(rule: object) -> bool:

@@ -102,12 +102,19 @@ class Model:
                 self.variables.popitem()
             raise
 
+    def declare_cells(
+        self, name: str, axes: Sequence[Sequence[object]], domain: Domain
+    ) -> list[Variable]:
+        """The same for each combination of labels, row by row, named `name[Ann][0]` and so on."""
+        names = [_checked_name(name)]
+        for labels in axes:
+            ends = [f"[{label}]" for label in labels] if names else []
+            names = [prefix + end for prefix in names for end in ends]
+        return self.declare_all(names, domain)
+
     def declare_array(self, name: str, shape: Sequence[int], domain: Domain) -> list[Any]:
         """The same in nested lists, named `name[0][0]` and so on."""
-        names = [_checked_name(name)]
-        for length in shape:
-            names = [f"{prefix}[{i}]" for prefix in names for i in range(length)]
-        nested: list[Any] = self.declare_all(names, domain)
+        nested: list[Any] = self.declare_cells(name, list(map(range, shape)), domain)
         for depth in reversed(range(1, len(shape))):
             length = shape[depth]
             nested = [nested[i * length : (i + 1) * length] for i in range(prod(shape[:depth]))]

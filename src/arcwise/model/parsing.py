@@ -245,7 +245,9 @@ class _Parser:
                 return value
             case ast.Attribute(value=owner, attr=name):
                 return self._attribute(owner, self._odd_names.get(name, name), node)
-            case ast.Subscript(value=owner, slice=ast.Constant(value=str(name))):
+            case ast.Subscript(value=owner, slice=ast.Constant(value=str(name))) if (
+                not self._is_label(node)
+            ):
                 return self._attribute(owner, name, node)
             case ast.Name() | ast.Subscript():
                 return self._lookup(node)
@@ -272,6 +274,16 @@ class _Parser:
             case ast.Call(func=ast.Name(id=name)):
                 return self._call(name, node)
         raise ModelError(f"`{self._source(node)}` is not allowed in a rule")
+
+    def _is_label(self, node: ast.expr) -> bool:
+        """Whether its last index is a label of an array, as in `x['Ann']`, and no attribute."""
+        name = ""
+        while isinstance(node, ast.Subscript) and isinstance(node.slice, ast.Constant):
+            name, node = f"[{node.slice.value!s}]{name}", node.value
+        if not isinstance(node, ast.Name):
+            return False
+        name = self._odd_names.get(node.id, node.id) + name
+        return name in self._variables or f"{name}[0]" in self._variables
 
     def _attribute(self, owner: ast.expr, name: str, node: ast.expr) -> Expression:
         if (dotted := self._source(node)) in self._variables:
@@ -302,7 +314,7 @@ class _Parser:
             node = node.value
         if isinstance(node, ast.Name):
             name = self._odd_names.get(node.id, node.id)
-            while indexes and isinstance(indexes[0], int):
+            while indexes and isinstance(indexes[0], int | str):
                 name += f"[{indexes.pop(0)}]"
             found = (self._array(name) if indexes else None) or self._named(name)
         else:

@@ -22,11 +22,15 @@ _MOST_COMPARED: Final = 50_000
 _SHOWN: Final[dict[Any, Any]] = {}
 
 
-def warn_of_typos(rule: Constraint) -> None:
-    """At most once, at the line where the rule was written."""
+def warn_of_typos(rule: Constraint, seen: set[str] | None = None) -> None:
+    """At most once, at the line where the rule was written, and not again for a text `seen`."""
     stray = next(_strays(rule.expression), None)
     if stray is not None:
         text, term, domain = stray
+        if seen is not None:
+            if text in seen:
+                return
+            seen.add(text)
         known = (each for each in islice(domain, _MOST_COMPARED) if isinstance(each, str))
         hint = did_you_mean(text, known) or f"; its values are {domain.text(10)}"
         label = "" if rule.label is None else f'in "{rule.label}": '

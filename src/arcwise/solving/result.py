@@ -92,7 +92,8 @@ class Result:
     def __init__(self, model: Model | None = None) -> None:
         self._model, self._wishes = model, () if model is None else model.wishes
         self.status = Status.UNKNOWN
-        self.solution: Mapping[Any, Any] | None = None
+        #: None without one. It is typed so because `if result:` cannot narrow an attribute.
+        self.solution: Mapping[Any, Any] | Any = None
         #: A number, or with several objectives a tuple of them; None without a solution.
         self.objective: Any = None
         #: No solution has a better objective than this.
@@ -116,7 +117,10 @@ class Result:
 
     @guarded
     def value(self, thing: Any) -> Any:
-        """The value in the solution of an expression, or of a list, dict or array of them."""
+        """The value in the solution of an expression, or of a list, dict or array of them.
+
+        An `Array` gives an ndarray, or a Series or DataFrame if it has labels and pandas is there.
+        """
         from arcwise.solving.values import Valuation
 
         if self.solution is None:

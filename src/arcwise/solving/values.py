@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -64,7 +63,12 @@ class Valuation:
     def _of_array(self, array: Any) -> Any:
         if hasattr(array, "infer_objects"):  # pandas
             return array.map(self.of)
-        numpy = sys.modules["numpy"]
+        import numpy
+
+        from arcwise.model.array import Array, labelled
+
+        if isinstance(array, Array):
+            return labelled(self._of_array(array.to_numpy()), array)
         values = list(map(self.of, array.flat))
         kinds = set(map(type, values))
         if kinds <= {bool, int, float} or kinds == {str}:
