@@ -113,6 +113,14 @@ def test_wide_ranges_are_halved():
     assert net.count(time_limit=20) == 27 * 10**11
 
 
+def test_a_wide_function_of_few_values_is_not_branched_on():
+    net = aw.Network()
+    xs, top = net.vars("x", 4, range(5)), net.var("top", range(10**13))
+    net.add([top == aw.maximum([10**12 * xs[0] + xs[1], 10**11 * xs[2]]), top != 10**11 * xs[3]])
+    count, nodes = nodes_for(net)
+    assert count == len(list(net.solutions())) and nodes < 1000
+
+
 def test_a_total_costs_nothing_and_can_still_be_asked_about():
     net, weights = aw.Network(), [3**i for i in range(14)]
     xs, total = net.vars("x", 14, range(3)), net.var("total", range(3**14 - 5))

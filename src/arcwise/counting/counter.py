@@ -21,6 +21,7 @@ from arcwise.search.paths import GuidingPath
 
 #: With fewer nodes for each dead end, it branches where failure is likeliest.
 _NODES_PER_DEAD_END: Final = 16
+_MOST_HELPER_VALUES: Final = 256
 _NODES_BETWEEN_REPORTS: Final = (1 << 12) - 1
 
 
@@ -148,13 +149,14 @@ class Counter:
     def _begin(self, component: _Component) -> None:
         members, roles = self._splitter.members, self._roles
         at = component.start
-        while at < component.end and roles[i64(members[at])] == HIDDEN:
+        while at < component.end and roles[i64(members[at])] != SHOWN:
             at += 1
-        shown = at
-        while shown < component.end and roles[i64(members[shown])] != SHOWN:
-            shown += 1
-        component.is_existential = shown == component.end
+        component.is_existential = at == component.end
         at = component.start if component.is_existential else at
+        for place in range(component.start, component.end):
+            if self._is_worth_a_branch(i64(members[place]), component.is_existential):
+                at = place
+                break
         component.rank = i64(members[at])
         if _NODES_PER_DEAD_END * self.dead_ends > self.nodes:
             component.rank = self._likeliest_to_fail(component, at)
@@ -162,6 +164,13 @@ class Counter:
         self._path.append(component)
         self._path_bytes += _bytes_of(component)
         self._make_room()
+
+    def _is_worth_a_branch(self, rank: i64, is_existential: bool) -> bool:
+        """A variable of very many values is likely a function of others, so it comes last."""
+        role, size = self._roles[rank], self._splitter.variables[rank].size
+        if role == SHOWN:
+            return size <= WIDE
+        return size <= _MOST_HELPER_VALUES and (is_existential or role != HIDDEN)
 
     def _likeliest_to_fail(self, component: _Component, first: i64) -> i64:
         """Of a member's cluster. Only where dead ends are common is that worth the cache hits of a
@@ -177,7 +186,7 @@ class Counter:
             rank = i64(members[at])
             if self._clusters[rank] != self._clusters[best]:
                 break
-            if component.is_existential or self._roles[rank] != HIDDEN:
+            if self._is_worth_a_branch(rank, component.is_existential):
                 own = float(1 + failures[rank]) * float(variables[best].size)
                 if own > float(1 + failures[best]) * float(variables[rank].size):
                     best = rank
