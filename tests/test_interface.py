@@ -26,7 +26,7 @@ MEMBERS_OF_INSTANCES = {
     "Closure.stats": "removed_values removed_pairs revisions checks seconds",
     "Explanation.steps": "constraint given concluded supposed steps together circular added least",
     "FormatError": "file line cause",
-    "ChoiceError": "choices exclusions",
+    "ChoiceError": "choices exclusions requirements",
 }
 JSON_COMMANDS = [
     "enforce FILE",
@@ -46,7 +46,7 @@ JSON_COMMANDS = [
 ]
 #: Their keys are the user's names.
 BY_VARIABLE = {"domains", "solution", "solutions", "options", "rules_out", "kinds", "arities"}
-BY_VARIABLE |= {"dead", "fixed"}
+BY_VARIABLE |= {"dead", "fixed", "totals"}
 
 
 def signature(function):

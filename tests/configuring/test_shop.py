@@ -48,6 +48,15 @@ def test_attributes_in_python_and_in_text(bikes):
         net.variable("bags")["price"]
 
 
+def test_a_socket_may_be_a_number_or_a_name(tmp_path):
+    (tmp_path / "cpu.csv").write_text("name,socket\na,1700\nb,1851\nc,AM5\n")
+    (tmp_path / "board.csv").write_text("name,socket\nx,1700\ny,1200\n")
+    net = aw.Network()
+    cpu, board = (net.catalogue(name, tmp_path / f"{name}.csv") for name in ("cpu", "board"))
+    net.add(cpu["socket"] == board["socket"])
+    assert list(net.solutions()) == [{"cpu": "a", "board": "x"}]
+
+
 def test_element_by_value():
     net = aw.Network()
     kind, n = net.var("kind", "abc"), net.var("n", [10, 20, 30])
@@ -96,7 +105,9 @@ def test_requirements_ranges_and_defaults_agree_with_brute_force(rng):
             rules = [each for each in rules if str(each) != str(gone)]
     narrowed = net.__copy__()
     narrowed.add(rules)
-    rows = [dict(zip(net._model.variables, r, strict=True)) for r in definitions.all_solutions(narrowed)]
+    rows = [
+        dict(zip(net._model.variables, r, strict=True)) for r in definitions.all_solutions(narrowed)
+    ]
     assert shop.count() == len(rows)
     for x in xs:
         found, expected = set(shop.options(x)), {row[x.name] for row in rows}
@@ -214,7 +225,9 @@ def test_text_that_matches_nothing_gets_one_warning(bikes):
 
 
 def test_a_typo_in_a_file_names_its_line(cli, tmp_path):
-    (tmp_path / "a.toml").write_text("[variables]\nx = ['none']\n[constraints]\nr = \"x != 'nnoe'\"")
+    (tmp_path / "a.toml").write_text(
+        "[variables]\nx = ['none']\n[constraints]\nr = \"x != 'nnoe'\""
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("default")
         assert "a.toml:4: warning: in \"r\": 'nnoe' is not a value of x" in cli("solve a.toml")

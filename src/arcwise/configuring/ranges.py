@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from typing import Any, Final
 
@@ -15,6 +14,7 @@ from arcwise.model.domain import OTHER
 from arcwise.model.expression import Expression
 from arcwise.model.model import Model, require_number
 from arcwise.model.objective import Objective, measure_of
+from arcwise.search.runs import WDEG_BACKTRACKING
 from arcwise.search.schedule import Schedule
 from arcwise.search.search import Search
 from arcwise.solving.guidance import guided_search, joined
@@ -31,7 +31,10 @@ _MOST_DEAD_ENDS: Final = 100_000
 
 
 class Range:
-    """Branch and bound on one engine that stays alive. An exception leaves it unusable."""
+    """Branch and bound on one engine that stays alive. An exception leaves it unusable.
+
+    It learns no clauses: with them, the range of a shop's price takes five times as long.
+    """
 
     def __init__(
         self, model: Model, budget: Budget, known: Sequence[Requirement], term: Expression
@@ -50,7 +53,7 @@ class Range:
         self._searches = [
             Search(
                 guided_search(session, Options(), Objective(whole, bool(up)), cost).branching,
-                Schedule([globals()[os.environ.get("K", "WDEG_LEARNING")]]),
+                Schedule([WDEG_BACKTRACKING]),
             )
             for up, cost in enumerate(self._costs)
         ]

@@ -24,6 +24,8 @@ _SYMBOLS: Final = {"EUR": "\u20ac", "USD": "$", "US$": "$", "GBP": "\xa3", "JPY"
 _NO_CENTS: Final = re.compile(r"(?<=\d[.,])[-\u2013]{1,2}$")
 #: Part numbers and postcodes, which would lose their zeros.
 _CODE: Final = re.compile(r"0\d+")
+#: Names of which some are plain numbers, such as the sockets 1700 and AM5.
+_DESIGNATION: Final = re.compile(r"[1-9][0-9]{0,14}|[A-Za-z][A-Za-z -]*[0-9][\w+-]*")
 
 
 class ColumnError(ModelError):
@@ -50,6 +52,8 @@ def column_values(cells: list[str], budget: Budget) -> list[Any]:
     texts = [cell if isinstance(cell, Number) else tidy(cell) for cell in budget.polling(cells)]
     half = max(sum(map(bool, texts)), 1) / 2
     amounts = [_amount(text) for text in budget.polling(texts)]
+    if any(amounts) and not all(amounts) and all(map(_DESIGNATION.fullmatch, texts)):
+        return [int(text) if text.isdecimal() else str(text) for text in texts]
     if sum(map(bool, amounts)) >= half and not any(map(_CODE.fullmatch, texts)):
         return _numbers(texts, _all_read(texts, amounts, "a number"))
     truths = [TRUTH.get(text.casefold()) for text in texts]
