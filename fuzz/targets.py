@@ -39,7 +39,9 @@ def model(path):
 
 
 def features(path):
-    Path(path).with_name("part.uvl").write_bytes((SAMPLES / "part.uvl").read_bytes())
+    imported = Path(path).with_name("part.uvl")
+    if not imported.exists():
+        imported.write_bytes((SAMPLES / "part.uvl").read_bytes())
     return model(path)
 
 

@@ -353,7 +353,7 @@ def saved(*choices, version=1):
         ("{\n,", "saved.json:2: bad JSON"),
         ("[]", "not saved choices"),
         ("[" * 100_000, "nested too deeply"),
-        (saved(version=2), "version 2, and this arcwise reads up to 1"),
+        (saved(version=3), "version 3, and this arcwise reads up to 2"),
         (saved(version="1"), "whole number"),
         (saved().replace("[]", "[1]"), r"choices\[0\]: expected an object"),
         (saved().replace("[]", "3"), "has to be a list"),

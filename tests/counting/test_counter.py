@@ -148,7 +148,8 @@ def test_limits():
         net.count(time_limit=0.1)
     with pytest.raises(aw.LimitError, match=r"circuit .* memory limit of 97.7 KiB"):
         net.samples(1, memory_limit=100_000)
-    assert colourings(5).count(memory_limit=100) == 580_986  # by listing
+    with pytest.raises(aw.LimitError, match=r"search for the count .* 100 bytes"):
+        colourings(7).count(memory_limit=100)
     shop = net.configurator()
     with mock.patch.dict(vars(aw.limits), counting_bytes=100_000):
         for _ in range(2):

@@ -169,7 +169,7 @@ def test_wishes_keep_their_weights(suffix, maximize, tmp_path):
         ('[objective]\nminimise = "x"', "minimize"),
         ('[objective]\nminimize = "x"\nmaximize = "x"', "not both"),
         ("[objective]\nminimize = 3", "in quotes"),
-        ('[objective]\nminimize = "x / 2"', "integer"),
+        ('[objective]\nminimize = "2 / x"', "number"),
         ("[wishes]\nw = { weight = 2 }", "needs a `rule`"),
         ('[wishes]\nw = { rule = "x > 1", weight = -2 }', "weight"),
     ],

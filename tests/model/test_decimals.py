@@ -37,6 +37,7 @@ def random_sum(rng, xs, number, depth, is_linear=False):
     x, kind = rng.choice(xs), rng.randrange(5 if is_linear else 11) if depth else 0
     if kind == 0:
         picked = aw.element([number(rng) for _ in range(3)], rng.choice(xs[:3]))
+        x = xs[0] + 2 * xs[1] - xs[2] if rng.random() < 0.3 else x
         return rng.choice([x, number(rng) * x, x * number(rng), picked, number(rng) * (x == 1)])
     a, b = (random_sum(rng, xs, number, depth - 1, is_linear) for _ in range(2))
     return [
@@ -58,7 +59,7 @@ def random_sum(rng, xs, number, depth, is_linear=False):
 def test_rules_agree_with_python(rng):
     net, number = aw.Network(), NUMBERS[rng.choice(list(NUMBERS))]
     xs = variables(rng, net, number)
-    left = random_sum(rng, xs, number, rng.randint(1, 2))
+    left = random_sum(rng, xs, number, rng.randint(0, 2))
     point = aw.Result()
     point.solution = {
         x.name: rng.choice([v for v in x.domain if v >= 0] or [*x.domain]) for x in xs
@@ -95,7 +96,12 @@ def has_judge(term):
 
 def test_python_is_asked_only_where_a_tie_could_go_either_way():
     x, y = aw.Network().vars("x", 2, range(1000))
-    for rule in 12.34 * x + y <= 150.005, 0.5 * x - y / 4 == 3, Fraction(1, 3) * x < y:
+    for rule in (
+        12.34 * x + y <= 150.005,
+        0.5 * x - y / 4 == 3,
+        Fraction(1, 3) * x < y,
+        (x + y) / 30 > 0.4,
+    ):
         assert not has_judge(with_integers(rule)) and with_integers(rule) is not rule
     assert has_judge(with_integers(12.34 * x + y <= 150))
 
@@ -185,7 +191,7 @@ def test_steering_speaks_in_the_users_numbers(capsys):
 def test_what_cannot_be_optimised_is_refused(term):
     net = aw.Network()
     net.var("x", range(3)), net.var("y", range(1, 3)), net.var("s", "ab")
-    with pytest.raises(aw.ModelError, match="an objective has to be a number"):
+    with pytest.raises(aw.ModelError, match="has to be a number"):
         net.minimize(term)
     for weight in float("nan"), Decimal("NaN"), -0.5, 1j, "1":
         with pytest.raises(aw.ModelError, match="weight"):

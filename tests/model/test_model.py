@@ -77,7 +77,7 @@ def test_printed_rules_parse_back(rng):
         ("X > 1", "did you mean 'x'"),
         ("__import__('os').system('true')", "not allowed"),
         ("open('f')", "no function named 'open'"),
-        ("x.real > 0", "not allowed"),
+        ("x.real > 0", "no catalogue"),
         ("x & y", "not a Boolean"),
         ("abs(x, y)", "wrong arguments"),
     ],

@@ -147,7 +147,7 @@ def test_arrays_take_any_mix_of_indexes():
         ("[1, 2][i][i]", "a row for each index"),
         ("i[i]", "a list of items"),
         ("[1, 2][i / 2]", "whole number"),
-        ("[1, 2]['i']", "whole number"),
+        ("[1, 2]['i']", "not allowed"),
         ("q[i]", "no variable named 'q'"),
     ],
 )

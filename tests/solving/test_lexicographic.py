@@ -87,7 +87,7 @@ def test_one_objective_replaces_several_and_a_bad_one_replaces_nothing():
     net, x, y, z = shop()
     net.minimize(x, y)
     with pytest.raises(aw.ModelError):
-        net.minimize(z, x / 2)
+        net.minimize(z, x / y)
     assert net.solve().objective == net.enforce().network.solve().objective == (0, 4)
     net.maximize(z)
     assert net.solve().objective == 4

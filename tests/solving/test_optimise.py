@@ -82,12 +82,12 @@ def test_the_objective_survives_enforcing_and_pickling():
     assert pickle.loads(pickle.dumps(net.enforce("bounds").network)).solve().objective == 11
 
 
-def test_an_objective_has_to_be_an_integer():
+def test_an_objective_has_to_be_a_weighted_sum():
     net = golomb(3)
-    with pytest.raises(aw.ModelError, match="integer"):
-        net.minimize("x[0] / 2")
+    with pytest.raises(aw.ModelError, match="number"):
+        net.minimize("x[0] / x[1]")
     with pytest.raises(aw.ModelError, match="weight"):
-        net.prefer("x[0] > 1", weight=0.5)
+        net.prefer("x[0] > 1", weight=-0.5)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -130,7 +131,9 @@ class Configurator:
         model, x = self._state.model, plain_value(x)
         is_rule = isinstance(x, Expression | Constraint) and not isinstance(x, Variable)
         if isinstance(x, str) and x not in model.variables:
-            is_rule = x in model.totals or not x.isidentifier()
+            is_rule = any(str(each) == x.strip() for each in requirements(self._choices)) or bool(
+                re.search(r"[<>=(.]|\b(?:and|or|not|in)\b", x)
+            )
         with self._state.lock():
             choices = self._choices
             gone: list[Choice | Requirement] = []

@@ -207,7 +207,7 @@ class Network:
 
             pairs = list(weighted(rule, weight))
         else:
-            pairs = [(each, weight) for each in _each_rule(rule)]
+            pairs = [(model.constraint(each, name, origin), weight) for each in _each_rule(rule)]
         rules = _warned_once([model.constraint(each, name, origin) for each, _ in pairs])
         before = len(model.wishes)
         try:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any, Final
 
@@ -28,8 +30,9 @@ from arcwise.formats.sheets.sheet import (
 )
 from arcwise.formats.source import excerpt
 from arcwise.model.catalogue import Catalogue
+from arcwise.model.domain import is_missing
 
-_TOTAL: Final = re.compile(r"(?i)(?:grand |sub)?(?:totals?|sum|summe|gesamt):?")
+_TOTAL: Final = re.compile(r"(?i)(?:grand |sub)?(?:totals?|sum|summe|gesamt|average):?")
 
 
 def read_catalogue(
@@ -48,7 +51,16 @@ def read_catalogue(
         given = frame.columns[0].tolist()
         items = [plain_value(given[line - 1]) for line, _ in rows]
         items = [tidy(item) if isinstance(item, str) else item for item in items]
-        return _catalogue(frame, header, rows, 0, items)
+        catalogue = _catalogue(frame, header, rows, 0, items)
+    exact = {}
+    for heading, column in zip(frame.headings[1:], frame.columns[1:], strict=True):
+        cells = column.tolist()
+        values = [cells[line - 1] for line, _ in rows]
+        kinds = {type(value) if not is_missing(value) else None for value in values}
+        if kinds - {int} in ({Decimal}, {Fraction}):
+            exact[tidy(heading)] = dict(zip(items, values, strict=True))
+    faults = {name: cause for name, cause in catalogue.faults.items() if name not in exact}
+    return Catalogue(items, {**catalogue.attributes, **exact}, faults)
 
 
 def catalogue_in(sheets: Sequence[Sheet]) -> Catalogue:
@@ -100,7 +112,8 @@ def _is_title(row: Header, below: Header, widest: int) -> bool:
         any(re.match(r"\s*\d", row.cells[at]) for at in own),
         not any(is_number(below.cells[at]) for at in next_),
     )
-    return width == 1 or (signs[-1] and (sum(signs) > 2 or 2 * width <= widest))
+    is_label = row.cells[own[0]].rstrip().endswith(":") or not set(next_[1:]) <= set(own)
+    return width == 1 or (signs[-1] and (is_label or sum(signs) > 2 or 2 * width <= widest))
 
 
 def _filled_rows(sheet: Sheet, header: Header) -> list[Record]:

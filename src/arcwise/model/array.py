@@ -97,6 +97,15 @@ class Array:
         """Its items in a NumPy array of objects, which pairs with any array by position."""
         return self._grid.cells.copy()
 
+    def _by_label(self) -> dict[Any, Any] | None:
+        """Its cells as `element` looks them up, if it has one axis and that has labels."""
+        cells, axes = self._grid
+        return (
+            dict(zip(axes[0].keys, cells, strict=True))
+            if len(axes) == 1 and not axes[0].plain
+            else None
+        )
+
     def __len__(self) -> int:
         return self.shape[0]
 

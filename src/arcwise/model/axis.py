@@ -32,6 +32,8 @@ class Axis:
         self, labels: Sequence[Any], source: Sequence[Any] | None, plain: bool = False
     ) -> None:
         self.labels, self.source, self.plain = labels, source, plain
+        #: Whether a list of indexes has picked them.
+        self.is_listed = False
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -77,6 +79,12 @@ class Axis:
         start, stop, step = map(_key, (cut.start, cut.stop, cut.step))
         if step is not None and (type(step) is not int or not step):
             raise ModelError(f"the step of a slice is a whole number but 0, not {shown(step)}")
+        for end in (start, stop) if self.has_integer_labels else ():
+            if type(end) is int and end > len(self):
+                raise ModelError(
+                    f"a slice goes by position, and there is no position {end} on an axis of "
+                    f"{len(self)}; pick integer labels with a list or a range"
+                )
         if start is not None and type(start) is not int:
             start = self.place(start)
         if stop is not None and type(stop) is not int:
@@ -87,7 +95,9 @@ class Axis:
     def part(self, places: slice | Iterable[int]) -> Axis:
         labels = self.labels
         kept = labels[places] if isinstance(places, slice) else [labels[at] for at in places]
-        return Axis(kept, self.source or self.keys, self.plain)
+        part = Axis(kept, self.source or self.keys, self.plain)
+        part.is_listed = self.is_listed or not isinstance(places, slice)
+        return part
 
     def has_labels_of(self, other: Axis) -> bool:
         return self.places.keys() == other.places.keys()
@@ -155,7 +165,7 @@ def paired(one: Axis, other: Axis) -> tuple[Axis, list[int] | None]:
             return one, _order(one, other)
         if not second.plain and len(one) == len(other):
             return second, None
-    elif not _are_kin(one, other):
+    elif not _are_kin(one, other) or _is_shuffled(one, other):
         return one, _order(one, other)
     if len(one) != len(other):
         return (other if len(one) == 1 else one), None
@@ -167,6 +177,12 @@ def _are_kin(one: Axis, other: Axis) -> bool:
     if one.source is None or other.source is None:
         return False
     return one.source is other.source or list(one.source) == list(other.source)
+
+
+def _is_shuffled(one: Axis, other: Axis) -> bool:
+    """Whether a list has put the same labels in another order."""
+    is_listed = one.is_listed or other.is_listed
+    return is_listed and len(one) == len(other) == len(one.places) and one.has_labels_of(other)
 
 
 def _order(one: Axis, other: Axis) -> list[int] | None:

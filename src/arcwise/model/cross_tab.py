@@ -15,8 +15,12 @@ from arcwise.model.expression import Expression, Variable
 
 # A spreadsheet saves its Booleans in the language of its user.
 TRUTH: Final = {
-    **dict.fromkeys(("true", "yes", "y", "on", "wahr", "vrai", "verdadero", "vero", "waar"), True),
-    **dict.fromkeys(("false", "no", "n", "off", "falsch", "faux", "falso", "onwaar"), False),
+    **dict.fromkeys(
+        ("true", "yes", "y", "on", "wahr", "vrai", "verdadero", "vero", "waar", "ja", "oui"), True
+    ),
+    **dict.fromkeys(
+        ("false", "no", "n", "off", "falsch", "faux", "falso", "onwaar", "nein", "non"), False
+    ),
 }
 _CHECK_MARKS: Final = frozenset("\u2713\u2714\u2705\u2611\u221a")
 _TICKS: Final = {

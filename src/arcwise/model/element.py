@@ -121,6 +121,8 @@ def element(items: Iterable[object], *indexes: object) -> Expression:
     """
     if not indexes:
         raise ModelError("element needs an index: element(items, i) or element(matrix, i, j)")
+    if (labels := getattr(items, "_by_label", None)) is not None and len(indexes) == 1:
+        items = labels() or items
     if is_series(items) and len(indexes) == 1:
         key = as_operand(indexes[0])
         if isinstance(key, Unparsed):

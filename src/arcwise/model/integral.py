@@ -10,7 +10,7 @@ from typing import Any, Final
 
 from arcwise.model.bounds import is_native
 from arcwise.model.constraint import constraint_of
-from arcwise.model.domain import BOOLEAN, OTHER
+from arcwise.model.domain import BOOLEAN, OTHER, make_domain
 from arcwise.model.evaluation import evaluator
 from arcwise.model.expression import (
     COMPARISONS,
@@ -19,6 +19,8 @@ from arcwise.model.expression import (
     Function,
     Holds,
     Operation,
+    Variable,
+    operation,
 )
 from arcwise.model.predicate import Predicate
 from arcwise.model.scaled import NotScalableError, Scaled, Scaler, add, to_whole
@@ -27,6 +29,7 @@ from arcwise.model.scaled import NotScalableError, Scaled, Scaler, add, to_whole
 _FAR: Final = 1 << 60
 #: A context of fewer digits would round what is taken to be exact.
 _FEWEST_DIGITS: Final = 20
+_MOST_TRIED: Final = 16
 
 
 class Judged(Function):
@@ -77,27 +80,66 @@ def with_integers(term: Expression) -> Expression:
 
 def _comparison(term: Operation) -> Expression:
     """The scaled sum decides, but for a band as wide as the error. Within that, Python does."""
-    op, (left, right) = term.op, map(_operand, term.args)
+    op, integers = term.op, list[Expression]()
+    left, right = (_operand(arg, integers) for arg in term.args)
     if op in ("gt", "ge"):
         left, right = right, left
     add(left, right, -1)
     (whole,) = to_whole([left.parts])
     total, error = whole.term, Fraction(1.01 * left.error) + whole.slack()
     low, high = ((each - left.constant) / whole.unit for each in (-error, error))
-    if op in ("eq", "ne"):
-        least, most = _near(ceil(low)), _near(floor(high))
-        rule = total == least if least == most else (total >= least) & (total <= most)
-        if error and least <= most:
-            rule &= _judged(Operation("eq", term.args, BOOLEAN))
-        return rule if op == "eq" else ~rule
-    is_strict = op in ("lt", "gt")
-    surely, perhaps = (_near(ceil(each) - 1 if is_strict else floor(each)) for each in (low, high))
-    rule = total <= perhaps
-    return rule if surely == perhaps else rule & ((total <= surely) | _judged(term))
+    is_equation, is_strict = op in ("eq", "ne"), op in ("lt", "gt")
+    if is_equation:
+        band = range(_near(ceil(low)), _near(floor(high)) + 1)
+        rule = (total >= band.start) & (total < band.stop) if len(band) != 1 else total == band[0]
+        term = Operation("eq", term.args, BOOLEAN)
+    else:
+        ends = [_near(ceil(each) - 1 if is_strict else floor(each)) for each in (low, high)]
+        band, rule = range(ends[0] + 1, ends[1] + 1), total <= ends[1]
+    if error and band:
+        failing = _failing(term, left, integers, band)
+        if failing is None:
+            judged = _judged(term)
+            rule &= judged if is_equation else (total < band.start) | judged
+        elif not is_equation and failing == [*band[len(band) - len(failing) :]]:
+            rule = total <= band[-1] - len(failing)
+        else:
+            rule = operation("and", rule, *(total != each for each in failing))
+    return ~rule if op == "ne" else rule
 
 
-def _operand(term: Expression) -> Scaled:
-    scaled = Scaler(with_integers, exact=False).scale(term)
+def _failing(
+    term: Operation, scaled: Scaled, integers: list[Expression], band: range
+) -> list[int] | None:
+    """The totals of a band that Python rejects, if the total is all that it depends on."""
+    if len(integers) != 1 or len(scaled.parts) != 1 or len(band) > _MOST_TRIED:
+        return None
+    (part,), (integer,) = scaled.parts, integers
+    if len(part.numbers) != 1 or not part.numbers[0] or part.build([1]) is not integer:
+        return None
+    sign = 1 if part.numbers[0] > 0 else -1
+    stand_in = Variable("total", make_domain(range(2)))
+    alone = _substituted(term, integer, stand_in)
+    if [x is stand_in for x in constraint_of(alone).scope] != [True]:
+        return None
+    holds = evaluator(alone, {stand_in.name: 0})
+    return [total for total in band if not holds([sign * total])]
+
+
+def _substituted(term: Expression, old: Expression, new: Expression) -> Expression:
+    if term is old or not term.args:
+        return new if term is old else term
+    return term.with_args([_substituted(arg, old, new) for arg in term.args])
+
+
+def _operand(term: Expression, integers: list[Expression]) -> Scaled:
+    """The integer terms within it are added to the list."""
+
+    def rewrite(integer: Expression) -> Expression:
+        integers.append(integer)
+        return with_integers(integer)
+
+    scaled = Scaler(rewrite, exact=False).scale(term)
     # Python refuses to mix a Decimal with the others, and that error is not to be lost.
     if Decimal in scaled.kinds and (len(scaled.kinds) > 1 or getcontext().prec < _FEWEST_DIGITS):
         raise NotScalableError

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from decimal import Decimal, localcontext
 from fractions import Fraction
-from math import ceil, inf
+from math import ceil, inf, lcm
 from typing import Any, NamedTuple
 
 from arcwise.base.errors import ModelError
 from arcwise.base.limits import FIXED_INTEGERS
+from arcwise.model.bounds import fits_engine
 from arcwise.model.constraint import constraint_of
 from arcwise.model.evaluation import evaluator
 from arcwise.model.expression import Expression, operation
@@ -50,9 +51,11 @@ class Measure:
             scaled = Scaler(lambda part: part, exact=True).scale(term)
         except NotScalableError:
             raise ModelError(
-                "an objective has to be a number: a sum of finite weights times integer terms, or "
-                "the least, greatest or product of such sums if their digits are few"
+                "an objective or a total has to be a number: a sum of finite weights times integer "
+                "terms. Within a product, `abs`, `min` or `max` the weights must have few digits, "
+                "so round those that were worked out, as with `.round(2)`"
             ) from None
+        self._term = term
         self._kinds, self._constant = scaled.kinds, scaled.constant
         (self._exact,), (whole,) = to_whole([scaled.parts], inf), to_whole([scaled.parts])
         self._names = [x.name for x in constraint_of(self._exact.term).scope]
@@ -75,6 +78,17 @@ class Measure:
             with localcontext(prec=60):
                 return Decimal(value.numerator) / value.denominator
         return float(value) if self._kinds else int(value)
+
+    def rounded_once(self) -> Expression:
+        """For floats, a term whose value in Python is `number` of the exact one, if one fits."""
+        whole, offset = self.first
+        if self._kinds != {float} or whole.rest:
+            return self._term
+        below = lcm(whole.unit.denominator, offset.denominator)
+        factor, added = int(whole.unit * below), int(offset * below)
+        above = whole.term if factor == 1 else factor * whole.term
+        above = above + added if added else above
+        return above / below if fits_engine(above) else self._term
 
     def held_at(self, value: Fraction) -> Iterator[Expression]:
         """Rules that together say that it has a value, which some solution gives it."""

@@ -151,6 +151,7 @@ class Model:
             raise ModelError(f"there is already a variable named {name!r}")
         total = self.resolve(as_operand(term))[0]
         require_number(total)
+        total = measure_of(total).rounded_once() if total.kind == OTHER else total
         self.totals = {**self.totals, name: total}
 
     def add(self, constraint: Constraint) -> None:

@@ -12,7 +12,7 @@ from arcwise.base.errors import ModelError
 from arcwise.formats.cell_values import Number, number_readings, tidy
 from arcwise.formats.sheets.sheet import Unreadable
 from arcwise.formats.source import excerpt
-from arcwise.model.cross_tab import TRUTH
+from arcwise.model.cross_tab import TRUTH, tick
 
 _CURRENCY: Final = re.compile(
     r"^([-+\u2212]?)({0}) ?| ?({0})$".format(
@@ -24,6 +24,7 @@ _SYMBOLS: Final = {"EUR": "\u20ac", "USD": "$", "US$": "$", "GBP": "\xa3", "JPY"
 _NO_CENTS: Final = re.compile(r"(?<=\d[.,])[-\u2013]{1,2}$")
 #: Part numbers and postcodes, which would lose their zeros.
 _CODE: Final = re.compile(r"0\d+")
+_WITH_UNIT: Final = re.compile(r"(-?[0-9][0-9., ]*) ([^\W\d]{1,5})")
 #: Names of which some are plain numbers, such as the sockets 1700 and AM5.
 _DESIGNATION: Final = re.compile(r"[1-9][0-9]{0,14}|[A-Za-z][A-Za-z -]*[0-9][\w+-]*")
 
@@ -52,14 +53,29 @@ def column_values(cells: list[str], budget: Budget) -> list[Any]:
     texts = [cell if isinstance(cell, Number) else tidy(cell) for cell in budget.polling(cells)]
     half = max(sum(map(bool, texts)), 1) / 2
     amounts = [_amount(text) for text in budget.polling(texts)]
-    if any(amounts) and not all(amounts) and all(map(_DESIGNATION.fullmatch, texts)):
-        return [int(text) if text.isdecimal() else str(text) for text in texts]
-    if sum(map(bool, amounts)) >= half and not any(map(_CODE.fullmatch, texts)):
+    filled = list(filter(None, texts))
+    ticks, are_words = list(map(tick, texts)), all(text.casefold() in TRUTH for text in filled)
+    if not any(amounts) and True in ticks and None not in ticks and not are_words:
+        return ticks
+    units = {match[2] if (match := _WITH_UNIT.fullmatch(text)) else None for text in filled}
+    if len(units) == 1 and None not in units and not any(amounts):
+        bare = [text.rpartition(" ")[0] for text in texts]
+        return _numbers(texts, _all_read(texts, list(map(_amount, bare)), "a number"))
+    if any(map(_CODE.fullmatch, texts)):
+        return [str(text) or None for text in texts]
+    if not all(map(_amount, filled)) and all(map(_DESIGNATION.fullmatch, filled)):
+        return list(map(_text_or_integer, texts))
+    if sum(map(bool, amounts)) >= half:
         return _numbers(texts, _all_read(texts, amounts, "a number"))
     truths = [TRUTH.get(text.casefold()) for text in texts]
     if len(truths) - truths.count(None) > half:
         return _all_read(texts, truths, "yes or no")
-    return [str(text) or None for text in texts]
+    return list(map(_text_or_integer, texts))
+
+
+def _text_or_integer(text: str) -> str | int | None:
+    """1700 is the same value whatever else its column holds."""
+    return int(text) if text.isdecimal() and len(text) < 16 else str(text) or None
 
 
 def is_number(cell: str) -> bool:
