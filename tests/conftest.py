@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -29,3 +30,16 @@ def cli(tmp_path, monkeypatch, capsys):
         return json.loads(printed.out) if "--json" in line and printed.out else "".join(printed)
 
     return call
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """For one module only: Playwright keeps an event loop running in this thread."""
+    api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        pytest.skip("there is no chromium on PATH")
+    quiet = "background-networking component-update sync quic".split()
+    with api.sync_playwright() as playwright:
+        flags = ["--no-first-run", *(f"--disable-{feature}" for feature in quiet)]
+        yield playwright.chromium.launch(executable_path=chromium, args=flags)

@@ -9,6 +9,7 @@ import click
 import pytest
 
 import arcwise as aw
+import arcwise.web
 from arcwise.cli.main import COMMANDS, _commands, run
 from tests.support.paths import ROOT
 
@@ -71,6 +72,7 @@ def api_lines():
             for member in PARTLY_INTERNAL.get(name, " ".join(members)).split():
                 part = getattr(found, member)
                 yield f"{name}.{member}" + (signature(part) if is_function(part) else "")
+    yield f"web.app{signature(arcwise.web.app)}"
 
 
 def flag_lines(command=_commands, words="arcwise"):

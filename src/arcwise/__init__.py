@@ -1,6 +1,7 @@
 """Constraint propagation: what is still possible, at any strength, and why.
 
-The names exported here are the public interface. Every submodule is internal.
+The names exported here are the public interface. Of the submodules, only `web` and those of
+`bridges` that the manual names are public too.
 """
 
 from importlib import import_module

@@ -3,6 +3,7 @@
 import json
 import pickle
 import warnings
+from decimal import Decimal
 
 import pandas as pd
 import pytest
@@ -231,3 +232,22 @@ def test_a_typo_in_a_file_names_its_line(cli, tmp_path):
     with warnings.catch_warnings():
         warnings.simplefilter("default")
         assert "a.toml:4: warning: in \"r\": 'nnoe' is not a value of x" in cli("solve a.toml")
+
+
+def test_a_budget_may_be_the_price_that_is_shown(pcs):
+    for name in ("cpu", "gpu", "case"):
+        for item in pcs.variable(name).domain:
+            shop = pcs.configurator()
+            if item in shop.options(name):
+                shop.choose(name, item)
+                least = shop.bounds("price")[0]
+                shop.require(f"price <= {least}")
+                assert shop.bounds("price") == (least, least)
+
+
+def test_decimals_in_a_frame_stay_exact():
+    net = aw.Network()
+    prices = pd.DataFrame({"price": [Decimal("0.10"), Decimal("0.20")]}, index=["a", "b"])
+    x, y = net.catalogue("x", prices), net.catalogue("y", prices)
+    net.add(x["price"] + y["price"] == Decimal("0.3"))
+    assert net.count() == 2

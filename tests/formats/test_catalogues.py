@@ -36,6 +36,8 @@ def assert_plain(catalogue):
     [
         PLAIN,
         "Parts, in spring\n" + PLAIN,
+        "Supplier:;ACME\n" + PLAIN,
+        "Price list;;Spring\n" + PLAIN,
         "Parts;;\nExported;2030-01-02\n\n" + PLAIN.replace("\n", "\n;;\n"),
         PLAIN.replace(";", " \t "),
         PLAIN.removeprefix("name"),

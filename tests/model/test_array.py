@@ -316,3 +316,23 @@ def test_values_come_under_their_labels(net, x, monkeypatch):
     assert type(value(bare)) is type(value(x["Ann"])) is np.ndarray
     monkeypatch.setitem(sys.modules, "pandas", None)
     assert value(x).tolist() == [["off"] * 4] * 3
+
+
+def test_labels_that_are_reordered_or_misspelt_do_not_pair_by_position():
+    net = aw.Network()
+    x = net.array("x", [["Ann", "Bob"]], range(3))
+    y = net.array("y", [["Ann", "Bob"]], range(3))
+    net.add([x == pd.Series({"Ann": 1, "Bob": 2}), y[["Bob", "Ann"]] == x])
+    assert net.solve().value(y).to_dict() == {"Ann": 1, "Bob": 2}
+    week = net.array("week", [["Ann", "Bob"], 2], range(3))
+    with pytest.raises(aw.ModelError, match="Bbo"):
+        week * pd.Series({"Ann": 1, "Bbo": 2})
+    with pytest.raises(aw.ModelError, match="a slice goes by position"):
+        net.array("years", [[2030, 2031]], range(3))[2030:2031]
+
+
+def test_element_of_an_array_goes_by_label():
+    net = aw.Network()
+    x, who = net.array("x", [["Ann", "Bob"]], range(3)), net.var("who", ["Bob", "Ann"])
+    net.add([x == [1, 2], aw.element(x, who) == 2])
+    assert [each["who"] for each in net.solutions()] == ["Bob"]

@@ -161,11 +161,7 @@ class Configurator:
     def why_not(self, x: str | Variable, value: Any) -> Explanation:
         """Why a value is not on offer, from a minimal set of choices. False if it is on offer."""
         choice = choice_of(self._variable(x), value, chosen=True)
-        choices = self._choices
-        # Another choice for x is the dullest reason, so it is the last to be blamed.
-        rest = _without_choice(choices, choice.name)
-        own = tuple(each for each in picks(choices) if each.chosen and each.name == choice.name)
-        return Explanation(self._state.why_not(rest + own, (choice,)))
+        return Explanation(self._state.why_not(self._choices, (choice,)))
 
     def count(self) -> int:
         """How many solutions keep the choices and exclusions: exact, whatever the level.

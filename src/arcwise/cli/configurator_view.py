@@ -43,7 +43,7 @@ class ConfiguratorView:
         return {term: self.configurator.bounds(term) for term in self.terms}
 
     def offer(self) -> Offer:
-        return {name: self.options(name) for name in self.model.variables}
+        return self.configurator._state.offer(self.configurator._choices)
 
     def options(self, name: str) -> Domain | None:
         try:

@@ -19,7 +19,7 @@ from arcwise.cli.output import ExitStatus, print_error
 
 #: Each is the `command` of the module of that name, which is imported only when it is asked for.
 COMMANDS: Final = (
-    "enforce solve sample explain audit configure trace check info generate compare minizinc"
+    "enforce solve sample explain audit configure serve trace check info generate compare minizinc"
 ).split()
 _OBJECTS_BETWEEN_COLLECTIONS: Final = 100_000
 

@@ -45,6 +45,16 @@ def _set_limits(ctx: click.Context, _option: click.Parameter, settings: tuple[st
         ctx.find_root().call_on_close(partial(setattr, sizes.limits, name, before))
 
 
+size_limits = click.option(
+    "--limit",
+    multiple=True,
+    expose_value=False,
+    callback=_set_limits,
+    metavar="NAME=VALUE",
+    help=f"Change a limit on size; may be repeated. NAME is one of {', '.join(sizes.NAMES)}.",
+)
+
+
 def limits(command: _Command) -> _Command:
     time_limit = click.option(
         "--time-limit",
@@ -58,15 +68,7 @@ def limits(command: _Command) -> _Command:
         metavar="SIZE",
         help="Refuse a structure larger than this, such as 500M or 2G.",
     )
-    limit = click.option(
-        "--limit",
-        multiple=True,
-        expose_value=False,
-        callback=_set_limits,
-        metavar="NAME=VALUE",
-        help=f"Change a limit on size; may be repeated. NAME is one of {', '.join(sizes.NAMES)}.",
-    )
-    return time_limit(memory_limit(limit(command)))
+    return time_limit(memory_limit(size_limits(command)))
 
 
 colors = click.option(

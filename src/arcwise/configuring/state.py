@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, Final
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import LimitError
-from arcwise.configuring.choice import Choices, Requirement, requirements, settings
+from arcwise.configuring.choice import Choices, Requirement, picks, requirements, settings
 from arcwise.configuring.counting import Circuits
 from arcwise.configuring.domain_oracle import DomainOracle, EnforcingOracle, PropagatingOracle
 from arcwise.configuring.exact_oracle import ExactOracle
@@ -61,6 +61,17 @@ class ConfiguratorState:
         with self.lock():
             return self._options(choices, names)
 
+    def offer(self, choices: Choices) -> dict[str, Domain | None]:
+        """The options of all variables. None stands for those that are too many to prove."""
+        with self.lock():
+            self._options(choices, ())
+            assert self._offer is not None
+            known = self._offer[1]
+            for name in [name for name, left in known.items() if left is None]:
+                with suppress(TooManyOptionsError):
+                    self._options(choices, [name])
+            return {name: known[name] for name in self.model.variables}
+
     def _options(self, choices: Choices, names: Iterable[str]) -> list[Domain]:
         budget = self._new_budget()
         if self._offer is None or self._offer[0] != choices:
@@ -95,6 +106,10 @@ class ConfiguratorState:
         from arcwise.explain.why.question import why
 
         model = self.model
+        # Another choice for the same variable is the dullest reason, so it is blamed last.
+        names = {each.name for each in picks(wanted)}
+        own = {each for each in picks(choices) if each.chosen and each.name in names}
+        choices = tuple(sorted(choices, key=own.__contains__))
         with self.lock(), self._opened(budget := self._new_budget(), choices + wanted) as oracle:
             if oracle.allows(choices + wanted):
                 return Reasoning(on_offer=True)

@@ -40,7 +40,7 @@ def read_assignment(
 
 
 def _read_json(source: Source, text: str, model: Model) -> dict[str, Any]:
-    values = parse_json(source, text)
+    values = parse_json(source.name, text)
     if isinstance(values.get("solution"), dict):
         values = values["solution"]
     elif values.get("solution", ...) is None and "solution" not in model.variables:

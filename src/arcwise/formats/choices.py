@@ -58,13 +58,13 @@ def choices_of(model: Model, data: Any) -> Choices:
 
 def read_choices(model: Model, path: str | os.PathLike[str]) -> Choices:
     with open_source(path) as source:
-        return choices_of(model, parse_json(source, source.text()))
+        return choices_of(model, parse_json(source.name, source.text()))
 
 
 def holds_choices(path: str) -> bool:
     try:
         with open_source(path) as source:
-            _require_format(parse_json(source, source.text()))
+            _require_format(parse_json(source.name, source.text()))
     except Error:
         return False
     return True
@@ -102,32 +102,36 @@ def _choices(model: Model, data: dict[str, Any], key: str) -> Iterator[Choice]:
         raise ModelError(f'"{key}" has to be a list')
     for number, entry in enumerate(entries):
         try:
-            if not (isinstance(entry, dict) and {"variable", "value"} <= entry.keys()):
-                raise ModelError('expected an object with "variable" and "value"')
-            x = model.variable(entry["variable"])
-            yield choice_of(x, _value(x, entry["value"]), _LISTS[key])
+            yield saved_choice(model, entry, _LISTS[key])
         except ModelError as error:
             raise ModelError(f"{key}[{number}]: {error}") from None
 
 
+def saved_choice(model: Model, entry: Any, chosen: bool) -> Choice:
+    if not (isinstance(entry, dict) and {"variable", "value"} <= entry.keys()):
+        raise ModelError('expected an object with "variable" and "value"')
+    x = model.variable(entry["variable"])
+    return choice_of(x, _value(x, entry["value"]), chosen)
+
+
 def _entry(model: Model, choice: Choice) -> dict[str, Any]:
-    data = _data(choice.value)
+    data = saved_value(choice.value)
     _value(model.variables[choice.name], data)  # refuses what would not come back
     if _has_address(choice.value):
         raise ModelError(f"{choice} cannot be saved: the value has no repr that lasts")
     return {"variable": choice.name, "value": data}
 
 
-def _data(value: Any) -> Any:
+def saved_value(value: Any) -> Any:
     """A tuple becomes a list. What JSON has no type for is tagged, and never passes for text."""
     if value is None or isinstance(value, int | str):
         return value
     if isinstance(value, float) and isfinite(value):
         return value
     if isinstance(value, tuple):
-        return [_data(item) for item in value]
+        return [saved_value(item) for item in value]
     if isinstance(value, frozenset):  # its order differs from process to process
-        return {"set": sorted(map(_data, value), key=json.dumps)}
+        return {"set": sorted(map(saved_value, value), key=json.dumps)}
     return {"repr": repr(value)}
 
 
@@ -141,7 +145,7 @@ def _value(x: Variable, data: Any) -> Any:
     """The declared value that is saved so, or else the data. Nothing is ever evaluated."""
     if x.domain.kind != OTHER or not isinstance(data, list | dict):
         return data
-    found = [value for value in x.domain if _data(value) == data]
+    found = [value for value in x.domain if saved_value(value) == data]
     if found[1:]:
         raise ModelError(f"{x.name!r} has several values that are written {found[0]!r}")
     return found[0] if found else data

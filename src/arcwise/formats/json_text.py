@@ -6,15 +6,15 @@ import json
 from typing import Any
 
 from arcwise.base.errors import FormatError, ModelError
-from arcwise.formats.source import Source
 
 
-def parse_json(source: Source, text: str) -> Any:
+def parse_json(name: str, text: str | bytes) -> Any:
     if not text.strip():
-        raise ModelError("the file is empty")
+        raise ModelError(f"{'the file' if isinstance(text, str) else name} is empty")
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
+        text = error.doc
         rest, cause = text[error.pos :].strip(), error.msg.removesuffix(" starting at")
         if not rest:
             cause = "the file is cut off"
@@ -22,7 +22,9 @@ def parse_json(source: Source, text: str) -> Any:
             cause = "it allows no comments"
         elif rest[0] in "]}" and text[: error.pos].rstrip().endswith(","):
             cause = "no comma may follow the last item"
-        raise FormatError(source.name, error.lineno, f"bad JSON: {cause}") from None
+        raise FormatError(name, error.lineno, f"bad JSON: {cause}") from None
+    except UnicodeDecodeError:
+        raise ModelError("bad JSON: it is not UTF-8 text") from None
     except ValueError:
         raise ModelError("bad JSON: a number has too many digits") from None
 

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from arcwise.configuring.choice import Choices, requirements, settings
+from arcwise.explain.steps import Reasoning
 from arcwise.model.domain import Domain
 from arcwise.report.json_data import domain_data, solution_data, value_data
+from arcwise.report.wording import printable
 from arcwise.solving.result import Result
 
 #: The options by name. None stands for those of a range that are too many to prove.
@@ -39,6 +41,19 @@ def result_data(result: Result) -> dict[str, Any]:
 
 def refusal_data(message: str, obstacles: Choices) -> dict[str, Any]:
     return {"refused": message, "give_up": _choices_data(obstacles)}
+
+
+def why_data(reasoning: Reasoning, obstacles: Choices | None) -> dict[str, Any]:
+    """An explanation in words for a customer, who has no use for files and lines."""
+    from arcwise.report.reasoning import headline, sentences
+
+    told = sentences(reasoning, with_place=False)
+    return {
+        "possible": reasoning.concluded is None,
+        "headline": printable(headline(reasoning)),
+        "sentences": [{"depth": depth, "text": printable(text)} for depth, text in told],
+        "give_up": None if obstacles is None else _choices_data(obstacles),
+    }
 
 
 def number_data(number: Any) -> Any:

@@ -79,13 +79,13 @@ def headline(reasoning: Reasoning) -> str:
     return f"{claim}{beside}{doubt}:"
 
 
-def sentences(reasoning: Reasoning) -> Iterator[tuple[int, str]]:
+def sentences(reasoning: Reasoning, with_place: bool = True) -> Iterator[tuple[int, str]]:
     """Each sentence, with the number of suppositions that it stands under."""
     for name, value in reasoning.choices:
         yield 0, f"You chose {name} = {value_words(value)}."
     for name, value in reasoning.exclusions:
         yield 0, f"You excluded {name} = {value_words(value)}."
-    yield from _sentences(reasoning.steps, 0, reasoning.minimal is None, set())
+    yield from _sentences(reasoning.steps, 0, with_place and reasoning.minimal is None, set())
 
 
 def _sentences(

@@ -1,0 +1,157 @@
+"""What the web API answers. Each question brings all its choices, and any thread may ask."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from decimal import Decimal
+from queue import Empty, LifoQueue
+from time import monotonic
+from typing import Any, Final
+
+from arcwise.api.configurator import ChoiceError, Configurator
+from arcwise.base.budget import Budget
+from arcwise.base.errors import LimitError, ModelError, OutOfTimeError
+from arcwise.configuring.choice import Choice, Choices, Requirement, requirements
+from arcwise.configuring.counting import Circuits
+from arcwise.formats.choices import choices_of, saved_choice
+from arcwise.model.model import Model
+from arcwise.report.configuration import (
+    is_consistent,
+    offer_data,
+    refusal_data,
+    result_data,
+    why_data,
+)
+
+Data = dict[str, Any]
+
+#: That of the request which this thread is answering.
+BUDGET: Final = ContextVar[Budget]("budget")
+#: Threads share one core, so a short wait for a warm engine beats building another.
+_SECONDS_TO_WAIT: Final = 0.2
+#: Parsing is not interrupted, so it has to be short.
+_MOST_RULE_TEXT: Final = 50_000
+#: A count under requirements is compiled for one client, and nothing depends on it.
+_SECONDS_FOR_OWN_COUNT: Final = 2.0
+#: After a count that ran out of time, none is tried for this many times as long.
+_REST: Final = 30
+
+
+class ClashError(Exception):
+    """The choices do not fit together. Its argument is the answer."""
+
+
+class Answers:
+    """A pool of configurators on one model, which grows only while all of them are slow."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._idle: LifoQueue[Configurator | None] = LifoQueue()
+        self._idle.put(None)
+        self._circuits = Circuits(model, BUDGET.get)
+        self._count_again_at = 0.0
+
+    def options(self, body: Any) -> Data:
+        choices = self._choices(body)
+        with self._borrowed() as shop:
+            state = shop._state
+            offer = state.offer(choices)
+            if not is_consistent(offer):
+                _require_fit(shop, choices)
+            totals = {name: state.bounds(choices, x) for name, x in self._model.totals.items()}
+        return offer_data(choices, offer, totals)
+
+    def why(self, body: Any) -> Data:
+        choices = self._choices(body)
+        wanted = self._wanted(body)
+        with self._borrowed() as shop:
+            state = shop._state
+            if wanted is None:
+                refused = _refused(shop, choices)
+                if refused is None:
+                    return why_data(state.why_not((), ()), state.obstacles((), ()))
+                _, choices, wanted, _ = refused._case
+            else:
+                _require_fit(shop, choices)
+            return why_data(state.why_not(choices, (wanted,)), state.obstacles(choices, (wanted,)))
+
+    def complete(self, body: Any) -> Data:
+        choices = self._choices(body)
+        with self._borrowed() as shop:
+            _require_fit(shop, choices)
+        return result_data(shop._state.complete(choices, ()))
+
+    def count(self, body: Any) -> Data:
+        """The count is text, since few readers of JSON keep all the digits of a number."""
+        choices = self._choices(body)
+        with self._borrowed() as shop:
+            _require_fit(shop, choices)
+        with suppress(LimitError):
+            return {"count": str(Decimal(self._count(choices)))}
+        return {"count": None}
+
+    def _count(self, choices: Choices) -> int:
+        if requirements(choices):
+            seconds = min(_SECONDS_FOR_OWN_COUNT, BUDGET.get().seconds_left)
+            return Circuits(self._model, lambda: Budget(seconds)).count(choices)
+        started = monotonic()
+        if started < self._count_again_at:
+            raise OutOfTimeError("the last count ran out of time")
+        try:
+            return self._circuits.count(choices)
+        except OutOfTimeError:
+            self._count_again_at = monotonic() + _REST * (monotonic() - started)
+            raise
+
+    def _choices(self, body: Any) -> Choices:
+        if sum(map(len, _rule_texts(body))) > _MOST_RULE_TEXT:
+            raise ModelError(f"the rules are longer than {_MOST_RULE_TEXT:,} characters in all")
+        return choices_of(self._model, body)
+
+    def _wanted(self, body: Data) -> Choice | Requirement | None:
+        if "rule" in body:
+            if not isinstance(body["rule"], str) or "variable" in body:
+                raise ModelError('ask about a "rule", as text, or about a "variable" and "value"')
+            return Requirement(self._model, body["rule"])
+        is_asked = "variable" in body or "value" in body
+        return saved_choice(self._model, body, chosen=True) if is_asked else None
+
+    @contextmanager
+    def _borrowed(self) -> Iterator[Configurator]:
+        shop = None
+        with suppress(Empty):
+            shop = self._idle.get(timeout=_SECONDS_TO_WAIT)
+        shop = shop or Configurator(self._model, "minimal-domains", None, BUDGET.get)
+        try:
+            yield shop
+        finally:
+            self._idle.put(shop)
+
+
+def _rule_texts(body: Any) -> list[str]:
+    entries = body.get("requirements") if isinstance(body, dict) else None
+    entries = [body, *(entries if isinstance(entries, list) else ())]
+    rules = [entry.get("rule") for entry in entries if isinstance(entry, dict)]
+    return [rule for rule in rules if isinstance(rule, str)]
+
+
+def _refused(shop: Configurator, choices: Choices) -> ChoiceError | None:
+    """The refusal of the first choice that does not fit, unless the rules alone are to blame."""
+    try:
+        shop._replace(choices, "")
+    except ChoiceError as error:
+        return None if shop._state.obstacles((), ()) is None else error
+    return None
+
+
+def _require_fit(shop: Configurator, choices: Choices) -> None:
+    """What there is to give up leaves a set that fits, however many clashes there are."""
+    if error := _refused(shop, choices):
+        refused = error._case[2]
+        others = tuple(choice for choice in choices if choice != refused)
+        obstacles = shop._state.obstacles(others, (refused,))
+        if obstacles is None:
+            obstacles = shop._state.obstacles(choices, ())
+        raise ClashError(refusal_data(str(error), obstacles or ()))

@@ -1,0 +1,72 @@
+"""A model's variables as the page shows them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import Any, Final
+
+from arcwise.formats.choices import saved_value
+from arcwise.model.catalogue import Catalogue
+from arcwise.model.domain import OTHER
+from arcwise.model.expression import Variable
+from arcwise.model.features import Feature
+from arcwise.model.model import Model
+from arcwise.report.json_data import domain_data, value_data
+from arcwise.report.wording import printable
+
+#: More integers than this are typed, not picked.
+_MOST_LISTED: Final = 12
+
+
+def model_data(model: Model, title: str) -> dict[str, Any]:
+    features = model.features or {}
+    return {
+        "title": title,
+        "optimises": bool(model.goals()),
+        "totals": list(model.totals),
+        "variables": [_variable(x, features.get(x.name)) for x in model.variables.values()],
+    }
+
+
+def _variable(x: Variable, feature: Feature | None) -> dict[str, Any]:
+    domain, control = x.domain, _control(x)
+    data: dict[str, Any] = {"name": x.name, "control": control, "values": domain_data(domain)}
+    if control == "switch":
+        data["values"].sort()
+    elif control == "list":
+        data["values"] = [value_data(value) for value in domain]
+        data["labels"] = [printable(str(value)) for value in domain]
+        if (saved := list(map(saved_value, domain))) != data["values"]:
+            data["saved"] = saved
+    if isinstance(domain, Catalogue):
+        data["attributes"] = {
+            name: _column([cells[item] for item in domain])
+            for name, cells in domain.attributes.items()
+        }
+    if feature is not None:
+        texts = {name: _column([value])[0] for name, value in feature.attributes.items()}
+        data["feature"] = feature._asdict() | {"attributes": texts}
+    return data
+
+
+def _control(x: Variable) -> str:
+    if x.kind == OTHER or isinstance(x.domain, Catalogue):
+        return "list"
+    if x.domain.size > _MOST_LISTED:
+        return "number"
+    return "switch" if set(x.domain) == {0, 1} else "list"
+
+
+def _column(cells: Collection[Any]) -> list[str]:
+    """The values of an attribute as text. Whole cents get two decimals, as prices do."""
+    floats = [cell for cell in cells if isinstance(cell, float)]
+    are_cents = all(round(each, 2) == each and abs(each) < 1e13 for each in floats)
+
+    def text(cell: Any) -> str:
+        if isinstance(cell, bool):
+            return "yes" if cell else "no"
+        if isinstance(cell, float) and are_cents:
+            return f"{cell:.2f}"
+        return "" if cell is None else printable(str(cell))
+
+    return list(map(text, cells))
