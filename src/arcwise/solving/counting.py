@@ -32,6 +32,8 @@ _SHARE: Final = 20
 #: so many solutions.
 _HEAD_START: Final = 10
 _MANY: Final = 20_000
+#: With more rules, listing takes longer to split them into factors than the counter to finish.
+_MANY_RULES: Final = 20_000
 #: With this many solutions for each node, the cache pays, and will soon pay more.
 _GAIN: Final = 8
 
@@ -49,7 +51,7 @@ def count(
     counter = _Entrant(_by_components(model, budget, stats, shown, count_runner))
     try:
         with closing(lister.turns), closing(counter.turns):
-            return _race(lister, counter)
+            return _race(lister, counter, len(model.constraints) > _MANY_RULES)
     finally:
         stats.seconds = before + perf_counter() - started
 
@@ -75,9 +77,11 @@ class _Entrant:
         return log(self.found) - log(self.seconds + 1e-9)
 
 
-def _race(lister: _Entrant, counter: _Entrant) -> int:
+def _race(lister: _Entrant, counter: _Entrant, is_large: bool) -> int:
     try:
         try:
+            if is_large:
+                _go_first(counter)
             _take_turns(lister, counter)
         except OutOfRoomError:
             if _leads(counter, lister):
@@ -87,6 +91,14 @@ def _race(lister: _Entrant, counter: _Entrant) -> int:
     except StopIteration as finished:
         total: int = finished.value
         return total
+
+
+def _go_first(counter: _Entrant) -> None:
+    """For as long as it claims the lead, within a head start."""
+    counter.take_turn()
+    head_start = _HEAD_START * counter.seconds
+    while counter.found == inf and counter.seconds <= head_start:
+        counter.take_turn()
 
 
 def _take_turns(lister: _Entrant, counter: _Entrant) -> None:
