@@ -1,0 +1,135 @@
+// The variables of the model. A value goes by a code: its place in a list, or a number's BigInt.
+
+import { stringify } from "./json.js";
+
+const isInteger = (value) => typeof value === "bigint" || Number.isSafeInteger(value);
+const places = (values) => new Map(values.map((value, code) => [stringify(value), code]));
+
+class Variable {
+  constructor(data, index) {
+    Object.assign(this, { index, name: data.name, control: data.control, feature: data.feature });
+    this.attributes = Object.entries(data.attributes ?? {});
+  }
+
+  /** The names and texts of the attributes of one value. */
+  facts(code) {
+    return this.attributes.map(([name, texts]) => [name, texts[code]]).filter(([, text]) => text);
+  }
+}
+
+class Listed extends Variable {
+  #byValue;
+  #bySaved;
+  #texts;
+
+  constructor(data, index) {
+    super(data, index);
+    this.values = data.values;
+    this.forms = data.saved ?? data.values;
+    this.labels = data.labels ?? ["No", "Yes"];
+    this.span = BigInt(data.values.length);
+  }
+
+  code(value) {
+    return (this.#byValue ??= places(this.values)).get(stringify(value));
+  }
+
+  savedCode(form) {
+    // As in Python, 1 and true are the same.
+    if (this.control === "switch") return [0, 1, false, true].includes(form) ? +form : undefined;
+    return (this.#bySaved ??= places(this.forms)).get(stringify(form));
+  }
+
+  saved(code) {
+    return this.forms[code];
+  }
+
+  label(code) {
+    return this.labels[code].trim() ? this.labels[code] : `“${this.labels[code]}”`;
+  }
+
+  offset(code) {
+    return BigInt(code);
+  }
+
+  at(offset) {
+    return offset < this.span ? Number(offset) : undefined;
+  }
+
+  /** For each value, the lower-case text that a search looks in. */
+  get texts() {
+    return (this.#texts ??= this.labels.map((label, code) =>
+      [label, ...this.facts(code).flat()].join(" ").toLowerCase(),
+    ));
+  }
+}
+
+class Whole extends Variable {
+  constructor(data, index) {
+    super(data, index);
+    this.runs = runsOf(data.values);
+    this.least = this.runs[0].from;
+    this.span = this.runs.at(-1).to - this.least + 1n;
+  }
+
+  code(value) {
+    return isInteger(value) && holds(this.runs, BigInt(value)) ? BigInt(value) : undefined;
+  }
+
+  savedCode(form) {
+    return this.code(form);
+  }
+
+  saved(code) {
+    return code;
+  }
+
+  label(code) {
+    return String(code);
+  }
+
+  offset(code) {
+    return code - this.least;
+  }
+
+  at(offset) {
+    return this.code(this.least + offset);
+  }
+}
+
+export function modelOf(data) {
+  const variables = data.variables.map(
+    (each, index) => new (each.control === "number" ? Whole : Listed)(each, index),
+  );
+  return { ...data, variables, named: new Map(variables.map((x) => [x.name, x])) };
+}
+
+/** A domain of integers as evenly spaced runs. */
+export function runsOf(domain) {
+  const runs = [];
+  for (const item of domain) {
+    if (typeof item === "object") {
+      runs.push({ from: BigInt(item.from), to: BigInt(item.to), step: BigInt(item.step ?? 1) });
+      continue;
+    }
+    const value = BigInt(item);
+    const last = runs.at(-1);
+    const before = runs.at(-2);
+    if (last && last.to + last.step === value) last.to = value;
+    else if (isLone(last) && isLone(before) && value - last.to === last.to - before.to) {
+      Object.assign(before, { to: value, step: value - runs.pop().to });
+    } else runs.push({ from: value, to: value, step: 1n });
+  }
+  return runs;
+}
+
+const isLone = (run) => run !== undefined && run.from === run.to;
+
+function holds(runs, value) {
+  return runs.some(({ from, to, step }) => from <= value && value <= to && !((value - from) % step));
+}
+
+/** Whether a domain from the server has one value only. */
+export function isSingle(domain) {
+  return domain?.length === 1 && domain[0]?.from === undefined;
+}
