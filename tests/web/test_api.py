@@ -252,3 +252,9 @@ def test_the_command_says_what_is_wrong(cli, monkeypatch):
     assert "pip install 'arcwise[web]'" in cli(f"serve {BICYCLE}", 2)
     with pytest.raises(aw.ModelError, match=r"aw\.read"):
         arcwise.web.app("shop.toml")
+
+
+def test_a_features_attributes_read_as_they_were_written():
+    with served(arcwise.web.app(aw.read(ROOT / "examples" / "laptop.uvl"))) as address:
+        variables = ask(address + "api/model")[1]["variables"]
+    assert "1.1" in [x["feature"]["attributes"].get("weight") for x in variables if "feature" in x]

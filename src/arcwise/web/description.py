@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any, Final
 
 from arcwise.formats.choices import saved_value
@@ -67,6 +69,8 @@ def _column(cells: Collection[Any]) -> list[str]:
             return "yes" if cell else "no"
         if isinstance(cell, float) and are_cents:
             return f"{cell:.2f}"
+        if isinstance(cell, Fraction) and 10**30 % cell.denominator == 0:
+            return f"{Decimal(cell.numerator) / cell.denominator:f}"
         return "" if cell is None else printable(str(cell))
 
     return list(map(text, cells))
