@@ -54,7 +54,11 @@ def test_scripted(configure):
 
 def test_scripted_failures_save_nothing(configure, tmp_path):
     answer = configure("--choose gears=hub --choose frame=steel --save no.json --json", status=2)
-    assert answer["give_up"] == {"choices": [["gears", "hub"]], "exclusions": [], "requirements": []}
+    assert answer["give_up"] == {
+        "choices": [["gears", "hub"]],
+        "exclusions": [],
+        "requirements": [],
+    }
     assert "did you mean 'belt'" in configure("--choose drive=blet --save no.json", status=2).err
     configure("--choose gears=hub --time-limit 0 --save no.json", status=3)
     assert list(tmp_path.iterdir()) == []

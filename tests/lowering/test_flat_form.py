@@ -82,7 +82,7 @@ def descendants(cls):
 def test_every_function_and_record_is_registered():
     modelled = (cls for cls in descendants(Function) if cls.__module__.startswith("arcwise.model"))
     functions = {cls.__name__ for cls in modelled if cls not in (OverRows, Tasks)}
-    functions = {name for name in functions if not name.startswith('_')}
+    functions = {name for name in functions if not name.startswith("_")}
     assert functions == {name for name in {*FLATTENING, *GENERIC} if name[0].isupper()}
     records = {
         name

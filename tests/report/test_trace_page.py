@@ -2,7 +2,7 @@
 
 import random
 import shutil
-from itertools import pairwise
+from itertools import combinations, pairwise, product
 from pathlib import Path
 
 import pytest
@@ -12,9 +12,11 @@ from arcwise.base.budget import Budget
 from arcwise.cli.main import run
 from arcwise.explain.trace.record import record
 from arcwise.levels.registry import LEVELS
+from arcwise.report.trace.board import board_of
 from arcwise.report.trace.page import TracePage
 from tests.support.paths import ROOT
 from tests.support.random_networks import random_binary_network, random_network
+from tests.support.sudoku import sudoku
 
 QUEENS = str(ROOT / "examples" / "queens.toml")
 QUIET = "background-networking component-update sync quic".split()
@@ -32,14 +34,24 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium, args=flags)
 
 
-@pytest.fixture
-def show(browser, tmp_path):
-    """Opens the page of a run. No test may cause an error, or a request for anything else."""
-    page, faults, path = browser.new_page(), [], tmp_path / "page.html"
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One page for all the tests, and what went wrong in it."""
+    page, faults = browser.new_page(), []
     page.set_default_timeout(10_000)
     page.on("console", lambda message: faults.append(message.text))
-    page.on("pageerror", faults.append)
-    page.on("request", lambda sent: sent.url == path.as_uri() or faults.append(sent.url))
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("request", lambda sent: sent.is_navigation_request() or faults.append(sent.url))
+    yield page, faults
+    page.close()
+
+
+@pytest.fixture
+def show(tab, tmp_path):
+    """Opens the page of a run. No test may cause an error, or a request for anything else."""
+    (page, faults), path = tab, tmp_path / "page.html"
+    faults.clear()
+    page.set_viewport_size({"width": 1024, "height": 768})
 
     def opened(net, level="arc", algorithm="auto", steps=3000, **options):
         recording = record(net._model, level, Budget(), steps, algorithm, **options)
@@ -48,8 +60,7 @@ def show(browser, tmp_path):
         return page
 
     yield opened
-    page.close()
-    assert faults == []
+    assert faults == [] and page.url.startswith(path.as_uri())
 
 
 def chain(names="xyz", values=(1, 2, 3)):
@@ -103,7 +114,8 @@ def test_a_triangle_shows_the_pairs_that_go(show):
 
 def test_the_buttons_and_the_scrubber(show):
     page = show(chain())
-    for button, position in ("last", 6), ("back", 5), ("first", 0), ("removal", 2), ("next", 3):
+    page.click("#last")
+    for button, position in ("back", 6), ("back", 5), ("first", 0), ("removal", 2), ("next", 3):
         page.click(f"#{button}")
         assert page.inner_text("#position") == f"{position} / 6"
     page.fill("#scrubber", "1")
@@ -124,8 +136,8 @@ def test_everything_works_by_keyboard(show):
     assert page.inner_text("#play") == "Pause"
     press(page, "Space")
     assert page.inner_text("#play") == "Play"
-    assert press(page, "End", "ArrowRight") == "6 / 6"
-    assert press(page, "Tab", "ArrowDown", "ArrowRight", "ArrowRight", "Enter") == "6 / 6"
+    assert press(page, "End", "ArrowRight") == "End"
+    assert press(page, "Tab", "Tab", "ArrowDown", "ArrowRight", "ArrowRight", "Enter") == "End"
     assert "y = 3 went in step 4" in page.inner_text("#why")
     assert press(page, "Tab", "Tab", "Enter") == "4 / 6"
     press(page, "Escape")
@@ -139,7 +151,7 @@ def test_a_click_leads_back_through_the_lost_supports(show):
     assert "It goes in step 6" in page.inner_text("#why")
     press(page, "End")
     assert "x = 2 went in step 6" in page.inner_text("#why")
-    page.click("#why button:text('y = 3')")
+    page.click("#answer button:text('y = 3')")
     assert "It never had a support in z." in page.inner_text("#why")
 
 
@@ -186,7 +198,7 @@ def test_a_wide_domain_is_text(show):
     press(page, "End")
     assert texts(page, "#domains .value") == ["0..993", "6..999"]
     page.locator("#domains .value").first.click()
-    assert "x lost 994..999999999 in step 1" in page.inner_text("#why")
+    assert "step 1 removes 994..999999999" in page.inner_text("#why")
 
 
 def test_an_array_is_a_board(show):
@@ -200,16 +212,224 @@ def test_an_array_is_a_board(show):
 
 def test_too_much_is_cut_with_a_notice(show):
     page = show(chain([f"v{i}" for i in range(400)], range(30)), steps=20)
-    assert "cut after 20 steps" in page.inner_text("#notices")
+    assert "cut after 20 steps: raise --steps" in page.inner_text("#notices")
     assert "150 of the 400 variables" in page.inner_text("#notices")
-    assert press(page, "End") == "20 / 20"
+    assert press(page, "End", "ArrowLeft") == "20 / 20"
+    press(page, "End")
     assert "not finished" in page.inner_text("#verdict")
     assert page.locator("#queues .gap").count() == 1
 
 
+def click_at(page, selector):
+    """On whatever lies on top at the middle of an element, as a finger does."""
+    box = page.locator(selector).bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+
+
+def test_a_sudoku_can_be_followed(show):
+    page = show(sudoku())
+    assert texts(page, ".board .number") == list("012345678") * 2
+    assert page.locator(".board .box").count() == 9
+    press(page, "End")
+    click_at(page, "[aria-label='c[0][2] = 4']")
+    assert page.inner_text("#answer").startswith("c[0][2] = 4 is the only value left")
+    assert page.evaluate("""() => [...document.querySelectorAll(".board .left")].every((digit) => {
+        const { x, y, width } = digit.getBoundingClientRect();
+        const onTop = (at) => document.elementFromPoint(x + at * width, y + at * width);
+        return [0.2, 0.5, 0.8].every((at) => onTop(at) === digit);
+    })""")
+    page.click("#losses button:text-is('7')")
+    assert "(Filter with “row 0”): c[0][4] holds 7." in page.inner_text("#answer")
+
+    press(page, "Escape", "/", "Tab", "ArrowDown", "ArrowDown", "ArrowRight", "ArrowUp", "Enter")
+    assert page.inner_text("#followed") == "c[1][1]"
+    press(page, "Escape", "/", *"c[7][1]", "Enter")
+    assert page.inner_text("#followed") == "c[7][1]"
+    press(page, "/", *"box 4", "ArrowDown", "Enter")
+    assert page.inner_text("#title") == "Filter with “box 4”"
+    press(page, "/", *"nope")
+    assert page.inner_text("#found") == "No variable or step matches."
+
+
+@pytest.mark.parametrize("side", [4, 6])
+def test_boxes_are_drawn_only_where_the_rules_have_them(side):
+    cells = {f"s[{r},{c}]": (r - 1, c - 1) for r, c in product(range(1, side + 1), repeat=2)}
+    net = aw.Network()
+    xs = {name: net.var(name, range(side)) for name in cells}
+
+    def box(*groups):
+        for group, (x, y) in product(groups, combinations(xs, 2)):
+            if group(*cells[x]) == group(*cells[y]):
+                net.add(xs[x] != xs[y])
+        board = board_of(list(xs), net._model.constraints)
+        assert board["rows"] == list(range(1, side + 1)) and board["cells"][0] == (0, 0)
+        return board["box"]
+
+    assert box(lambda r, c: r, lambda r, c: c) is None
+    assert box(lambda r, c: (r // 2, c // (side // 2))) == (2, side // 2)
+
+
+def test_one_variable_can_be_stepped_through(show):
+    page = show(chain())
+    page.click("#graph .node:has-text('z')")
+    assert texts(page, "#losses li") == ["step 5 removes 1, 2: no value left of y goes with them. "]
+    page.click("#domains .name:text('x')")
+    page.click("#only")
+    assert [press(page, "ArrowRight") for _ in range(3)] == ["2 / 6", "6 / 6", "End"]
+    assert [press(page, key) for key in ("p", "ArrowLeft")] == ["6 / 6", "2 / 6"]
+    assert press(page, "Escape", "ArrowRight") == "3 / 6"
+
+
+#: Follows each link to a pair, and gives its text, the caption, and the ends of the marked line.
+PAIR_LINKS = """(selector) => {
+    const all = (selector) => [...document.querySelectorAll(selector)];
+    const seen = [];
+    for (const chip of all("#domains .value")) {
+        document.getElementById("last").click();
+        chip.click();
+        for (let i = 0; i < all(selector).length; i++) {
+            const link = all(selector)[i];
+            const support = link.previousSibling?.textContent.match(/(.*) \\(the pair went/);
+            const pair = support ? [chip.ariaLabel.split(",")[0], support[1]]
+                : link.textContent.match(/^\\((.*), (.*)\\)$/)?.slice(1);
+            if (!pair) continue;
+            link.click();
+            seen.push([pair, all("#caption")[0].textContent, all("#diagram .chosen").length]);
+            document.getElementById("last").click();
+        }
+        if (seen.length > 12) break;
+    }
+    return seen;
+}"""
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "links"), [("pc2", "#answer button"), ("sdc2", "#losses button")]
+)
+def test_a_link_to_a_pair_shows_that_pair(show, algorithm, links):
+    seen = show(aw.read(QUEENS), "path", algorithm).evaluate(PAIR_LINKS, links)
+    assert len(seen) > 5
+    for pair, caption, marked in seen:
+        assert all(setting in caption for setting in pair) and marked == 1
+
+
+def test_a_used_control_does_not_keep_the_keys(show):
+    page = show(chain())
+    page.focus("#speed")
+    page.select_option("#speed", label="Slow")
+    assert press(page, "ArrowDown", "ArrowRight") == "1 / 6"
+    page.focus("#speed")
+    assert press(page, "ArrowRight") == "2 / 6" and page.input_value("#speed") == "2500"
+    page.click("#back")
+    assert press(page, "Space") == "2 / 6" and page.inner_text("#play") == "Pause"
+
+
+def test_reload_and_back_keep_the_view(show):
+    page = show(chain())
+    page.click("#domains .name:text('x')")
+    press(page, "n", "n")
+    page.reload()
+    assert press(page) == "3 / 6" and page.inner_text("#followed") == "x"
+    page.click("#losses button:text('step 6')")
+    assert press(page) == "6 / 6"
+    page.go_back()
+    page.wait_for_selector("#position:text('3 / 6')")
+    page.goto(page.url.split("#")[0] + "#step=99&variable=7&value=x&only&pair=1")
+    page.wait_for_selector("#position:text('End')")
+    assert page.is_hidden("#why")
+
+
+def test_the_end_is_at_rest(show):
+    page = show(chain())
+    press(page, "End")
+    assert page.inner_text("#title") == "The run is finished"
+    assert page.locator(".going, .losing, .first, .second, .active, .taken").count() == 0
+
+
+def pigeons():
+    net = aw.Network()
+    net.add(aw.all_different([net.var(name, [1, 2]) for name in "abc"]))
+    return net
+
+
+def test_an_impossible_all_different_counts_its_values(show):
+    page = show(pigeons())
+    for key in "ArrowRight", "End":
+        press(page, key)
+        assert "3 variables (a, b and c) share only 2 values (1 and 2)" in page.inner_text("#story")
+
+
+def wordy():
+    ends = "north_inlet", "north_outlet", "south_inlet", "south_outlet"
+    values = [f"operating_mode_of_the_cooling_pump_{end}" for end in "abcde"]
+    return chain([f"temperature_of_the_reactor_vessel_{end}" for end in ends], values)
+
+
+#: At some of the steps: what sticks out of the window or its panel, and text that is cut.
+FAULTS = """() => {
+    const all = (selector) => [...document.querySelectorAll(selector)];
+    const [faults, scrubber] = [new Set(), document.getElementById("scrubber")];
+    for (const share of [0, 0.3, 0.35, 0.55, 1]) {
+        scrubber.value = Math.round(share * scrubber.max);
+        scrubber.dispatchEvent(new Event("input"));
+        if (share === 0.55) all("#domains .value")[0].click();
+        if (document.documentElement.scrollWidth > innerWidth) faults.add("the page is too wide");
+        for (const each of all("#story, .panel, #domains, #rules, #why-body, .queue ol, .column")) {
+            const mayScroll = each.matches("#diagram-panel, #domains:has(.rows), #why-body");
+            if (each.scrollWidth > each.clientWidth + 1) faults.add(`wide: ${each.id}`);
+            if (each.scrollHeight > each.clientHeight + 1 && !mayScroll)
+                faults.add(`cut: ${each.id}`);
+        }
+        for (const each of all("footer > *, #search")) {
+            const { left, right, bottom } = each.getBoundingClientRect();
+            if (left < 0 || right > innerWidth || bottom > innerHeight)
+                faults.add(`off: ${each.id}`);
+        }
+        for (const text of all("svg text")) {
+            const own = text.getBoundingClientRect();
+            const frame = text.closest("svg").getBoundingClientRect();
+            if (own.width && (own.left < frame.left || own.right > frame.right))
+                faults.add(text.textContent);
+        }
+    }
+    return [...faults];
+}"""
+
+
+@pytest.mark.parametrize(
+    ("make", "level", "steps"),
+    [
+        (chain, "arc", 3000),
+        (lambda: aw.read(QUEENS), "path", 3000),
+        (sudoku, "arc", 3000),
+        (wordy, "path", 3000),
+        (pigeons, "arc", 3000),
+        (wordy, "arc", 5),
+    ],
+    ids="three queens sudoku long-names no-queue cut".split(),
+)
+def test_nothing_overflows_or_is_cut(show, make, level, steps):
+    page = show(make(), level, steps=steps)
+    for width, height in (1024, 768), (390, 844):
+        page.set_viewport_size({"width": width, "height": height})
+        assert page.evaluate(FAULTS) == [], width
+
+
+def test_long_names_get_different_labels(show):
+    page = show(wordy())
+    press(page, "n")
+    ends = ["…north_inlet", "…north_outlet", "…south_inlet", "…south_outlet"]
+    assert texts(page, "#graph .node text") == ends
+    assert len(set(texts(page, "#diagram .dot text"))) == 5
+    names = [f"{a}{'-' * 70}{b}{'-' * 30}{c}" for a, b, c in product("ab", repeat=3)]
+    page = show(chain(names))
+    assert len(set(texts(page, "#graph .node text"))) == 8
+    assert texts(page, "#domains .name") == names
+
+
 def test_an_empty_network(show):
     page = show(aw.Network())
-    assert press(page, "Space", "n", "End") == "0 / 0"
+    assert press(page, "Space", "n", "End") == "End"
     assert page.inner_text("#verdict") == "The run removed nothing."
 
 

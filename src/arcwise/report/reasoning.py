@@ -7,10 +7,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any, Final
 
+from arcwise.explain.hall import HallFinder, HallSet
 from arcwise.explain.steps import Addend, Reasoning, Statement, Step, conjoined
+from arcwise.model.all_different import AllDifferent
 from arcwise.model.constraint import Constraint
+from arcwise.model.domain_sets import without
+from arcwise.model.expression import Variable
 from arcwise.report.counts import count_words
 from arcwise.report.families import families
+from arcwise.report.hall_sets import hall_words
 from arcwise.report.json_data import domain_data, rule_data, value_data
 from arcwise.report.phrases import (
     all_of,
@@ -157,7 +162,7 @@ def _each_told(
             yield from _sentences(step.steps, depth + 1, with_place, used)
             yield depth, f"So {concluded}."
             continue
-        since = _since(step.given, used)
+        since, stated = _since(step.given, used)
         rules = [rule_words(rule, with_place) for rule in one_of_each(step.together)]
         if step.added:
             words = count_words(step, with_place)
@@ -171,17 +176,58 @@ def _each_told(
             yield depth, f"{since}{first_of(rules, 'rule')} {outcome}; the steps are left out."
         else:
             outcome = f"means that {concluded}" if step.concluded.scope else "cannot hold"
-            yield depth, f"{since}{rule_words(step.constraint, with_place)} {outcome}."
+            because = _because([step, *alike], stated)
+            yield depth, f"{since}{rule_words(step.constraint, with_place)} {outcome}{because}."
 
 
-def _since(given: Sequence[Statement], used: set[str]) -> str:
-    """The premises of a sentence. `used` gathers those of all."""
+def _since(given: Sequence[Statement], used: set[str]) -> tuple[str, Sequence[Statement]]:
+    """The premises of a sentence, and those that it spells out. `used` gathers those of all."""
     new = [fact for fact in given if fact_words(fact) not in used]
     used.update(map(fact_words, new))
     if len(given) - len(new) < _FEWEST_RECALLED:
-        return f"Since {all_of(given)}, " if given else ""
+        return (f"Since {all_of(given)}, " if given else ""), given
     recalled = f"{len(given) - len(new):,} facts used before"
-    return f"Since {all_of(new)}, and given {recalled}, " if new else f"Given {recalled}, "
+    return (f"Since {all_of(new)}, and given {recalled}, " if new else f"Given {recalled}, "), new
+
+
+def _because(steps: Sequence[Step], stated: Sequence[Statement]) -> str:
+    """The Hall sets behind the steps of an `all_different`, unless the premises say the same."""
+    fixed = {
+        x.name
+        for fact in stated
+        for x in fact.scope
+        if x.domain.size - fact.rules_out[x.name].size == 1
+    }
+    finder, sets = HallFinder(), []
+    for step in steps:
+        found = _hall_sets(step, finder)
+        if not found:
+            return ""
+        for hall in found:
+            term, *others = hall.terms
+            if others or not (isinstance(term, Variable) and term.name in fixed):
+                sets.append(hall)
+    return f": {hall_words(sets)}" if sets else ""
+
+
+def _hall_sets(step: Step, finder: HallFinder) -> list[HallSet]:
+    """None at all unless they account for the whole conclusion."""
+    rule, removed = step.constraint, step.concluded.rules_out
+    if rule is None or not isinstance(rule.expression, AllDifferent) or len(removed) > 1:
+        return []
+    domains = {x.name: x.domain for x in rule.scope}
+    for fact in step.given:
+        for name in fact.rules_out.keys() & domains.keys() if len(fact.scope) == 1 else ():
+            domains[name] = without(domains[name], fact.rules_out[name])
+    if not removed:
+        overfull = finder.overfull(rule, domains)
+        return [overfull] if overfull else []
+    ((name, values),) = removed.items()
+    if name not in domains:
+        return []
+    lost = without(domains[name], without(domains[name], values))
+    found = finder.behind(rule, domains, {name: lost})
+    return list(found.values()) if len(found) == lost.size else []
 
 
 def _same_sentence(step: Step) -> object:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections import ChainMap
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, Final, NamedTuple
@@ -84,6 +85,17 @@ class Move:
         """Whether it refutes the network, or the supposition that it stands under."""
         emptied = not all(left.size for left in self.left.values())
         return emptied or (self.failed and self.kind is not Kind.RETRACT)
+
+
+def domains_before(model: Model, moves: Iterable[Move]) -> Iterator[Mapping[str, Domain]]:
+    """The domains as each move finds them. They hold until the next are asked for."""
+    lasting = {name: x.domain for name, x in model.variables.items()}
+    tentative: dict[str, Domain] = {}
+    for move in moves:
+        if not move.is_tentative:
+            tentative.clear()
+        yield ChainMap(tentative, lasting)
+        (tentative if move.is_tentative else lasting).update(move.left)
 
 
 class FullError(OutOfTimeError):

@@ -39,6 +39,7 @@ class Recording(NamedTuple):
     finished: bool
     #: Whether the size of the recording stopped it, and not the time limit.
     is_full: bool
+    most_moves: int
     weaker: list[Constraint]
     #: The binary rules on two variables, given by name.
     rules_between: Callable[[str, str], Sequence[Constraint]]
@@ -70,6 +71,7 @@ def record(
         outcome.consistent or not outcome.finished,
         outcome.finished,
         log.is_full,
+        most_moves,
         outcome.weaker,
         log.rules_between,
     )

@@ -46,6 +46,10 @@ class Diagrams:
         found = [[self._relation(*link) for link in row] for row in rows]
         return [] if any(-1 in row for row in found) else found
 
+    def between(self, first: str, second: str) -> int:
+        """The relation of all the rules on two variables, or -1 if there is no room for it."""
+        return self._relation(first, second, self._rules_between(first, second))
+
     def _relation(self, first: str, second: str, rules: Sequence[Constraint]) -> int:
         key = first, second, tuple(rules)
         if key not in self._known:

@@ -3,24 +3,47 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import islice
-from typing import Any, Final
+from typing import Any, Final, NamedTuple
 
+from arcwise.explain.hall import HallFinder, HallSet, Setting
 from arcwise.explain.trace.log import Combination, Item, Kind, Move
 from arcwise.explain.trace.record import Recording
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import INTEGER, Domain
+from arcwise.report.hall_sets import hall_words
 from arcwise.report.pages import short
 from arcwise.report.phrases import value_words
 from arcwise.report.wording import counted, joined, printable, rule_text
 
 _MOST_PARTS: Final = 4
 _MOST_VALUES: Final = 8
+#: Generous, since it is often the end of a long text that tells it from others.
+_LONGEST_NAME: Final = 200
+
+
+class HallSets(NamedTuple):
+    """What is behind a move of an `all_different`: each removal, and its failure."""
+
+    behind: Mapping[Setting, HallSet]
+    overfull: HallSet | None
+
+
+def hall_sets(move: Move, domains: Mapping[str, Domain], finder: HallFinder) -> HallSets:
+    if move.kind not in (Kind.FILTER, Kind.REVISE) or len(move.rules) != 1:
+        return HallSets({}, None)
+    (rule,) = move.rules
+    overfull = finder.overfull(rule, domains) if move.is_dead_end else None
+    return HallSets(finder.behind(rule, domains, move.removed), overfull)
+
+
+def name_text(name: str) -> str:
+    return short(name, _LONGEST_NAME)
 
 
 def value_text(value: Any) -> str:
-    return short(value_words(value), 30)
+    return short(value_words(value), _LONGEST_NAME)
 
 
 def values_text(values: Domain) -> str:
@@ -31,12 +54,12 @@ def values_text(values: Domain) -> str:
 
 
 def rule_name(rule: Constraint) -> str:
-    return short(rule.label or rule_text(rule))
+    return name_text(rule.label) if rule.label else short(rule_text(rule))
 
 
 def rule_in_full(rule: Constraint) -> str:
     """A page gets passed on, so it names the rule's file but not its folder."""
-    label = "" if rule.label is None else f"{short(rule.label)}: "
+    label = "" if rule.label is None else f"{name_text(rule.label)}: "
     path, line = rule.origin or ("", 0)
     place = f"  ({short(os.path.basename(path))}:{line})" if path else ""
     return label + printable(rule_text(rule)) + place
@@ -45,8 +68,8 @@ def rule_in_full(rule: Constraint) -> str:
 def item_text(item: Item) -> str:
     """An entry of a queue, such as `x → y` or `x = 1, y = 2`."""
     settings = list(map(_setting, item.names, item.values))
-    text = ", ".join([*settings, *map(short, item.names[len(settings) :])])
-    return text if item.against is None else f"{text} → {short(item.against)}"
+    text = ", ".join([*settings, *map(name_text, item.names[len(settings) :])])
+    return text if item.against is None else f"{text} → {name_text(item.against)}"
 
 
 def title(move: Move) -> str:
@@ -78,7 +101,7 @@ def supposition(move: Move) -> str:
     return "" if move.supposed is None else _setting(*move.supposed)
 
 
-def outcome(move: Move, recording: Recording) -> str:
+def outcome(move: Move, recording: Recording, halls: HallSets) -> str:
     """What a move did, and why."""
     if move.kind is Kind.SUPPOSE:
         return "Its other values are set aside, to see what follows."
@@ -87,11 +110,11 @@ def outcome(move: Move, recording: Recording) -> str:
         parts.append("What followed from it is taken back.")
     if move.removed:
         losses = islice(move.removed.items(), _MOST_PARTS)
-        lost = [f"{short(name)} loses {values_text(values)}" for name, values in losses]
+        lost = [f"{name_text(name)} loses {values_text(values)}" for name, values in losses]
         if len(move.removed) > _MOST_PARTS:
             lost.append(f"values go from {counted(len(move.removed) - _MOST_PARTS, 'other')}")
-        several = sum(values.size for values in move.removed.values()) > 1
-        parts.append(f"{'; '.join(lost)}: {value_reason(move, several)}.")
+        why = "" if halls.overfull else f": {value_reason(move, halls, move.removed)}"
+        parts.append(f"{'; '.join(lost)}{why}.")
     if move.pairs:
         pairs = [pair for pair, _ in move.pairs[:_MOST_PARTS]]
         why = _pair_reason(recording.moves[move.pairs[0][1]])
@@ -99,10 +122,8 @@ def outcome(move: Move, recording: Recording) -> str:
     if move.tuple_count:
         parts.append(f"{_combinations(move.tuples[:2], move.tuple_count, 'tuple')}.")
     if move.is_dead_end:
-        emptied = [name for name, left in move.left.items() if not left.size]
-        cause = f"{short(emptied[0])} has no value left" if emptied else "Nothing fits"
         result = "the supposition fails" if move.is_tentative else "there is no solution"
-        parts.append(f"{cause}, so {result}.")
+        parts.append(f"{dead_end(move, halls)}, so {result}.")
     if not recording.finished and move is recording.moves[-1]:
         parts.append("The recording stops here.")  # perhaps before the move is over
     if not parts and move.kind not in (Kind.FILL, Kind.SWEEP):
@@ -110,8 +131,21 @@ def outcome(move: Move, recording: Recording) -> str:
     return " ".join(parts)
 
 
-def value_reason(move: Move, several: bool = False) -> str:
-    it = "them" if several else "it"
+def dead_end(move: Move, halls: HallSets) -> str:
+    if halls.overfull:
+        return printable(hall_words([halls.overfull]))
+    emptied = [name for name, left in move.left.items() if not left.size]
+    return f"{name_text(emptied[0])} has no value left" if emptied else "Nothing fits"
+
+
+def value_reason(move: Move, halls: HallSets, removed: Mapping[str, Domain]) -> str:
+    """Why a move removed these values, which are some or all of its own."""
+    count = sum(values.size for values in removed.values())
+    if count <= len(halls.behind):
+        sets = [halls.behind.get((name, a)) for name, values in removed.items() for a in values]
+        if all(sets):
+            return printable(hall_words(filter(None, sets)))
+    it = "them" if count > 1 else "it"
     match move.kind:
         case Kind.SUPPOSE:
             return f"{supposition(move)} is supposed"
@@ -124,7 +158,7 @@ def value_reason(move: Move, several: bool = False) -> str:
             return f"no {noun} left of {_names(move.against)} goes with {it}"
         case Kind.FILTER if len(move.names) == 2 and len(move.removed) == 1:
             (other,) = (name for name in move.names if name not in move.removed)
-            return f"no value left of {short(other)} goes with {it}"
+            return f"no value left of {name_text(other)} goes with {it}"
         case Kind.FILTER if move.names[1:]:
             return f"the rule cannot hold with {it} and the values that are left"
         case Kind.FILTER:
@@ -165,11 +199,11 @@ def _combinations(some: Sequence[Combination], total: int, noun: str) -> str:
 
 
 def _setting(name: str, value: Any) -> str:
-    return f"{short(name)} = {value_text(value)}"
+    return f"{name_text(name)} = {value_text(value)}"
 
 
 def _names(names: Sequence[str]) -> str:
-    parts = [short(name) for name in names[:_MOST_PARTS]]
+    parts = [name_text(name) for name in names[:_MOST_PARTS]]
     if len(names) > _MOST_PARTS:
         parts.append(f"{len(names) - _MOST_PARTS:,} more")
     return joined(parts)

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-import re
+from collections.abc import Mapping
 from functools import cache
 from itertools import chain, islice
 from typing import Any, Final
 
 from arcwise.base.budget import Budget
-from arcwise.explain.trace.log import Combination, Kind, Move, Queue
+from arcwise.explain.hall import HallFinder
+from arcwise.explain.trace.log import Combination, Kind, Move, Queue, domains_before
 from arcwise.explain.trace.record import Recording
 from arcwise.model.constraint import Constraint
-from arcwise.model.domain import Domain
+from arcwise.model.domain import Domain, ListedDomain
 from arcwise.report.pages import asset, render, short
 from arcwise.report.trace import narration
+from arcwise.report.trace.board import board_of
 from arcwise.report.trace.diagrams import Diagrams
 from arcwise.report.wording import counted
 
@@ -21,7 +23,9 @@ _MOST_VARIABLES: Final = 150
 _MOST_RULES: Final = 1200
 #: A larger domain is shown as text.
 _MOST_VALUES: Final = 64
-_SCRIPTS: Final = "dom state layout graph diagram domains queue why player".split()
+_SCRIPTS: Final = (
+    "dom labels state layout graph diagram domains queue why search address player".split()
+)
 
 
 class TracePage:
@@ -45,7 +49,12 @@ class TracePage:
         self._texts: dict[str, int] = {"": 0}
         self._rule_in_full = cache(narration.rule_in_full)
         self._values_gone = self._pairs_gone = 0
-        self._steps = [self._step(move) for move in recording.moves]
+        self._finder = HallFinder()
+        #: What showed that there is no solution.
+        self._cause = ""
+        before = domains_before(recording.model, recording.moves)
+        self._steps = list(map(self._step, recording.moves, before))
+        self._between = self._pair_relations()
         self.verdict = narration.verdict(recording, self._values_gone, self._pairs_gone)
         self.notices = self._notices()
 
@@ -53,16 +62,18 @@ class TracePage:
         model = self._recording.model
         data = {
             "variables": [self._variable(x.name, x.domain) for x in self._variables],
-            "cells": _cells(list(self._numbers)),
+            "board": board_of(list(self._numbers), model.constraints),
             "rules": [
                 {"name": narration.rule_name(rule), "scope": self._shown(_names(rule))}
                 for rule in self._rules
             ],
             "relations": self._diagrams.relations,
+            "between": self._between,
             "steps": self._steps,
             "texts": list(self._texts),
             "verdict": self.verdict,
             "finished": self._recording.finished,
+            "cause": self._cause,
         }
         return render(
             "trace/page.html",
@@ -84,8 +95,9 @@ class TracePage:
     def _notices(self) -> list[str]:
         recording, notices = self._recording, []
         if not recording.finished:
-            cause = "it is too long to show" if recording.is_full else "the time limit was reached"
-            notices.append(f"The run is cut after {counted(len(self._steps), 'step')}: {cause}.")
+            notices.append(
+                f"The run is cut after {counted(len(self._steps), 'step')}: {self._cut()}."
+            )
         if (total := len(recording.model.variables)) > len(self._variables):
             notices.append(f"Only {len(self._variables)} of the {total:,} variables are shown.")
         if self._undrawn:
@@ -98,6 +110,21 @@ class TracePage:
             )
         return notices
 
+    def _cut(self) -> str:
+        recording = self._recording
+        if not recording.is_full:
+            return "the time limit was reached"
+        if len(recording.moves) < recording.most_moves:
+            return "its steps are too large to record more, whatever --steps allows"
+        return "raise --steps to see more"
+
+    def _pair_relations(self) -> dict[str, int]:
+        """For every two variables that lose a pair, the relation in which to show it."""
+        ends = {(min(x, y), max(x, y)) for step in self._steps for x, _, y, _ in step["pairs"]}
+        names = list(self._numbers)
+        found = {f"{x} {y}": self._diagrams.between(names[x], names[y]) for x, y in sorted(ends)}
+        return {key: relation for key, relation in found.items() if relation >= 0}
+
     def _drawn_rules(self) -> tuple[dict[Constraint, int], int]:
         """The rules of the graph by number, and how many more belong there."""
         used = (rule for move in self._recording.moves for rule in move.rules)
@@ -108,17 +135,23 @@ class TracePage:
 
     def _variable(self, name: str, domain: Domain) -> dict[str, Any]:
         values = list(map(narration.value_text, domain)) if name in self._places else None
-        return {"name": short(name), "values": values, "text": narration.values_text(domain)}
+        return {
+            "name": narration.name_text(name),
+            "values": values,
+            "text": narration.values_text(domain),
+        }
 
-    def _step(self, move: Move) -> dict[str, Any]:
+    def _step(self, move: Move, before: Mapping[str, Domain]) -> dict[str, Any]:
+        halls = narration.hall_sets(move, before, self._finder)
+        if move.is_dead_end and not move.is_tentative:
+            self._cause = f"{narration.dead_end(move, halls)}."
         if not move.is_tentative:
             self._values_gone += sum(values.size for values in move.removed.values())
         self._pairs_gone += len(move.pairs)
         pairs = (self._pair(pair) for pair, _ in move.pairs)
         return {
             "title": self._text(narration.title(move)),
-            "outcome": self._text(narration.outcome(move, self._recording)),
-            "reason": self._text(narration.value_reason(move) if move.removed else ""),
+            "outcome": self._text(narration.outcome(move, self._recording, halls)),
             "supposed": self._text(narration.supposition(move) if move.is_tentative else ""),
             "retracts": move.kind is Kind.RETRACT,
             "removes": move.kind is not Kind.SUPPOSE
@@ -128,7 +161,7 @@ class TracePage:
             "rules": [self._rules[rule] for rule in move.rules if rule in self._rules],
             "ruleTexts": [self._text(self._rule_in_full(rule)) for rule in move.rules[:3]],
             "removed": [
-                self._removal(move, name) for name in move.removed if name in self._numbers
+                self._removal(move, name, halls) for name in move.removed if name in self._numbers
             ],
             "pairs": [pair for pair in pairs if pair],
             "diagrams": self._diagrams.of(move),
@@ -136,12 +169,24 @@ class TracePage:
             "counts": [self._values_gone, self._pairs_gone, move.checks],
         }
 
-    def _removal(self, move: Move, name: str) -> dict[str, Any]:
+    def _removal(self, move: Move, name: str, halls: narration.HallSets) -> dict[str, Any]:
+        def reason(values: Domain) -> int:
+            return self._text(narration.value_reason(move, halls, {name: values}))
+
         gone, left, number = move.removed[name], move.left[name], self._numbers[name]
         if name in self._places:
-            return {"x": number, "values": [self._places[name][value] for value in gone]}
+            return {
+                "x": number,
+                "reason": reason(gone),
+                "values": [self._places[name][value] for value in gone],
+                # Only Hall sets differ from value to value.
+                "reasons": [
+                    reason(ListedDomain([a])) for a in islice(gone, None if halls.behind else 1)
+                ],
+            }
         return {
             "x": number,
+            "reason": reason(gone),
             "gone": self._text(narration.values_text(gone)),
             "left": self._text(narration.values_text(left)),
         }
@@ -180,13 +225,3 @@ def _shown_names(recording: Recording) -> list[str]:
     )
     shown = set(islice(dict.fromkeys(chain(touched, declared)), _MOST_VARIABLES))
     return [name for name in declared if name in shown]
-
-
-def _cells(names: list[str]) -> list[tuple[int, int]] | None:
-    """The row and column of each variable, if together they are a small two-dimensional array."""
-    found = [re.fullmatch(r"(.*)\[([0-9]{1,2})\]\[([0-9]{1,2})\]", name) for name in names]
-    matches = [match for match in found if match]
-    if len(matches) < len(names) or len({match[1] for match in matches}) != 1:
-        return None
-    cells = [(int(match[2]), int(match[3])) for match in matches]
-    return cells if max(map(max, cells)) < 12 and len(set(cells)) == len(cells) else None

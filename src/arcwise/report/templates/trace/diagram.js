@@ -1,22 +1,24 @@
 // The middle panel: a matching diagram, or else the domains that the step's rule is about.
 
-const DIAGRAM = { width: 460, height: 360, top: 34 };
-
 function showDiagram(state) {
-  const { diagrams = [], names = [], against = [], ruleTexts = [] } = state.step ?? {};
+  const { names = [], against = [], ruleTexts = [] } = state.step ?? {};
+  const { diagrams } = state;
   const scope = [...names, ...against];
   byId("rules").replaceChildren(...ruleTexts.map((text) => html("code", {}, texts[text])));
   byId("diagram-title").textContent =
     scope.length && !diagrams.length ? "This step" : "Matching diagram";
-  byId("caption").textContent = diagrams.length ? caption(state) : "";
+  write("caption", caption(state));
+  byId("diagram").classList.toggle("drawn", diagrams.length > 0);
   if (diagrams.length) {
-    byId("diagram").replaceChildren(matchings(state));
+    drawMatchings(state);
   } else if (scope.length) {
     byId("diagram").replaceChildren(
-      html("div", { class: "rows" }, ...scope.map((x) => scopeRow(state, x))),
+      html("div", { class: isWordy ? "rows stacked" : "rows" }, ...scope.map((x) => scopeRow(state, x))),
     );
   } else {
-    byId("diagram").replaceChildren(html("p", { class: "hint" }, "No variable is being revised."));
+    const isDone = state.isEnd && run.finished;
+    const note = isDone ? "Nothing is left to revise." : "No variable is being revised.";
+    byId("diagram").replaceChildren(html("p", { class: "hint" }, note));
   }
 }
 
@@ -24,78 +26,80 @@ function scopeRow(state, x) {
   const { name, values } = variables[x];
   const chip = (label, kind) => html("span", { class: `value ${kind}` }, label);
   const chips = values?.map((label, a) => chip(label, state.valueFate(x, a)));
-  return variableRow(name, chips ?? [chip(wideText(state, x), wideKind(state, x))]);
+  const label = html("span", { class: "name" }, name);
+  return variableRow(label, chips ?? [chip(wideText(state, x), wideKind(state, x))]);
 }
 
-/** The first pair that a triangle removes: the diagram follows its two values to the third. */
-function followedPair({ step }) {
-  if (step.diagrams.length < 2) return undefined;
-  const pair = step.pairs.find(([x, , y]) => step.names.includes(x) && step.names.includes(y));
+/** The pair whose two values a triangle follows to the third: the one asked about, or the first. */
+function followedPair({ step, diagrams, view }) {
+  if (diagrams.length < 2) return undefined;
+  const pair =
+    view.pair ?? step.pairs.find(([x, , y]) => step.names.includes(x) && step.names.includes(y));
   return pair?.[0] === step.names[1] ? [...pair.slice(2), ...pair.slice(0, 2)] : pair;
 }
 
 function caption(state) {
   const pair = followedPair(state);
-  if (!pair) {
-    const stale = state.step.removed.length
-      ? " A dotted line leads to a support that is lost."
-      : "";
-    return `A line joins two values that may go together.${stale}`;
+  if (pair) {
+    const third = variables[state.step.against[0]].name;
+    return `The blue lines from ${setting(pair[0], pair[1])} and from ${setting(pair[2], pair[3])} do not meet in ${third}.`;
   }
-  const third = variables[state.step.against[0]].name;
-  return `The blue lines from ${setting(pair[0], pair[1])} and from ${setting(pair[2], pair[3])} do not meet in ${third}.`;
+  if (state.view.pair) return `The pair ${pairText(state.view.pair)} goes in this step.`;
+  if (!state.diagrams.length) return "";
+  const stale = state.step.removed.length ? " A dotted line leads to a support that is lost." : "";
+  return `A line joins two values that may go together.${stale}`;
 }
 
-function matchings(state) {
-  const { width, height } = DIAGRAM;
-  const rows = state.step.diagrams.map((row) => row.map((relation) => run.relations[relation]));
-  const columns =
-    rows.length > 1
-      ? [
-          [0.07, 0.33],
-          [0.51, 0.72, 0.93],
-        ]
-      : [[0.2, 0.8]];
-  const drawing = svg("svg", {
-    viewBox: `0 0 ${width} ${height}`,
-    role: "img",
-    "aria-label": caption(state),
-  });
-  rows.forEach((relations, i) => {
-    const lefts = columns[i].map((share) => share * width);
-    drawing.append(matching(state, relations, lefts, rows.length > 1 ? 6 : 14));
-  });
-  return drawing;
+/** The headings are HTML, so that they wrap. The drawing takes the room that they leave. */
+function drawMatchings(state) {
+  const rows = state.diagrams.map((row) => row.map((relation) => run.relations[relation]));
+  const orders = rows.map((relations) => [relations[0].x, ...relations.map(({ y }) => y)]);
+  const heading = (x) =>
+    html(
+      "span",
+      { class: `column ${state.role(x)}`, title: allNames[x] },
+      rows.length > 1 ? nameLabels[x] : allNames[x],
+    );
+  const headings = orders.flat().map(heading);
+  const drawing = svg("svg", { role: "img", "aria-label": caption(state) });
+  byId("diagram").replaceChildren(html("div", { class: "columns" }, ...headings), drawing);
+  // Its units grow with the page's text, for a projector.
+  const unit = parseFloat(getComputedStyle(drawing).fontSize) / 15;
+  const box = drawing.getBoundingClientRect();
+  const room = { width: box.width / unit / headings.length, height: box.height / unit };
+  drawing.setAttribute("viewBox", `0 0 ${box.width / unit} ${room.height}`);
+  rows.forEach((relations, i) =>
+    drawing.append(matching(state, relations, orders[i], i ? orders[0].length : 0, room)),
+  );
 }
 
-/** Columns of values at `lefts`, with the lines of one relation between each and the next. */
-function matching(state, relations, lefts, mostLetters) {
-  const order = [relations[0].x, ...relations.map(({ y }) => y)];
+/** Columns of values from the `first` on, each in its `room`, and the lines between them. */
+function matching(state, relations, order, first, room) {
   const most = Math.max(...order.map((x) => variables[x].values.length));
-  const room = DIAGRAM.height - DIAGRAM.top;
-  const pitch = Math.min(76, room / most);
   const columns = order.map((x, i) => {
     const { values } = variables[x];
-    const ownPitch = Math.min(pitch * (most / values.length), 76);
-    const height = Math.min(ownPitch * 0.85, mostLetters > 6 ? 36 : 26);
-    const labels = values.map((label) => clipped(label, mostLetters));
+    const pitch = Math.min(room.height / values.length, 76);
+    const longest = Math.max(...values.map((label) => label.length));
+    const height = Math.min(pitch * 0.85, longest > 4 ? 20 : room.width > 100 ? 32 : 26);
+    const letter = Math.min(height * 0.62, 19) * 0.6;
+    const labels = distinctLabels(values, Math.max(6, Math.floor((room.width * 0.72) / letter)));
     const letters = Math.max(...labels.map((label) => label.length));
-    const width = Math.max(height, letters * Math.min(height * 0.62, 19) * 0.58 + height * 0.35);
-    const top = DIAGRAM.top + (room - ownPitch * (values.length - 1)) / 2;
-    return { x, labels, width, height, left: lefts[i], y: (a) => top + a * ownPitch };
+    const width = Math.max(height, letters * letter + height * 0.4);
+    const top = (room.height - pitch * (values.length - 1)) / 2;
+    const left = (first + i + 0.5) * room.width;
+    return { x, labels, width, height, left, y: (a) => top + a * pitch };
   });
   const group = svg("g");
-  group.style.setProperty("--link-width", Math.min(1.8, 14 / most));
+  group.style.setProperty("--link-width", Math.min(1.6, 14 / most));
   relations.forEach((relation, i) =>
     group.append(...lines(state, relation, columns[i], columns[i + 1])),
   );
   for (const { x, labels, width, height, left, y } of columns) {
-    const name = clipped(variables[x].name, mostLetters + 1);
-    group.append(svg("text", { x: left, y: 14, class: `column ${state.role(x)}` }, name));
     labels.forEach((label, a) => {
-      group.append(
-        pill(label, [left, y(a)], width, height, { class: `dot ${state.valueFate(x, a)}` }),
-      );
+      const kind = { class: `dot ${state.valueFate(x, a)}` };
+      const dot = pill(label, [left, y(a)], width, height, kind);
+      if (label !== variables[x].values[a]) dot.append(svg("title", {}, variables[x].values[a]));
+      group.append(dot);
     });
   }
   return group;
@@ -118,6 +122,8 @@ function lines(state, relation, from, to) {
 /** A value that is going keeps faint lines to the supports that it once had. */
 function lineKind(state, x, a, y, b) {
   const [ends, pair] = [[state.valueFate(x, a), state.valueFate(y, b)], state.pairFate(x, a, y, b)];
+  const chosen = followedPair(state) ?? state.view.pair;
+  if (chosen && pairKey(...chosen) === pairKey(x, a, y, b)) return "going chosen";
   if (ends.includes("going")) return "stale";
   if (pair === "gone") return "";
   if (ends.includes("gone")) return "";

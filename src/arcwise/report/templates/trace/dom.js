@@ -8,8 +8,18 @@ function filled(element, attributes, children) {
   return element;
 }
 
+/** A long name may wrap after an underscore, which reads better than anywhere else. */
+function breakable(child) {
+  if (typeof child !== "string" || !/\S{20}/.test(child)) return [child];
+  return child.split(/(?<=_)/).flatMap((part) => [document.createElement("wbr"), part]).slice(1);
+}
+
+function write(id, text) {
+  byId(id).replaceChildren(...breakable(text));
+}
+
 function html(tag, attributes = {}, ...children) {
-  return filled(document.createElement(tag), attributes, children);
+  return filled(document.createElement(tag), attributes, children.flatMap(breakable));
 }
 
 function svg(tag, attributes = {}, ...children) {
@@ -33,9 +43,10 @@ function pill(label, [x, y], width, height, attributes) {
   );
 }
 
-function clipped(label, most) {
-  const letters = [...label];
-  return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : label;
+/** Scroll a panel alone, and not the page. */
+function scrollWithin(panel, element) {
+  const bottom = element.offsetTop + element.offsetHeight - panel.clientHeight;
+  panel.scrollTop = Math.min(Math.max(panel.scrollTop, bottom), element.offsetTop);
 }
 
 const numeral = (number) => number.toLocaleString("en");

@@ -1,11 +1,13 @@
 // The constraint graph. A rule on more than two variables is a small square, joined to each.
 
 class Graph {
-  constructor() {
+  constructor(ask) {
     const size = 400;
     const count = variables.length;
-    this.height = count <= 6 ? 44 : count <= 12 ? 30 : count <= 40 ? 20 : 13;
-    this.isLabelled = count <= 40 && !run.cells;
+    this.height = count <= 6 ? 44 : count <= 12 ? 30 : count <= 40 ? 20 : 16;
+    // Long labels would run into each other.
+    if (nameLabels.some((label) => label.length > 8)) this.height = Math.min(this.height, 26);
+    this.isLabelled = count <= 40 && !run.board;
     const widths = variables.map((_, x) => (this.isLabelled ? this.widthOf(x) : this.height));
     const margin = Math.max(30, ...widths.map((width) => width / 2 + 4));
     this.points = layOut().map(([x, y]) => [
@@ -13,13 +15,14 @@ class Graph {
       30 + y * (size - 60),
     ]);
     this.nodes = variables.map(({ name }, x) => {
-      const label = this.isLabelled ? clipped(name, 12) : "";
+      const label = this.isLabelled ? nameLabels[x] : "";
       const node = pill(label, this.points[x], widths[x], this.height, {});
       node.append(svg("title", {}, name));
+      node.addEventListener("click", () => ask(x));
       return node;
     });
     this.active = svg("g");
-    this.labels = svg("g");
+    this.labels = svg("g", { class: "tags" });
     const edges = run.rules.map((rule) => this.edge(rule, ""));
     const spokes = run.rules.reduce((sum, { scope }) => sum + scope.length / 2, 0);
     const graph = byId("graph");
@@ -29,7 +32,7 @@ class Graph {
   }
 
   widthOf(x, height = this.height) {
-    const letters = clipped(variables[x].name, 12).length;
+    const letters = nameLabels[x].length;
     return Math.max(height, letters * Math.min(height * 0.62, 19) * 0.6 + height * 0.6);
   }
 
@@ -39,14 +42,14 @@ class Graph {
     if (ends.length === 2) {
       const [[x1, y1], [x2, y2]] = ends;
       // On a board, straight edges along a row would hide each other.
-      const bend = run.cells ? 0.12 : 0;
+      const bend = run.board ? 0.12 : 0;
       const via = [(x1 + x2) / 2 + (y2 - y1) * bend, (y1 + y2) / 2 - (x2 - x1) * bend];
       group.append(svg("path", { d: `M${ends[0]}Q${via} ${ends[1]}` }));
       return group;
     }
     const [x, y] = [0, 1].map((axis) => {
       const mean = ends.reduce((sum, end) => sum + end[axis], 0) / ends.length;
-      return run.cells ? mean + 20 : mean * 0.7 + 60;
+      return run.board ? mean + 20 : mean * 0.7 + 60;
     });
     const d = ends.map((end) => `M${x} ${y}L${end}`).join("");
     group.append(svg("path", { d }), svg("rect", { x: x - 4, y: y - 4, width: 8, height: 8 }));
@@ -62,13 +65,14 @@ class Graph {
   }
 
   show(state) {
-    const { rules = [], diagrams = [], names = [], against = [] } = state.step ?? {};
-    const links = diagrams.flatMap((row, i) =>
+    const { rules = [], names = [], against = [] } = state.step ?? {};
+    const links = state.diagrams.flatMap((row, i) =>
       row.map((relation) => this.link(run.relations[relation], i ? "side" : "active")),
     );
     const edges = links.length ? links : rules.map((rule) => this.edge(run.rules[rule], "active"));
     this.active.replaceChildren(...edges);
-    const classOf = (x) => `node ${state.role(x)} ${state.isLosing(x) ? "losing" : ""}`;
+    const classOf = (x) =>
+      `node ${state.role(x)} ${state.isLosing(x) ? "losing" : ""} ${state.view.x === x ? "followed" : ""}`;
     this.nodes.forEach((node, x) => node.setAttribute("class", classOf(x)));
     const named =
       this.isLabelled || names.length + against.length > 3 ? [] : [...against, ...names];
@@ -78,7 +82,7 @@ class Graph {
         Math.min(Math.max(this.points[x][0], width / 2 + 2), 398 - width / 2),
         this.points[x][1],
       ];
-      return pill(clipped(variables[x].name, 12), at, width, 20, { class: classOf(x) });
+      return pill(nameLabels[x], at, width, 20, { class: classOf(x) });
     };
     this.labels.replaceChildren(...named.map(label));
   }

@@ -1,7 +1,7 @@
 // Where the variables of the graph go. Each layout gives points in the unit square.
 
 function layOut() {
-  if (run.cells) return fitted(run.cells.map(([row, column]) => [column, row]));
+  if (run.board) return fitted(run.board.cells.map(([row, column]) => [column, row]));
   const count = variables.length;
   const circle = variables.map((_, x) => {
     const angle = 2 * Math.PI * ((x - 0.5) / count - 0.25);

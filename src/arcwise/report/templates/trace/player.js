@@ -1,34 +1,44 @@
-// The position in the run, and the buttons and keys that change it.
+// The view of the run, and the buttons and keys that change it.
 
 class Player {
   constructor() {
-    this.position = 0;
-    this.graph = new Graph();
-    this.domains = new Domains((x, a) => this.ask({ x, a }));
+    this.address = new Address((view) => this.go(view));
+    this.graph = new Graph((x) => this.ask(x));
+    this.domains = new Domains((x, a) => this.ask(x, a));
     this.why = new Why(this);
-    this.removing = steps.flatMap((step, i) => (step.removes ? [i + 1] : []));
+    this.search = new Search(this);
     this.actions = {
       first: () => this.seek(0),
-      back: () => this.seek(this.position - 1),
-      play: () => (this.timer ? this.seek(this.position) : this.play()),
-      next: () => this.seek(this.position + 1),
-      removal: () => this.seek(this.removing.find((at) => at > this.position) ?? steps.length),
-      last: () => this.seek(steps.length),
+      back: () => this.seek(this.before(this.stops())),
+      play: () => (this.timer ? this.go(this.view) : this.play()),
+      next: () => this.seek(this.after(this.stops())),
+      removal: () => this.seek(this.after(this.removing())),
+      last: () => this.seek(END),
     };
     for (const [id, action] of Object.entries(this.actions))
       byId(id).addEventListener("click", action);
-    byId("scrubber").max = steps.length;
+    byId("scrubber").max = END;
     byId("scrubber").addEventListener("input", ({ target }) => this.seek(target.valueAsNumber));
-    byId("marks").setAttribute("viewBox", `0 0 ${steps.length || 1} 1`);
-    byId("marks").append(svg("path", { d: this.removing.map((at) => `M${at} 0v1`).join("") }));
+    byId("marks").setAttribute("viewBox", `0 0 ${END || 1} 1`);
     document.addEventListener("keydown", (event) => this.press(event));
+    this.keepKeysFromControls();
     window.addEventListener("resize", () => this.show());
-    this.show();
+    this.go(this.address.read());
+  }
+
+  /** A control that is used with a pointer gives up the focus, or it would take the next key. */
+  keepKeysFromControls() {
+    let isKeyed = false;
+    const release = () => isKeyed || document.activeElement.blur();
+    document.addEventListener("keydown", () => (isKeyed = true), true);
+    document.addEventListener("pointerdown", () => (isKeyed = false), true);
+    document.addEventListener("click", ({ target }) => target.closest("button") && release(), true);
+    byId("speed").addEventListener("change", release);
   }
 
   press(event) {
     const { key, target } = event;
-    const isTaken = target.matches("select") || (key === " " && target.matches("button"));
+    const isTaken = target.matches("#search") || (key === " " && target.matches("button"));
     if (event.defaultPrevented || event.ctrlKey || event.altKey || event.metaKey || isTaken) return;
     const { first, back, play, next, removal, last } = this.actions;
     const action = {
@@ -40,7 +50,8 @@ class Player {
       End: last,
       " ": play,
       n: removal,
-      p: () => this.seek(this.removing.findLast((at) => at < this.position) ?? 0),
+      p: () => this.seek(this.before(this.removing())),
+      "/": () => byId("search").focus(),
       Escape: () => this.ask(),
     }[key.length === 1 ? key.toLowerCase() : key];
     if (!action) return;
@@ -48,61 +59,112 @@ class Player {
     action();
   }
 
+  /** The positions that stepping visits. */
+  stops() {
+    return this.view.only ? lossesOf(this.view.x) : positions(() => true);
+  }
+
+  removing() {
+    return this.view.only ? lossesOf(this.view.x) : positions((step) => step.removes);
+  }
+
+  after(stops) {
+    return stops.find((at) => at > this.view.position) ?? END;
+  }
+
+  before(stops) {
+    return stops.findLast((at) => at < this.view.position) ?? 0;
+  }
+
+  /** The view at another position. It shows a pair of the followed variable, if one goes there. */
+  at(position) {
+    const { x } = this.view;
+    return { ...this.view, position, pair: x === undefined ? undefined : pairsOf(x, position)[0] };
+  }
+
   seek(position) {
+    this.go(this.at(position));
+  }
+
+  /** Follow a link. Unlike stepping, that makes an entry in the browser's history. */
+  jump(position, pair) {
+    const view = this.at(position);
+    if (pair) view.pair = pair;
+    this.address.push(this.view, view);
+    this.go(view);
+    if (pair) byId("diagram-panel").scrollIntoView({ block: "nearest" });
+  }
+
+  go(view) {
     clearTimeout(this.timer);
     this.timer = undefined;
-    this.position = Math.max(0, Math.min(position, steps.length));
-    this.show();
+    this.change(view);
   }
 
   play() {
-    this.position = this.position < steps.length ? this.position + 1 : Math.min(1, steps.length);
-    const goesOn = this.position < steps.length;
-    this.timer = goesOn ? setTimeout(() => this.play(), Number(byId("speed").value)) : undefined;
-    this.show();
+    if (this.view.position === END) this.view = this.at(0);
+    const position = this.after(this.stops());
+    const delay = Number(byId("speed").value);
+    this.timer = position < END ? setTimeout(() => this.play(), delay) : undefined;
+    this.change(this.at(position));
   }
 
-  /** Explain a value, or with no argument, stop explaining. */
-  ask(value) {
-    if (!value && byId("why").contains(document.activeElement)) this.domains.tabStop.focus();
-    this.asked = value;
+  /** Follow a variable, and explain one of its values if given. With neither, stop following. */
+  ask(x, a) {
+    const isClosing = x === undefined;
+    if (isClosing && byId("why").contains(document.activeElement)) this.domains.tabStop.focus();
+    this.change({ ...this.view, x, a, only: this.view.only && !isClosing });
+    if (!isClosing) this.why.reveal();
+  }
+
+  toggleOnly() {
+    this.change({ ...this.view, only: !this.view.only });
+  }
+
+  change(view) {
+    this.view = view;
+    this.address.replace(view);
     this.show();
   }
 
   show() {
-    const state = new State(this.position);
+    const state = new State(this.view);
     this.showStory(state);
     this.showControls();
+    this.why.show(state);
+    showQueues(state);
     this.graph.show(state);
     showDiagram(state);
-    showQueues(state);
-    this.why.show(state, this.asked);
-    this.domains.show(state, this.asked);
+    this.domains.show(state);
   }
 
-  showStory({ step, position }) {
+  showStory({ step, latest, isEnd }) {
     const keys =
       "Step with → and ←, play with Space, and go to the next or previous removal with N and P.";
+    const ending = run.finished ? "The run is finished" : "The recording stops here";
     byId("story").ariaLive = this.timer ? "off" : "polite";
-    byId("supposed").textContent = step?.supposed ? `if ${texts[step.supposed]}` : "";
-    byId("title").textContent = step ? texts[step.title] : "The network as it was given";
-    byId("outcome").textContent = step ? texts[step.outcome] : steps.length ? keys : "";
+    write("supposed", step?.supposed ? `if ${texts[step.supposed]}` : "");
+    write("title", step ? texts[step.title] : isEnd ? ending : "The network as it was given");
+    write("outcome", step ? texts[step.outcome] : isEnd ? run.cause : keys);
     byId("outcome").classList.toggle("removes", Boolean(step?.removes));
-    byId("verdict").textContent = position === steps.length ? run.verdict : "";
-    const [values, pairs, checks] = step?.counts ?? [0, 0, null];
+    write("verdict", isEnd ? run.verdict : "");
+    const [values, pairs, checks] = latest?.counts ?? [0, 0, null];
     const removed = counted(values, "value") + (pairs ? ` and ${counted(pairs, "pair")}` : "");
     byId("counts").textContent =
       `${checks === null ? "" : `${counted(checks, "check")} · `}${removed} removed`;
   }
 
   showControls() {
-    const { position } = this;
+    const { position } = this.view;
     byId("scrubber").value = position;
-    byId("position").textContent = `${numeral(position)} / ${numeral(steps.length)}`;
+    const marks = this.removing().map((at) => `M${at} 0v1`);
+    byId("marks").replaceChildren(svg("path", { d: marks.join("") }));
+    byId("position").textContent =
+      position === END ? "End" : `${numeral(position)} / ${numeral(steps.length)}`;
     byId("play").textContent = this.timer ? "Pause" : "Play";
     // A button that is truly disabled would drop the keyboard's focus.
     for (const id of ["first", "back"]) byId(id).ariaDisabled = position === 0;
-    for (const id of ["next", "removal", "last"]) byId(id).ariaDisabled = position === steps.length;
+    for (const id of ["next", "removal", "last"]) byId(id).ariaDisabled = position === END;
   }
 }
 

@@ -3,7 +3,8 @@
 const mostQueues = steps.reduce((most, step) => Math.max(most, step.queues.length), 0);
 
 function showQueues(state) {
-  const rows = (state.step?.queues ?? []).map(queueRow);
+  const atRest = (queue) => (state.isEnd ? { ...queue, taken: 0, joined: 0 } : queue);
+  const rows = (state.latest?.queues ?? []).map(atRest).map(queueRow);
   const note = mostQueues
     ? ""
     : "None is recorded for this run. Named algorithms, such as ac3 and pc2, show theirs.";
@@ -50,7 +51,8 @@ function fit(row) {
   for (;;) {
     gap.textContent = `… ${numeral(hidden)} more …`;
     list.replaceChildren(...front, ...(hidden ? [gap] : []), ...back);
-    if (list.scrollWidth <= list.clientWidth || front.length + back.length <= 1) return;
+    if (list.scrollWidth <= list.clientWidth) return;
+    if (front.length + back.length <= 1) return row.classList.add("wraps");
     if (front.length > back.length + 1 || !back.length) front.pop();
     else back.shift();
     hidden++;

@@ -1,58 +1,90 @@
-// Why a value has gone, with links to its step and to the supports that it lost before.
+// The followed variable: all its removals, and why one value has gone, with links to the steps.
+
+const MOST_PAIRS_LINKED = 12;
 
 class Why {
   constructor(player) {
     this.player = player;
+    byId("close").addEventListener("click", () => player.ask());
+    byId("only").addEventListener("click", () => player.toggleOnly());
   }
 
-  show(state, asked) {
-    const panel = byId("why");
-    const hadFocus = panel.contains(document.activeElement);
-    panel.hidden = !asked;
-    if (!asked) return;
-    const { x, a } = asked;
-    const close = button("Close", () => this.player.ask(), { class: "close" });
-    panel.replaceChildren(
-      close,
-      ...(variables[x].values ? this.value(state, x, a) : this.wide(state, x)),
-    );
-    if (hadFocus) close.focus();
+  show(state) {
+    const { x, a, only } = state.view;
+    const hadFocus = byId("why").contains(document.activeElement);
+    byId("why").hidden = x === undefined;
+    if (x === undefined) return;
+    write("followed", variables[x].name);
+    byId("only").ariaPressed = Boolean(only);
+    byId("answer").replaceChildren(...(a === undefined ? [] : this.value(state, x, a)));
+    if (this.listed !== x) this.list(x);
+    for (const [at, entry] of this.entries) {
+      entry.className = at > state.position ? "later" : "";
+      entry.ariaCurrent = at === state.position ? "step" : null;
+    }
+    const current = a === undefined && this.entries.get(state.position);
+    if (current) scrollWithin(byId("why-body"), current);
+    if (hadFocus && !byId("why").contains(document.activeElement)) byId("close").focus();
+  }
+
+  reveal() {
+    byId("why-body").scrollTop = 0;
+    byId("why").scrollIntoView({ block: "nearest" });
+  }
+
+  list(x) {
+    this.listed = x;
+    this.entries = new Map(lossesOf(x).map((at) => [at, this.entry(x, at)]));
+    byId("losses").replaceChildren(...this.entries.values());
+    byId("loss-count").textContent = this.entries.size
+      ? `Removals in ${counted(this.entries.size, "step")}`
+      : "It loses nothing.";
+    byId("only").hidden = !this.entries.size && !this.player.view.only;
+  }
+
+  entry(x, at) {
+    const [removal, pairs] = [removalOf(x, at), pairsOf(x, at)];
+    const entry = html("li", {}, this.link(at), " ");
+    if (removal) {
+      const values = removal.values?.flatMap((a) => [
+        ", ",
+        button(variables[x].values[a], () => this.player.ask(x, a)),
+      ]);
+      const lost = values?.slice(1) ?? [texts[removal.gone]];
+      entry.append("removes ", ...lost, `: ${texts[removal.reason]}. `);
+    }
+    if (pairs.length) {
+      const links = pairs
+        .slice(0, MOST_PAIRS_LINKED)
+        .flatMap((pair) => [", ", this.link(at, pair, pairText(pair))]);
+      const rest = pairs.length - MOST_PAIRS_LINKED;
+      const more = rest > 0 ? ` and ${counted(rest, "more pair")}` : "";
+      entry.append(removal ? "Also " : "removes ", ...links.slice(1), `${more}.`);
+    }
+    return entry;
   }
 
   value(state, x, a) {
     const [at, name] = [state.goneAt[x][a], html("strong", {}, setting(x, a))];
     if (at)
       return [
-        html("p", {}, name, " went in ", ...this.cause(at)),
+        html("p", {}, name, " went in ", ...this.cause(at, x, a)),
         ...this.rules(at),
         ...this.supports(state, x, a),
       ];
-    const removesForGood = (step) =>
-      !step.supposed && step.removed.some((each) => each.x === x && each.values.includes(a));
-    const later = steps.findIndex(removesForGood) + 1;
-    if (later) {
-      return [html("p", {}, name, " is still there. It goes in ", this.link(later), ".")];
-    }
-    return [
-      html(
-        "p",
-        {},
-        name,
-        ` is still there, and stays to the end of the ${run.finished ? "run" : "recording"}.`,
-      ),
-    ];
+    const [later] = positions((_, at) => removalOf(x, at)?.values.includes(a));
+    const isAlone = state.goneAt[x].filter((goneAt) => !goneAt).length === 1;
+    const now = isAlone ? " is the only value left" : " is still there";
+    const then = later
+      ? [". It goes in ", this.link(later), "."]
+      : [`, and stays to the end of the ${run.finished ? "run" : "recording"}.`];
+    return [html("p", {}, name, now, ...then)];
   }
 
-  wide(state, x) {
-    const name = () => html("strong", {}, variables[x].name);
-    const told = ({ gone, at }) =>
-      html("p", {}, name(), ` lost ${texts[gone]} in `, ...this.cause(at));
-    const latest = state.removals[x].slice(-20).reverse();
-    return latest.length ? latest.map(told) : [html("p", {}, name(), " has lost no value so far.")];
-  }
-
-  cause(at) {
-    const { title, reason, supposed } = steps[at - 1];
+  cause(at, x, a) {
+    const { title, removed, supposed } = steps[at - 1];
+    const { values, reasons } = removed.find((removal) => removal.x === x);
+    const reason = reasons[values.indexOf(a)] ?? reasons[0];
     const under = supposed ? ` It comes back when the supposition ${texts[supposed]} ends.` : "";
     return [this.link(at), ` (${texts[title]}): ${texts[reason]}.${under}`];
   }
@@ -76,13 +108,14 @@ class Why {
     if (!supports.length) return [html("p", {}, `It never had a support in ${variables[y].name}.`)];
     const parts = supports.flatMap((b) => {
       const pairAt = pairGoneAt.get(pairKey(x, a, y, b));
-      if (pairAt < at) return [", ", `${setting(y, b)} (the pair went in `, this.link(pairAt), ")"];
-      return [", ", button(setting(y, b), () => this.player.ask({ x: y, a: b }))];
+      if (!(pairAt < at)) return [", ", button(setting(y, b), () => this.player.ask(y, b))];
+      const pair = steps[pairAt - 1].pairs.find((each) => pairKey(...each) === pairKey(x, a, y, b));
+      return [", ", `${setting(y, b)} (the pair went in `, this.link(pairAt, pair), ")"];
     });
     return [html("p", {}, "The supports that it had: ", ...parts.slice(1), ".")];
   }
 
-  link(at) {
-    return button(`step ${numeral(at)}`, () => this.player.seek(at));
+  link(at, pair, label = `step ${numeral(at)}`) {
+    return button(label, () => this.player.jump(at, pair));
   }
 }
