@@ -15,7 +15,8 @@ class Address {
   /** A view is a position, and perhaps a variable `x`, its value `a`, `only`, and a `pair`. */
   read() {
     const fields = new URLSearchParams(location.hash.slice(1));
-    const index = (text, length) => (/^\d+$/.test(text) && text < length ? Number(text) : undefined);
+    const index = (text, length) =>
+      /^\d+$/.test(text) && text < length ? Number(text) : undefined;
     const step = fields.get("step");
     const position = step === "end" ? END : Math.min(index(step, Infinity) ?? 0, END);
     const x = index(fields.get("variable"), variables.length);

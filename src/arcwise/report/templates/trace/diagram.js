@@ -13,7 +13,11 @@ function showDiagram(state) {
     drawMatchings(state);
   } else if (scope.length) {
     byId("diagram").replaceChildren(
-      html("div", { class: isWordy ? "rows stacked" : "rows" }, ...scope.map((x) => scopeRow(state, x))),
+      html(
+        "div",
+        { class: isWordy ? "rows stacked" : "rows" },
+        ...scope.map((x) => scopeRow(state, x)),
+      ),
     );
   } else {
     const isDone = state.isEnd && run.finished;
@@ -76,16 +80,17 @@ function drawMatchings(state) {
 /** Columns of values from the `first` on, each in its `room`, and the lines between them. */
 function matching(state, relations, order, first, room) {
   const most = Math.max(...order.map((x) => variables[x].values.length));
+  const tall = Math.min(room.height, most * 76);
   const columns = order.map((x, i) => {
     const { values } = variables[x];
-    const pitch = Math.min(room.height / values.length, 76);
+    const pitch = Math.min(tall / values.length, 76);
     const longest = Math.max(...values.map((label) => label.length));
     const height = Math.min(pitch * 0.85, longest > 4 ? 20 : room.width > 100 ? 32 : 26);
     const letter = Math.min(height * 0.62, 19) * 0.6;
     const labels = distinctLabels(values, Math.max(6, Math.floor((room.width * 0.72) / letter)));
     const letters = Math.max(...labels.map((label) => label.length));
     const width = Math.max(height, letters * letter + height * 0.4);
-    const top = (room.height - pitch * (values.length - 1)) / 2;
+    const top = (tall - pitch * (values.length - 1)) / 2;
     const left = (first + i + 0.5) * room.width;
     return { x, labels, width, height, left, y: (a) => top + a * pitch };
   });

@@ -11,7 +11,10 @@ function filled(element, attributes, children) {
 /** A long name may wrap after an underscore, which reads better than anywhere else. */
 function breakable(child) {
   if (typeof child !== "string" || !/\S{20}/.test(child)) return [child];
-  return child.split(/(?<=_)/).flatMap((part) => [document.createElement("wbr"), part]).slice(1);
+  return child
+    .split(/(?<=_)/)
+    .flatMap((part) => [document.createElement("wbr"), part])
+    .slice(1);
 }
 
 function write(id, text) {

@@ -1,7 +1,9 @@
 // The domains, as a list or a board. They are one tab stop, within which the arrow keys move.
 
 /** Whether each name needs a line of its own. */
-const isWordy = variables.some(({ name, values }) => [name, ...(values ?? [])].some(({ length }) => length > 18));
+const isWordy = variables.some(({ name, values }) =>
+  [name, ...(values ?? [])].some(({ length }) => length > 18),
+);
 
 function variableRow(label, chips) {
   return html("div", { class: "variable" }, label, html("span", { class: "values" }, ...chips));
@@ -50,7 +52,11 @@ class Domains {
 
   list() {
     const isRoomy = variables.length <= 6 && this.chips.flat().length <= 30;
-    return html("div", { class: `rows ${isWordy ? "stacked" : isRoomy ? "roomy" : ""}` }, ...this.rows);
+    return html(
+      "div",
+      { class: `rows ${isWordy ? "stacked" : isRoomy ? "roomy" : ""}` },
+      ...this.rows,
+    );
   }
 
   board() {

@@ -13,7 +13,8 @@ function sharedLength(a, b) {
 function wordStart(letters, position, reach) {
   const last = Math.min(position, letters.length - 1);
   for (let at = last; at >= Math.max(1, last - reach); at--)
-    if (/^([^\p{L}\p{N}][\p{L}\p{N}]|\p{Ll}\p{Lu})$/u.test(letters[at - 1] + letters[at])) return at;
+    if (/^([^\p{L}\p{N}][\p{L}\p{N}]|\p{Ll}\p{Lu})$/u.test(letters[at - 1] + letters[at]))
+      return at;
   return last <= reach ? 0 : last;
 }
 
@@ -21,7 +22,8 @@ function wordStart(letters, position, reach) {
 function distinctLabels(all, most) {
   const spelt = all.map((text) => [...text]);
   const long = spelt.filter((letters) => letters.length > most);
-  const shared = (own) => long.filter((each) => each !== own).map((each) => sharedLength(own, each));
+  const shared = (own) =>
+    long.filter((each) => each !== own).map((each) => sharedLength(own, each));
   const from = (letters, position, head) => {
     const start = wordStart(letters, position, most - head - 3);
     if (start <= head) return clipped(letters, most);

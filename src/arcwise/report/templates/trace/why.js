@@ -44,14 +44,14 @@ class Why {
 
   entry(x, at) {
     const [removal, pairs] = [removalOf(x, at), pairsOf(x, at)];
-    const entry = html("li", {}, this.link(at), " ");
+    const parts = [this.link(at), " "];
     if (removal) {
       const values = removal.values?.flatMap((a) => [
         ", ",
         button(variables[x].values[a], () => this.player.ask(x, a)),
       ]);
       const lost = values?.slice(1) ?? [texts[removal.gone]];
-      entry.append("removes ", ...lost, `: ${texts[removal.reason]}. `);
+      parts.push("removes ", ...lost, `: ${texts[removal.reason]}. `);
     }
     if (pairs.length) {
       const links = pairs
@@ -59,9 +59,9 @@ class Why {
         .flatMap((pair) => [", ", this.link(at, pair, pairText(pair))]);
       const rest = pairs.length - MOST_PAIRS_LINKED;
       const more = rest > 0 ? ` and ${counted(rest, "more pair")}` : "";
-      entry.append(removal ? "Also " : "removes ", ...links.slice(1), `${more}.`);
+      parts.push(removal ? "Also " : "removes ", ...links.slice(1), `${more}.`);
     }
-    return entry;
+    return html("li", {}, ...parts);
   }
 
   value(state, x, a) {
