@@ -1,7 +1,6 @@
 """`arcwise trace`, and its page in a real browser."""
 
 import random
-import shutil
 from itertools import combinations, pairwise, product
 from pathlib import Path
 
@@ -19,19 +18,7 @@ from tests.support.random_networks import random_binary_network, random_network
 from tests.support.sudoku import sudoku
 
 QUEENS = str(ROOT / "examples" / "queens.toml")
-QUIET = "background-networking component-update sync quic".split()
 MARKUP = ['<b>&"', "</script><script>document.title='x'</script>", "<!--<script>", "<img src=x>"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        pytest.skip("there is no chromium on PATH")
-    with api.sync_playwright() as playwright:
-        flags = ["--no-first-run", *(f"--disable-{feature}" for feature in QUIET)]
-        yield playwright.chromium.launch(executable_path=chromium, args=flags)
 
 
 @pytest.fixture(scope="module")
