@@ -258,3 +258,32 @@ def test_a_features_attributes_read_as_they_were_written():
     with served(arcwise.web.app(aw.read(ROOT / "examples" / "laptop.uvl"))) as address:
         variables = ask(address + "api/model")[1]["variables"]
     assert "1.1" in [x["feature"]["attributes"].get("weight") for x in variables if "feature" in x]
+
+
+def test_a_switch_reads_yes_and_no_in_reasons():
+    net = aw.Network()
+    roof, rack, size = net.bool_var("roof"), net.var("rack", [0, 1]), net.var("size", [0, 1, 2])
+    net.add(~roof | (rack == 0), name="no rack"), net.add((rack == 1) | (size == 1), name="small")
+    with served(arcwise.web.app(net)) as address:
+        answer = ask(address + "api/why", saved([("size", 0)], variable="roof", value=True))[1]
+    text = " ".join(each["text"] for each in answer["sentences"])
+    assert answer["headline"] == "roof cannot be Yes:"
+    assert all(words in text for words in ("size = 0", "rack is Yes", "roof is No"))
+    own = net.configurator()
+    own.choose(size, 0)
+    assert "roof cannot be True" in str(own.why_not(roof, True))
+
+
+def test_why_finds_no_conflict_among_choices_that_fit(bicycle):
+    answer = ask(bicycle + "why", saved([("gears", "hub")]))[1]
+    assert answer["possible"] and answer["headline"].startswith("There is no conflict")
+
+
+def test_a_wide_range_does_not_take_all_the_time():
+    net = aw.Network()
+    x, y = net.vars("x", 2, range(10**9))
+    net.add(x + y == 10**9), net.add(x % 7 == 3), net.add(net.var("n", [1, 2]) > 1)
+    with served(arcwise.web.app(net, time_limit=1)) as address:
+        status, answer = ask(address + "api/options", saved())
+        assert (status, answer["options"]) == (200, {"x[0]": None, "x[1]": None, "n": [2]})
+        assert ask(address + "api/options", saved([("x[0]", 10)]))[1]["options"]["x[0]"] == [10]

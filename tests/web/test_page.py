@@ -432,3 +432,9 @@ def test_6000_variables_are_drawn_as_needed_and_fit_in_a_link(show):
     page.goto(link[:100] + link[101:])
     assert "damaged" in page.inner_text("#notice:visible")
     assert page.inner_text("#glance") == "6,000 of 6,000 decided"
+
+
+def test_nothing_can_be_chosen_if_the_rules_have_no_solution(show):
+    page = show("impossible/")
+    click(page, "x", "1")
+    assert choices(page) == [] and "too much" in page.inner_text("#reason")

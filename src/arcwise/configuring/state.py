@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, Final
 
 from arcwise.base.budget import Budget
-from arcwise.base.errors import LimitError
+from arcwise.base.errors import LimitError, OutOfTimeError
 from arcwise.configuring.choice import Choices, Requirement, picks, requirements, settings
 from arcwise.configuring.counting import Circuits
 from arcwise.configuring.domain_oracle import DomainOracle, EnforcingOracle, PropagatingOracle
@@ -59,21 +59,29 @@ class ConfiguratorState:
 
     def options(self, choices: Choices, names: Iterable[str]) -> list[Domain]:
         with self.lock():
-            return self._options(choices, names)
+            return self._options(choices, names, self._new_budget())
 
-    def offer(self, choices: Choices) -> dict[str, Domain | None]:
-        """The options of all variables. None stands for those that are too many to prove."""
+    def offer(self, choices: Choices, patience: float | None = None) -> dict[str, Domain | None]:
+        """The options of all variables. None stands for those that are too many to prove.
+
+        Wide ranges share `patience` seconds, if given. One that overruns its part gets None too.
+        """
         with self.lock():
-            self._options(choices, ())
+            self._options(choices, (), self._new_budget())
             assert self._offer is not None
             known = self._offer[1]
-            for name in [name for name, left in known.items() if left is None]:
-                with suppress(TooManyOptionsError):
-                    self._options(choices, [name])
+            wide, shared = [name for name, left in known.items() if left is None], Budget(patience)
+            for done, name in enumerate(wide):
+                if patience is None:
+                    with suppress(TooManyOptionsError):
+                        self._options(choices, [name], self._new_budget())
+                else:
+                    part = Budget(shared.seconds_left / (len(wide) - done))
+                    with suppress(TooManyOptionsError, OutOfTimeError):
+                        self._options(choices, [name], part)
             return {name: known[name] for name in self.model.variables}
 
-    def _options(self, choices: Choices, names: Iterable[str]) -> list[Domain]:
-        budget = self._new_budget()
+    def _options(self, choices: Choices, names: Iterable[str], budget: Budget) -> list[Domain]:
         if self._offer is None or self._offer[0] != choices:
             with self._opened(budget, choices) as oracle:
                 offer = oracle.offer(choices)

@@ -74,7 +74,7 @@ def _quantity(step: Step, added: Sequence[Addend], sign: int) -> str:
     names = _names(list(dict.fromkeys(name for _, name, _ in terms)))
     counted = _counted_values(terms)
     if counted is not None:
-        return f"count how many of {names} are {any_of(counted)}"
+        return f"count how many of {names} are {any_of(counted, [name for _, name, _ in terms])}"
     if all(weight == 1 and values is None for weight, _, values in terms):
         return f"add up {names}"
     if len(terms) > _MOST_NAMED and all(w == 1 and values is not None for w, _, values in terms):
@@ -101,7 +101,7 @@ def _counted_values(terms: Sequence[_Term]) -> Domain | None:
 
 def _term_words(term: _Term) -> str:
     weight, name, values = term
-    what = name if values is None else f"({name} is {any_of(values)})"
+    what = name if values is None else f"({name} is {any_of(values, [name])})"
     return what if weight == 1 else f"-{what}" if weight == -1 else f"{weight} * {what}"
 
 

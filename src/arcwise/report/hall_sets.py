@@ -27,8 +27,9 @@ def hall_words(sets: Iterable[HallSet]) -> str:
 def _words(hall: HallSet) -> str:
     are_variables = all(isinstance(term, Variable) for term in hall.terms)
     noun = "variable" if are_variables else "term"
-    names = first_of(list(map(_term_words, hall.terms)), noun, _MOST_LISTED)
-    values = first_of(list(map(value_words, hall.values)), "value", _MOST_LISTED)
+    terms = list(map(_term_words, hall.terms))
+    names = first_of(terms, noun, _MOST_LISTED)
+    values = first_of([value_words(value, terms) for value in hall.values], "value", _MOST_LISTED)
     if hall.is_overfull:
         who = counted(len(hall.terms), noun)
         return f"{who} ({names}) share only {counted(len(hall.values), 'value')} ({values})"

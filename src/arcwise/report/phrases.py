@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import islice
 from typing import Any, Final
 
@@ -23,6 +25,17 @@ _MOST_PARTS: Final = 12
 _FEWEST_GROUPED: Final = 3
 #: Text that would be taken for another value, or for several.
 _MISLEADING: Final = re.compile(r"^(?:True|False|None|inf|nan)$|^not |,| (?:or|and) ")
+_SWITCHES: Final = ContextVar[Collection[str]]("switches", default=())
+
+
+@contextmanager
+def as_switches(names: Collection[str]) -> Iterator[None]:
+    """Meanwhile the values of these variables read No and Yes, as on a configurator's page."""
+    token = _SWITCHES.set(names)
+    try:
+        yield
+    finally:
+        _SWITCHES.reset(token)
 
 
 def rule_words(rule: Constraint, with_place: bool = True) -> str:
@@ -44,13 +57,20 @@ def fact_words(fact: Statement) -> str:
     if not fact.scope:
         return "there is no solution"
     if fact.scope[1:]:
-        parts = [f"{name} = {any_of(values)}" for name, values in fact.rules_out.items()]
+        parts = [f"{name} = {any_of(values, [name])}" for name, values in fact.rules_out.items()]
         return f"{joined(parts)} do not go together"
     x = fact.scope[0]
     return f"{x.name} {_predicate(x, fact.rules_out[x.name])}"
 
 
-def value_words(value: Any) -> str:
+def _are_switches(names: Collection[str]) -> bool:
+    return bool(names) and all(name in _SWITCHES.get() for name in names)
+
+
+def value_words(value: Any, of: Collection[str] = ()) -> str:
+    """`of` names the variables whose value it is."""
+    if _are_switches(of):
+        return "Yes" if value else "No"
     plain = isinstance(value, str) and value == value.strip() and value[:1].isalpha()
     return value if plain and not _MISLEADING.search(value) else repr(value)
 
@@ -66,14 +86,14 @@ def _predicate(x: Variable, gone: Domain) -> str:
             return f"is at most {left.hi}"
     is_few = left.size == 1 or left.size <= 3 < gone.size
     if is_few or (gone.size > 1 and len(_items(left)) <= len(_items(gone))):
-        return f"is {any_of(left)}"
-    return f"is not {any_of(gone)}"
+        return f"is {any_of(left, [x.name])}"
+    return f"is not {any_of(gone, [x.name])}"
 
 
-def _items(values: Domain) -> list[str]:
+def _items(values: Domain, of: Collection[str] = ()) -> list[str]:
     """The first few values, a long run as one item."""
-    if values.kind != INTEGER:
-        return [value_words(value) for value in islice(values, _MOST_LISTED + 1)]
+    if values.kind != INTEGER or _are_switches(of):
+        return [value_words(value, of) for value in islice(values, _MOST_LISTED + 1)]
     items: list[str] = []
     for run in islice(values.pieces(), _MOST_LISTED + 1):
         step = "" if run.step == 1 else f" by {run.step}"
@@ -81,8 +101,8 @@ def _items(values: Domain) -> list[str]:
     return items
 
 
-def any_of(values: Domain) -> str:
-    items = _items(values)
+def any_of(values: Domain, of: Collection[str] = ()) -> str:
+    items = _items(values, of)
     if len(items) > _MOST_LISTED:
         return f"one of {values.size:,} values ({', '.join(items[:_MOST_VALUES])}, ...)"
     return joined(items, "or")

@@ -74,7 +74,8 @@ def headline(reasoning: Reasoning) -> str:
             return "There is no solution:"
         if goal.scope[1:]:
             return f"{fact_words(goal)}:"
-        return f"{goal.scope[0].name} cannot be {any_of(*goal.rules_out.values())}:"
+        name = goal.scope[0].name
+        return f"{name} cannot be {any_of(goal.rules_out[name], [name])}:"
     count = len(one_of_each(reasoning.constraints))
     if not count:
         return "There is no solution, even with only the rules that are not up for blame."
@@ -87,9 +88,9 @@ def headline(reasoning: Reasoning) -> str:
 def sentences(reasoning: Reasoning, with_place: bool = True) -> Iterator[tuple[int, str]]:
     """Each sentence, with the number of suppositions that it stands under."""
     for name, value in reasoning.choices:
-        yield 0, f"You chose {name} = {value_words(value)}."
+        yield 0, f"You chose {name} = {value_words(value, [name])}."
     for name, value in reasoning.exclusions:
-        yield 0, f"You excluded {name} = {value_words(value)}."
+        yield 0, f"You excluded {name} = {value_words(value, [name])}."
     yield from _sentences(reasoning.steps, 0, with_place and reasoning.minimal is None, set())
 
 

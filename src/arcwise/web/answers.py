@@ -15,6 +15,7 @@ from arcwise.base.budget import Budget
 from arcwise.base.errors import LimitError, ModelError, OutOfTimeError
 from arcwise.configuring.choice import Choice, Choices, Requirement, requirements
 from arcwise.configuring.counting import Circuits
+from arcwise.explain.steps import Reasoning
 from arcwise.formats.choices import choices_of, saved_choice
 from arcwise.model.model import Model
 from arcwise.report.configuration import (
@@ -24,6 +25,8 @@ from arcwise.report.configuration import (
     result_data,
     why_data,
 )
+from arcwise.report.phrases import as_switches
+from arcwise.web.description import switches
 
 Data = dict[str, Any]
 
@@ -31,6 +34,8 @@ Data = dict[str, Any]
 BUDGET: Final = ContextVar[Budget]("budget")
 #: Threads share one core, so a short wait for a warm engine beats building another.
 _SECONDS_TO_WAIT: Final = 0.2
+#: Of the time limit. One wide range must not keep the user from all the other options.
+_SHARE_FOR_RANGES: Final = 0.2
 #: Parsing is not interrupted, so it has to be short.
 _MOST_RULE_TEXT: Final = 50_000
 #: A count under requirements is compiled for one client, and nothing depends on it.
@@ -48,6 +53,7 @@ class Answers:
 
     def __init__(self, model: Model) -> None:
         self._model = model
+        self._switches = switches(model)
         self._idle: LifoQueue[Configurator | None] = LifoQueue()
         self._idle.put(None)
         self._circuits = Circuits(model, BUDGET.get)
@@ -57,7 +63,7 @@ class Answers:
         choices = self._choices(body)
         with self._borrowed() as shop:
             state = shop._state
-            offer = state.offer(choices)
+            offer = state.offer(choices, BUDGET.get().seconds_left * _SHARE_FOR_RANGES)
             if not is_consistent(offer):
                 _require_fit(shop, choices)
             totals = {name: state.bounds(choices, x) for name, x in self._model.totals.items()}
@@ -66,12 +72,14 @@ class Answers:
     def why(self, body: Any) -> Data:
         choices = self._choices(body)
         wanted = self._wanted(body)
-        with self._borrowed() as shop:
+        with self._borrowed() as shop, as_switches(self._switches):
             state = shop._state
             if wanted is None:
                 refused = _refused(shop, choices)
                 if refused is None:
-                    return why_data(state.why_not((), ()), state.obstacles((), ()))
+                    obstacles = state.obstacles((), ())
+                    reasoning = state.why_not((), ()) if obstacles is None else Reasoning()
+                    return why_data(reasoning, obstacles)
                 _, choices, wanted, _ = refused._case
             else:
                 _require_fit(shop, choices)

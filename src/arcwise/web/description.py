@@ -30,6 +30,10 @@ def model_data(model: Model, title: str) -> dict[str, Any]:
     }
 
 
+def switches(model: Model) -> frozenset[str]:
+    return frozenset(name for name, x in model.variables.items() if _control(x) == "switch")
+
+
 def _variable(x: Variable, feature: Feature | None) -> dict[str, Any]:
     domain, control = x.domain, _control(x)
     data: dict[str, Any] = {"name": x.name, "control": control, "values": domain_data(domain)}

@@ -21,7 +21,7 @@ export class Actions {
 
   /** `place` is the element at whose end a reason is shown. */
   choose(x, code, place) {
-    this.#run(async () => {
+    this.#add(async () => {
       const wanted = { x, code, chosen: true };
       const others = this.#session.choices.reopened(x).minus([{ ...wanted, chosen: false }]);
       const next = others.plus([wanted]);
@@ -35,7 +35,7 @@ export class Actions {
   }
 
   exclude(x, code, place) {
-    this.#run(async () => {
+    this.#add(async () => {
       const wanted = { x, code, chosen: false };
       const next = this.#session.choices.minus([{ ...wanted, chosen: true }]).plus([wanted]);
       if (!(await this.#clashOf(next))) return;
@@ -47,7 +47,7 @@ export class Actions {
 
   /** A limit takes the place of an earlier one on the same side of the same total. */
   limit(rule, place) {
-    this.#run(async () => {
+    this.#add(async () => {
       const { choices, model } = this.#session;
       const { total, sign } = limitOf(model, rule);
       const replaced = choices.rules.filter((each) => {
@@ -120,8 +120,13 @@ export class Actions {
       } else if (refusal) session.writeAddress("replaceState");
       if (refusal instanceof Clash) await this.#offerRest(next, refusal);
       else if (refusal) throw refusal;
-      else if (!session.offer.consistent) showReason(await ask("why", new Choices().saved()), {});
+      else if (!session.offer.consistent) await explainRules();
     });
+  }
+
+  /** If the rules have no solution, the server reports no clash, since no choice is to blame. */
+  #add(action) {
+    this.#run(() => (this.#session.offer?.consistent === false ? explainRules() : action()));
   }
 
   #run(action) {
@@ -174,6 +179,10 @@ export class Actions {
     const accept = () => this.#run(() => this.#session.adopt(next.minus(blamed.picks, blamed.rules)));
     showReason(why, { model: this.#session.model, blamed, aim, accept, place });
   }
+}
+
+async function explainRules() {
+  showReason(await ask("why", new Choices().saved()), {});
 }
 
 function clashIn(promise) {
