@@ -133,6 +133,7 @@ LINES = {
     "audit": [BICYCLE],
     "explain": [BICYCLE, "frame=carbon"],
     "configure": [BICYCLE],
+    "serve": [BICYCLE, "--port", "0"],
     "trace": [BICYCLE, "-o", "page.html"],
     "check": [BICYCLE, "order.json"],
     "info": [BICYCLE, "--json"],

@@ -1,3 +1,5 @@
+import random
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -5,6 +7,7 @@ from hypothesis import strategies as st
 from arcwise.base import bits
 from arcwise.base.budget import Budget
 from arcwise.engine import facts
+from arcwise.engine.gaps import Gaps
 from arcwise.engine.store import Store
 from arcwise.engine.view import View
 from arcwise.propagators.linear import LinearLessEqual
@@ -100,3 +103,20 @@ def test_changes_keep_their_cause_and_rule_at_the_root_and_between_solves():
         (x, facts.AT_LEAST, 7, 8),
         (y, facts.AT_LEAST, 9, 7),
     ]
+
+
+def test_holes_come_and_go_in_any_order():
+    rng, gaps, missing = random.Random(1), Gaps(), set()
+    for _ in range(3000):
+        start = 3 * rng.randrange(1, 60)
+        gaps.discard(start) if start in missing else gaps.add(start, start + 1)
+        missing ^= {start, start + 1}
+        index = rng.randrange(182)
+        assert gaps.skip_up(index) == min(set(range(index, 190)) - missing)
+        assert gaps.skip_down(index) == max(set(range(index + 1)) - missing)
+        assert gaps.missing(0, 190) == len(missing)
+
+
+def test_holes_made_from_the_top_down_cost_no_more():
+    gaps = Gaps()
+    assert sum(gaps.add(start, start) for start in range(20_000, 0, -2)) < 40_000

@@ -27,6 +27,8 @@ from arcwise.engine.trailed_ints import TrailedInts
 from arcwise.engine.variable import WIDE, Var
 from arcwise.engine.watchers import Watchers
 
+#: Fewer moves among the holes of a wide domain are not counted as work.
+_FEW_MOVES: Final = 1000
 #: Units of work, each some tens of nanoseconds, between two looks at the clock and Ctrl-C.
 _WORK_BETWEEN_CHECKS: Final = 50_000
 _MOST_COMPARED: Final = 16
@@ -300,6 +302,7 @@ class Store:
         self.trail.record(x, NOT_EQUAL, self.cause, payload, body)
         x.size -= end - start + 1
         events: i64 = 0
+        moved: i64 = 0
         if start == x.first:
             x.first = x.next_index(end + 1)
             x.lo, events = x.value_at(x.first), LOWER
@@ -308,8 +311,10 @@ class Store:
             x.hi, events = x.value_at(x.last), UPPER
         else:
             gaps = x.gaps = x.gaps or Gaps()
-            gaps.add(start, end)
+            moved = gaps.add(start, end)
         self._notify(x, events)
+        if moved > _FEW_MOVES:
+            self.spend(moved >> 4)
         return True
 
     def _refuse(self, x: Var, kind: i64, value: i64, payload: i64) -> bool:
