@@ -22,7 +22,6 @@ from typing import NamedTuple
 
 import measure
 
-CORPUS = Path(__file__).parents[2] / "shared" / "corpus" / "minizinc"
 GECODE = ["--solver", "gecode", "-G", "std"]
 ENTRANTS = {
     "arcwise": ["--solver", "arcwise"],
@@ -100,11 +99,12 @@ def table(rows: list[dict[str, str]], options: argparse.Namespace) -> Iterator[l
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("families", nargs="*", help="all of them by default")
-    parser.add_argument("--corpus", type=Path, default=CORPUS)
+    parser.add_argument("--corpus", type=Path, required=True, metavar="DIR", help="holds minizinc")
     parser.add_argument("--limit", type=float, default=30.0, help="seconds for each run")
     parser.add_argument("--repeats", type=measure.positive, default=1, help="the best one counts")
     parser.add_argument("--cpu", action="store_true", help="CPU time, for a busy machine")
     options = parser.parse_args()
+    options.corpus = options.corpus.resolve() / "minizinc"
     if shutil.which("minizinc") is None or not (options.corpus / "expected.tsv").exists():
         sys.exit(f"this needs minizinc on the PATH, and the corpus in {options.corpus}")
     with open(options.corpus / "expected.tsv", newline="") as file:

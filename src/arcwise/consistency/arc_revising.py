@@ -108,18 +108,30 @@ class Residues(Reviser):
         self._residues = table(network, network.slot_count, NONE, "the residues")
 
     def revise(self, arc: Arc) -> bool:
-        network, residues, live, before = self.network, self._residues, arc.y.live, arc.x.size
+        """It walks the bits of the domain, since a list of its values seldom stays valid."""
+        network, x, y, before = self.network, arc.x, arc.y, arc.x.size
         network.count_revision(arc)
-        slot, back_slot = arc.slot, network.reverse(arc).slot
-        for a in arc.x.values():
+        residues, own, live = self._residues, x.live, y.live
+        slot, back_slot = arc.slot, network.arcs[arc.index ^ 1].slot
+        rows, stride = arc.relation.words, arc.relation.stride
+        # Forward checking is most of a singleton check, and needs no search.
+        only = y.least() if y.size == 1 else i64(NONE)
+        for a in range(x.capacity):
+            if not (own[a >> 6] >> (a & 63)) & 1:
+                continue
             b = i64(residues[slot + a])
-            if b == NONE or not (live[b >> 6] >> (b & 63)) & 1:
+            if b != NONE and (live[b >> 6] >> (b & 63)) & 1:
+                continue
+            if only == NONE:
                 b = network.support(arc, a, 0)
-                if b == NONE:
-                    network.remove(arc.x, a)
-                else:
-                    residues[slot + a], residues[back_slot + b] = i32(b), i32(a)
-        return arc.x.size < before
+            else:
+                network.checks += 1
+                b = only if (rows[a * stride + (only >> 6)] >> (only & 63)) & 1 else i64(NONE)
+            if b == NONE:
+                network.remove(x, a)
+            else:
+                residues[slot + a], residues[back_slot + b] = i32(b), i32(a)
+        return x.size < before
 
     def forget(self, arc: Arc, a: i64, b: i64) -> None:
         if i64(self._residues[arc.slot + a]) == b:

@@ -61,6 +61,13 @@ class Node:
     def has(self, a: i64) -> bool:
         return (self.live[a >> 6] >> (a & 63)) & 1 != 0
 
+    def least(self) -> i64:
+        """The first live value. There has to be one."""
+        w: i64 = 0
+        while not self.live[w]:
+            w += 1
+        return (w << 6) + lowest_bit(self.live[w])
+
     def values(self) -> vec[i64]:
         """The live values, in a list that later removals leave alone."""
         if self._stale:
