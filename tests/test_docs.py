@@ -1,4 +1,4 @@
-"""The Python examples of the manual run, and print what it shows."""
+"""The Python examples of the manual run and print what it shows, and its links work."""
 
 import doctest
 import re
@@ -43,10 +43,25 @@ def test_examples(page, tmp_path, monkeypatch):
         names = test.globs
 
 
+def anchors(page):
+    """The anchors that GitHub gives to a page's headings. MkDocs checks its own as it builds."""
+    prose = re.sub(r"(?ms)^```.*?^```", "", page.read_text())
+    headings = re.findall(r"(?m)^#+ (.*)", prose)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_links_work_in_the_repository(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchors(target).count(anchor) == 1, f"{path}#{anchor}"
+
+
+@pytest.mark.parametrize("contents", ["README.md", "docs/index.md"])
+def test_the_contents_name_every_page(contents):
+    linked = set(re.findall(r"([\w-]+\.md)\)", (ROOT / contents).read_text()))
+    assert {page.name for page in PAGES} - linked <= {"README.md", "index.md"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
