@@ -67,6 +67,13 @@ def test_broken_wishes_add_up_to_the_cost(net):
     assert net.solve(assume=[x > y]).broken == []
 
 
+def test_a_result_pickles_with_a_lambda_deep_in_a_broken_wish(net):
+    x, y, _ = net.variables
+    net.prefer(aw.predicate(lambda value: value > 99, [x]) | (y > 99), 3, name="too much")
+    twin = pickle.loads(pickle.dumps(net.solve()))
+    assert [(w.name, w.weight) for w in twin.broken] == [("too much", 3)]
+
+
 def test_values_keep_their_shape(net):
     x, y, shift = net.variables
     rule = net.add(x < y)

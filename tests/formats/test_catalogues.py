@@ -154,3 +154,15 @@ def test_bad_catalogues_in_a_model(entry, cause):
     Path("m.toml").write_text(f"[variables]\ncpu = {{ {entry} }}")
     with pytest.raises(aw.FormatError, match=cause):
         aw.read("m.toml")
+
+
+def test_a_catalogue_keeps_its_attributes_once_a_level_has_removed_items():
+    net = aw.Network()
+    net.catalogue("cpu", pd.DataFrame({"price": [1, 2, 3]}, ["a", "b", "c"]))
+    net.add("cpu.price < 3")
+    assert net.solve(preprocess="arc", assume=["cpu.price > 1"]).solution == {"cpu": "b"}
+    tightened = net.enforce("arc").network
+    tightened.add("cpu.price > 1")
+    assert list(tightened.solutions()) == [{"cpu": "b"}]
+    tightened.add("cpu.price > 2")
+    assert not tightened.solve()

@@ -22,3 +22,7 @@ class Catalogue(ListedDomain):
         self.attributes = attributes
         #: For each column that could not be read, the error for a rule that uses it.
         self.faults = faults or {}
+
+    def with_only(self, items: Iterable[Hashable]) -> Catalogue:
+        """Some of its items, with the same attributes."""
+        return Catalogue(items, self.attributes, self.faults)

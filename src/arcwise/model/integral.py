@@ -22,7 +22,7 @@ from arcwise.model.expression import (
     Variable,
     operation,
 )
-from arcwise.model.predicate import Predicate
+from arcwise.model.predicate import has_predicate
 from arcwise.model.scaled import NotScalableError, Scaled, Scaler, add, to_whole
 
 #: No scaled sum comes near this.
@@ -151,13 +151,9 @@ def _near(bound: int) -> int:
 
 
 def _judged(term: Expression) -> Expression:
-    if _has_predicate(term):  # it may raise where the logic around would not have reached it
+    if has_predicate(term):  # it may raise where the logic around would not have reached it
         raise NotScalableError
     judged = Judged(term)
     if not judged.args:
         raise NotScalableError
     return judged
-
-
-def _has_predicate(term: Expression) -> bool:
-    return isinstance(term, Predicate) or any(map(_has_predicate, term.args))

@@ -10,6 +10,7 @@ from arcwise.base.arguments import is_list, plain_value, shown
 from arcwise.base.errors import LimitError, ModelError, did_you_mean
 from arcwise.base.limits import FIXED_INTEGERS, MAX_INTEGER, exceeded, limits, require
 from arcwise.model.bounds import fits_engine
+from arcwise.model.catalogue import Catalogue
 from arcwise.model.constraint import Constraint, Origin
 from arcwise.model.domain import OTHER, Domain, RangeDomain, is_fractional, make_domain
 from arcwise.model.expression import (
@@ -69,6 +70,8 @@ class Model:
         for name, old in self.variables.items():
             if len(domains[name]) == len(old.domain):
                 twin.variables[name] = old
+            elif isinstance(old.domain, Catalogue):
+                twin.declare(name, old.domain.with_only(domains[name]))
             else:
                 twin.declare(name, domains[name])
         for rule in rules:

@@ -10,6 +10,7 @@ from arcwise.model.constraint import Constraint, constraint_of
 from arcwise.model.domain import OTHER
 from arcwise.model.evaluation import evaluator
 from arcwise.model.expression import Constant, Expression, Holds, operation
+from arcwise.model.predicate import has_predicate
 from arcwise.model.totality import is_partial
 
 if TYPE_CHECKING:
@@ -57,7 +58,7 @@ class Wish(Constraint):
 
     def portable(self) -> Wish:
         """For a broken wish, one that pickles even if it calls a lambda, and is broken too."""
-        if is_native(self.expression):
+        if is_native(self.expression) and not has_predicate(self.expression):
             return self
         return Wish(Constraint(Constant(False), (), self.name, self.origin), self.weight)
 

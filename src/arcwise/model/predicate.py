@@ -96,3 +96,7 @@ def lazy_predicate(
             filled with the values that are left.
     """
     return Predicate(function, as_operands(scope), None, narrow, lists)
+
+
+def has_predicate(term: Expression) -> bool:
+    return isinstance(term, Predicate) or any(map(has_predicate, term.args))
