@@ -12,7 +12,6 @@ from arcwise.levels.run import Run
 from arcwise.lowering.lowered import Lowered
 from arcwise.model.constraint import Constraint
 from arcwise.model.expression import Variable
-from arcwise.model.model import Model
 
 #: A binary rule over at most this many pairs is revised on a matrix that its like share.
 _SMALL_MATRIX: Final = 1 << 14
@@ -57,10 +56,7 @@ def _revise_on_matrix(run: Run, x: Variable, rule: Constraint) -> bool:
 
 def _revise_on_engine(run: Run, x: Variable, rule: Constraint) -> bool:
     """Enforce arc consistency on the rule alone, and keep only what it says of `x`."""
-    alone = Model()
-    for y in rule.scope:
-        alone.declare(y.name, run.lowered.encoding.domain(y))
-    alone.post(rule)
+    alone = run.lowered.model_of([rule])
     lowered = Lowered(alone, run.budget, run.lowered.aim)
     lowered.expect_few_runs()
     lowered.post(alone.constraints)

@@ -2,39 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import product
-from typing import Any, Protocol
+from typing import Any
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError
+from arcwise.levels.inferred import Inferred
 from arcwise.lowering.encoding import EMPTY
 from arcwise.model.clause import simplify_clauses
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import Domain, ListedDomain, require_listable
-from arcwise.model.expression import Expression, Variable
+from arcwise.model.expression import Variable
 from arcwise.model.model import Model
 from arcwise.model.rules import Rules
-
-
-class Inferred(Protocol):
-    """The pairs or tuples that a level has removed. It is asked once the level has stopped."""
-
-    def count(self, domains: Mapping[str, Domain]) -> int | None:
-        """The allowed pairs over all unordered pairs of variables, if they can be counted."""
-
-    def removed(self) -> int:
-        """The pairs of remaining values that the given binary rules allow, and it does not."""
-
-    def is_empty(self) -> bool:
-        """Whether it has removed no pair or tuple of remaining values."""
-
-    def between(self, x: Variable, y: Variable) -> Container[tuple[Any, Any]] | None:
-        """The allowed pairs, or None if they are those that the given binary rules allow."""
-
-    def derived(self, readable: bool = True) -> Iterable[Expression]:
-        """Constraints that say what it has removed; unless `readable`, in any quick form."""
 
 
 class Stats:

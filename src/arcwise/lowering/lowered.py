@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from time import perf_counter
 from typing import TYPE_CHECKING
@@ -156,6 +156,15 @@ class Lowered:
                 if x not in given:
                     found.append((x, given))
         return found
+
+    def model_of(self, rules: Sequence[Constraint]) -> Model:
+        """Some rules as a model of their own, over what is left of their variables' domains."""
+        alone = Model()
+        for name, x in {x.name: x for rule in rules for x in rule.scope}.items():
+            alone.declare(name, self.encoding.domain(x))
+        for rule in rules:
+            alone.post(rule)
+        return alone
 
     def is_formula(self) -> bool:
         """Whether all that is posted is clauses over variables of two values, however written."""

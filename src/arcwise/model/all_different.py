@@ -9,7 +9,8 @@ from typing import Any
 
 from arcwise.model.domain import BOOLEAN, Domain
 from arcwise.model.expression import Expression, Function, as_operands, operation
-from arcwise.model.operands import NO_VALUES, OverRows, as_values, is_small, listed, values_text
+from arcwise.model.operands import NO_VALUES, OverRows, as_values, is_small, values_text
+from arcwise.model.printing import listed
 
 
 class AllDifferent(Function):

@@ -12,7 +12,7 @@ from arcwise.base.limits import capped_list
 from arcwise.base.packed_table import ANY
 from arcwise.model.domain import BOOLEAN
 from arcwise.model.expression import Expression, Function, as_operands
-from arcwise.model.quantities import listed
+from arcwise.model.printing import listed
 
 _MOST_TRANSITIONS_SHOWN: Final = 40
 

@@ -13,7 +13,8 @@ from arcwise.base.limits import capped_list
 from arcwise.model.bounds import possible_values
 from arcwise.model.domain import BOOLEAN, require_listable
 from arcwise.model.expression import Expression, Function, Unparsed, as_operands, operation
-from arcwise.model.operands import OverRows, as_values, is_small, listed
+from arcwise.model.operands import OverRows, as_values, is_small
+from arcwise.model.printing import listed
 
 _ORDERS: Final = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 

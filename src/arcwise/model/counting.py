@@ -19,7 +19,8 @@ from arcwise.model.expression import (
     as_operands,
     operation,
 )
-from arcwise.model.operands import NO_VALUES, as_values, is_small, listed, values_text
+from arcwise.model.operands import NO_VALUES, as_values, is_small, values_text
+from arcwise.model.printing import listed
 
 
 class Count(Function):

@@ -10,7 +10,7 @@ from arcwise.base.errors import ModelError
 from arcwise.base.limits import capped_list, limits
 from arcwise.model.domain import BOOLEAN, Domain, ListedDomain, make_domain
 from arcwise.model.expression import Expression, Function, as_operands
-from arcwise.model.printing import membership_text
+from arcwise.model.printing import listed, membership_text
 
 Item = TypeVar("Item")
 
@@ -66,10 +66,6 @@ def as_values(values: Iterable[Any], what: str) -> Domain:
 def is_small(terms: int) -> bool:
     """Whether a decomposition of about so many terms is worth writing."""
     return 4 * terms <= limits.terms
-
-
-def listed(texts: Iterable[str]) -> str:
-    return f"[{', '.join(texts)}]"
 
 
 def values_text(values: Domain) -> str:

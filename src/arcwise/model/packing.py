@@ -11,7 +11,8 @@ from arcwise.base.arguments import is_list
 from arcwise.base.errors import ModelError
 from arcwise.model.domain import BOOLEAN
 from arcwise.model.expression import Expression, Function, operation
-from arcwise.model.quantities import amounts, listed, numbers, one_each, whole_term, whole_terms
+from arcwise.model.printing import listed
+from arcwise.model.quantities import amounts, numbers, one_each, whole_term, whole_terms
 
 #: The terms past which a decomposition is too large.
 _MOST_SPELLED_OUT: Final = 200_000

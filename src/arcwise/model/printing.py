@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from keyword import iskeyword
 from typing import Final
 
@@ -41,6 +42,11 @@ _LONGEST_SUM: Final = 200
 
 def to_text(term: Expression) -> str:
     return _render(term)[0]
+
+
+def listed(items: Iterable[object]) -> str:
+    """The text of a list, from that of its items."""
+    return f"[{', '.join(map(str, items))}]"
 
 
 def name_text(name: str) -> str:

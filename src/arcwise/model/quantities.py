@@ -73,7 +73,3 @@ def one_each(constraint: str, **lists: Sized) -> None:
     if len(set(map(len, lists.values()))) > 1:
         counts = ", ".join(f"{len(items)} {role}" for role, items in lists.items())
         raise ModelError(f"{constraint} needs lists of one length, but it got {counts}")
-
-
-def listed(items: Iterable[object]) -> str:
-    return f"[{', '.join(map(str, items))}]"

@@ -7,7 +7,8 @@ from typing import Any
 
 from arcwise.model.domain import BOOLEAN
 from arcwise.model.expression import Expression, Function
-from arcwise.model.quantities import listed, whole_term, whole_terms
+from arcwise.model.printing import listed
+from arcwise.model.quantities import whole_term, whole_terms
 
 
 class Circuit(Function):

@@ -13,11 +13,11 @@ from arcwise.base.errors import ModelError
 from arcwise.base.limits import MAX_INTEGER, capped_list
 from arcwise.model.domain import BOOLEAN
 from arcwise.model.expression import Expression, Function, operation
+from arcwise.model.printing import listed
 from arcwise.model.quantities import (
     amounts,
     conditions,
     in_order,
-    listed,
     numbers,
     one_each,
     whole_term,

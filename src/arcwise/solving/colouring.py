@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, Final
 
 import networkx
@@ -12,6 +12,7 @@ from arcwise.model.domain import make_domain
 from arcwise.model.model import Model
 from arcwise.solving.options import Options
 from arcwise.solving.result import ByVariable, Result, Status
+from arcwise.solving.stages import Solve
 from arcwise.solving.steering import Steering
 
 #: NetworkX's DSATUR takes vertices times edges steps. Past this, degrees alone give the order.
@@ -21,12 +22,7 @@ _PROBE_POLLS: Final = 200
 _POLLS_AN_EDGE: Final = 2
 
 
-def solve_colouring(
-    model: Model,
-    budget: Budget,
-    options: Options,
-    solve: Callable[[Model, Budget, Options], Result],
-) -> Result:
+def solve_colouring(model: Model, budget: Budget, options: Options, solve: Solve) -> Result:
     """Minimise the colours of a model that has only a `!=` for each edge, and colours from 0.
 
     The greedy colouring (Brelaz 1979) is the first solution. Then `solve` looks for a better one
@@ -38,12 +34,7 @@ def solve_colouring(
     return result
 
 
-def _solve(
-    model: Model,
-    budget: Budget,
-    options: Options,
-    solve: Callable[[Model, Budget, Options], Result],
-) -> Result:
+def _solve(model: Model, budget: Budget, options: Options, solve: Solve) -> Result:
     graph: Any = networkx.Graph()
     graph.add_nodes_from(model.variables)
     graph.add_edges_from((rule.scope[0].name, rule.scope[1].name) for rule in model.constraints)

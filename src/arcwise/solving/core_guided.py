@@ -20,6 +20,7 @@ from arcwise.search.search import NEVER, Search
 from arcwise.solving.cost_terms import cost_terms
 from arcwise.solving.oll import OLL
 from arcwise.solving.optimise import Find, add_at_most
+from arcwise.solving.session import move_counts
 
 _MOST_SHARE: Final = 1.0
 #: One turn in so many probes the cost, where there are terms to find cores among.
@@ -73,9 +74,7 @@ class CoreGuided:
         try:
             found = self._probe_cost() if probes else self._find_cores()
         finally:
-            self._main.nodes += search.nodes
-            self._main.dead_ends += search.dead_ends
-            search.nodes = search.dead_ends = 0
+            move_counts(search, self._main)
         total = int(store.work)
         work = total - int(started)
         # At this pace, how many times over would all the work so far close the gap?

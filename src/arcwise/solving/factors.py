@@ -16,7 +16,6 @@ from arcwise.base.packed_table import FIRST_SYMBOL
 from arcwise.engine.facts import Facts
 from arcwise.engine.variable import Var
 from arcwise.model.constraint import Constraint
-from arcwise.model.model import Model
 from arcwise.model.predicate import Predicate
 from arcwise.model.structure import breaks_symmetry
 from arcwise.search.annotation import SearchAnnotation
@@ -128,11 +127,8 @@ class _Apart(Factor):
 
     def __init__(self, names: list[str], whole: Session, rules: list[Constraint]) -> None:
         super().__init__(names)
-        self._whole, self._coder, self._model = whole, whole.lowered.encoding.coder, Model()
-        for name in _names_in(rules):
-            self._model.declare(name, whole.lowered.encoding.domain(whole.model.variables[name]))
-        for rule in rules:
-            self._model.post(rule)
+        self._whole, self._coder = whole, whole.lowered.encoding.coder
+        self._model = whole.lowered.model_of(rules)
 
     def counts(self) -> Generator[int]:
         with self._whole.part(self._model) as session:

@@ -11,6 +11,7 @@ from arcwise.search.runs import VSIDS_LEARNING, WDEG_BACKTRACKING
 from arcwise.search.schedule import Schedule
 from arcwise.search.search import NEVER, Search
 from arcwise.solving.optimise import Find
+from arcwise.solving.session import move_counts
 
 #: Their work, for each unit of the search's own.
 _SHARE: Final = 0.7
@@ -50,8 +51,7 @@ class FreshStarts:
                 if search.attempt(wanted, thresholds.FIRST_CUTOFF):
                     return True
             finally:
-                main.nodes += search.nodes
-                main.dead_ends += search.dead_ends
+                move_counts(search, main)
             search.backtrack(0)
             store.spend(len(store.variables) + len(store.propagators))
             self._due_at += int(int(store.work - started) * (1 + 1 / _SHARE))

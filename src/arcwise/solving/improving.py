@@ -16,7 +16,7 @@ from arcwise.solving.fresh_starts import FreshStarts
 from arcwise.solving.guidance import posted_again
 from arcwise.solving.optimise import Find
 from arcwise.solving.options import Options
-from arcwise.solving.session import Session
+from arcwise.solving.session import Session, move_counts
 
 if TYPE_CHECKING:
     from arcwise.lns.walk import LNS
@@ -89,9 +89,7 @@ class _Improving:
             while store.work < started + thresholds.LNS_TURN and not main.paused:
                 lns.step()
         finally:
-            main.nodes += search.nodes
-            main.dead_ends += search.dead_ends
-            search.nodes = search.dead_ends = 0
+            move_counts(search, main)
         work, now = int(store.work - started), int(main.store.work)
         self._account.note_turn(work, lns.best_cost < incumbent)
         share = self._account.share(now, main.glue(), int(cost.lo()), lns.best_cost)

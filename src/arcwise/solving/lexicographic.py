@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from time import monotonic
 from typing import Any
 
 from arcwise.base.budget import Budget
-from arcwise.base.errors import Stop
 from arcwise.model.bounds import bounds
 from arcwise.model.domain import OTHER
 from arcwise.model.model import Model
@@ -15,15 +13,11 @@ from arcwise.model.objective import Objective, measure_of
 from arcwise.model.totality import is_partial
 from arcwise.solving.options import Options
 from arcwise.solving.result import Move, Result, Status
+from arcwise.solving.stages import Solve, Stages
 from arcwise.solving.steering import relative_gap
 
 
-def solve_in_turn(
-    model: Model,
-    budget: Budget,
-    options: Options,
-    solve: Callable[[Model, Budget, Options], Result],
-) -> Result:
+def solve_in_turn(model: Model, budget: Budget, options: Options, solve: Solve) -> Result:
     """Optimise each objective with the earlier ones held, starting from the best so far.
 
     `gap` and `stall_limit` end one objective's turn. All other limits end the call.
@@ -46,12 +40,7 @@ def solve_in_turn(
             on_move=on_move,
             has_solution=bool(best) and not hint,
         )
-        try:
-            found = solve(stage, budget, steered)
-        except KeyboardInterrupt:
-            if not best:
-                raise
-            best.interrupted = True
+        if (found := turns.run(solve, stage, budget, steered)) is None:
             break
         turns.end_turn(found)
         is_stopped = turns.is_stopped or (options.stop is not None and options.stop.is_set())
@@ -72,14 +61,12 @@ def _first_bound(goal: Objective) -> Any:
     return measure.number(nearly + sign * stage.whole.slack())
 
 
-class _Turns:
+class _Turns(Stages):
     """Translates what each turn reports into tuples."""
 
     def __init__(self, model: Model, options: Options) -> None:
-        self._options, self.goals = options, model.goals()
-        self.best = Result(model)
-        self.is_stopped = False
-        self._started = monotonic()
+        super().__init__(model, options)
+        self.goals = model.goals()
         self._turn = 0
         #: So many of the first objectives are at their optimum.
         self._proved = 0
@@ -88,12 +75,8 @@ class _Turns:
 
     def note_solution(self, found: Result) -> None:
         self._note_bound(found.bound)
-        if self._keep(found) and self._options.on_solution is not None:
-            try:
-                self._options.on_solution(self.best.snapshot())
-            except Stop:
-                self.is_stopped = True
-                raise
+        if self._keep(found):
+            self._announce_best()
 
     def note_move(self, move: Move) -> None:
         """A new objective comes here first, and is told with its solution."""
@@ -105,7 +88,6 @@ class _Turns:
 
     def end_turn(self, found: Result) -> None:
         best = self.best
-        best.take_effort(found)
         self._note_bound(found.bound)
         if found.status is Status.UNSAT:
             best.status, best.core, best.bound = found.status, found.core, None

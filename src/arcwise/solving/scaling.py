@@ -2,66 +2,53 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from fractions import Fraction
 from time import monotonic
 from typing import Any
 
 from arcwise.base.budget import Budget
-from arcwise.base.errors import Stop
 from arcwise.model.measure import Measure
 from arcwise.model.model import Model
 from arcwise.model.objective import Objective
 from arcwise.solving.options import Options
 from arcwise.solving.result import Move, Result, Status
+from arcwise.solving.stages import Solve, Stages
 
 
 def solve_scaled(
-    model: Model,
-    goal: Objective,
-    budget: Budget,
-    options: Options,
-    solve: Callable[[Model, Budget, Options], Result],
+    model: Model, goal: Objective, budget: Budget, options: Options, solve: Solve
 ) -> Result:
     """One search, unless the digits are too many. Then the next looks among the nearly best."""
-    inner, account = model.copy(), _Account(model, goal, options)
-    best, inner.wishes = account.best, []
-    on_move = None if options.on_move is None else account.note_move
-    steered = options._replace(on_solution=account.note_solution, on_move=on_move)
+    inner, rounds = model.copy(), _Rounds(model, goal, options)
+    best, inner.wishes = rounds.best, []
+    on_move = None if options.on_move is None else rounds.note_move
+    steered = options._replace(on_solution=rounds.note_solution, on_move=on_move)
     while True:
-        inner.objective = Objective(account.stage.whole.term, goal.maximize)
-        try:
-            found = solve(inner, budget, steered)
-        except KeyboardInterrupt:
-            if not best:
-                raise
-            best.interrupted = True
+        inner.objective = Objective(rounds.stage.whole.term, goal.maximize)
+        if (found := rounds.run(solve, inner, budget, steered)) is None:
             return best
-        best.take_effort(found)
-        account.note_bound(found.bound)
+        rounds.note_bound(found.bound)
         if found.status is Status.UNSAT:
             best.status, best.core = found.status, found.core
-        if found.status is not Status.OPTIMUM or (account.is_stopped and account.stage.whole.rest):
+        if found.status is not Status.OPTIMUM or (rounds.is_stopped and rounds.stage.whole.rest):
             return best
-        if not account.stage.whole.rest:
+        if not rounds.stage.whole.rest:
             best.status = Status.OPTIMUM
             return best
-        rule, account.stage = account.stage.near(found.objective)
+        rule, rounds.stage = rounds.stage.near(found.objective)
         inner.post(rule)
         steered = steered._replace(hint=None if options.inference else best.solution)
 
 
-class _Account:
+class _Rounds(Stages):
     """Translates what the searches report into the user's numbers."""
 
     def __init__(self, model: Model, goal: Objective, options: Options) -> None:
-        self._measure, self._options = Measure(goal.term), options
+        super().__init__(model, options)
+        self._measure = Measure(goal.term)
         self._sign = -1 if goal.maximize else 1
         self.stage = self._measure.first
-        self.best = Result(model)
-        self.is_stopped = False
         self._least: Fraction | None = None
-        self._started = monotonic()
 
     def note_solution(self, found: Result) -> None:
         assert found.solution is not None
@@ -70,12 +57,7 @@ class _Account:
         if self._least is None or self._sign * value < self._least:
             self._least, objective = self._sign * value, self._measure.number(value)
             vars(best).update(status=Status.SAT, objective=objective, solution=found.solution)
-            if self._options.on_solution is not None:
-                try:
-                    self._options.on_solution(best.snapshot())
-                except Stop:
-                    self.is_stopped = True
-                    raise
+            self._announce_best()
 
     def note_bound(self, bound: int | None) -> None:
         if bound is not None:

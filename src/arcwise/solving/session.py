@@ -12,6 +12,7 @@ from arcwise.lowering.aims import EXACT, SEARCH
 from arcwise.lowering.lowered import Lowered
 from arcwise.model.constraint import Constraint
 from arcwise.model.model import Model
+from arcwise.search.search import Search
 from arcwise.solving.result import ByVariable, SearchStats
 
 
@@ -71,3 +72,10 @@ class Session:
         if self.search is not None:
             self.stats.nodes += self.search.nodes
             self.stats.dead_ends += self.search.dead_ends
+
+
+def move_counts(helper: Search, main: Search) -> None:
+    """Count a helping search's nodes and dead ends as the main one's, which the statistics read."""
+    main.nodes += helper.nodes
+    main.dead_ends += helper.dead_ends
+    helper.nodes = helper.dead_ends = 0

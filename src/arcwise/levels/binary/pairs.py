@@ -11,6 +11,7 @@ from arcwise.base.packed_table import PackedTable
 from arcwise.base.relation import Relation
 from arcwise.consistency.bit_matrix import BitMatrix
 from arcwise.levels.binary.given import GivenRelations
+from arcwise.levels.inferred import all_pairs
 from arcwise.lowering.lowered import Lowered
 from arcwise.model.domain import Domain
 from arcwise.model.expression import Expression, Variable
@@ -97,9 +98,8 @@ class PairsIn(Generic[M]):
 
     def count(self, domains: Mapping[str, Domain]) -> int:
         """The allowed pairs over all unordered pairs of variables."""
-        inside = _all_pairs([domains[name].size for name in self._numbers])
-        everywhere = _all_pairs([domain.size for domain in domains.values()])
-        return self.matrix.count_pairs() + everywhere - inside
+        inside = all_pairs(domains[name] for name in self._numbers)
+        return self.matrix.count_pairs() + all_pairs(domains.values()) - inside
 
     def removed(self) -> int:
         """The pairs of remaining values that the rules allow and the matrix does not."""
@@ -169,7 +169,3 @@ class Pairs(PairsIn[BitMatrix]):
 
     def __init__(self, lowered: Lowered, rules: Rules, also: Iterable[Variable] = ()) -> None:
         super().__init__(lowered, rules, lambda sizes: BitMatrix(sizes, lowered.store.budget), also)
-
-
-def _all_pairs(sizes: list[int]) -> int:
-    return (sum(sizes) ** 2 - sum(size * size for size in sizes)) // 2

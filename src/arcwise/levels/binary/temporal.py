@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, Final, NamedTuple
 
 from arcwise.consistency.temporal import Distances
+from arcwise.levels.inferred import PairsWhere, all_pairs
 from arcwise.levels.run import Run
 from arcwise.model.bounds import is_native
 from arcwise.model.constraint import Constraint, constraint_of
@@ -105,8 +106,7 @@ class MinimalNetwork:
         return self._distances.count_forbidden(False)
 
     def count(self, domains: Mapping[str, Domain]) -> int:
-        sizes = [domain.size for domain in domains.values()]
-        return (sum(sizes) ** 2 - sum(size * size for size in sizes)) // 2 - self._forbidden
+        return all_pairs(domains.values()) - self._forbidden
 
     def removed(self) -> int:
         return self._forbidden - self._distances.count_forbidden(True)
@@ -118,7 +118,8 @@ class MinimalNetwork:
         if x.name not in self.numbers or y.name not in self.numbers:
             return None
         i, j = self.numbers[x.name], self.numbers[y.name]
-        return _Band(-self._distances.most(j, i), self._distances.most(i, j))
+        least, most = -self._distances.most(j, i), self._distances.most(i, j)
+        return PairsWhere(lambda pair: least <= pair[0] - pair[1] <= most)
 
     def derived(self, readable: bool = True) -> Iterator[Expression]:
         distances = self._distances
@@ -136,11 +137,3 @@ class MinimalNetwork:
 def _compared(x: Variable, op: str, y: Variable, bound: int) -> Expression:
     op, bound = {("ge", 1): ("gt", 0), ("le", -1): ("lt", 0)}.get((op, bound), (op, bound))
     return operation(op, x - y, bound) if bound else operation(op, x, y)
-
-
-class _Band:
-    def __init__(self, least: int, most: int) -> None:
-        self._least, self._most = least, most
-
-    def __contains__(self, pair: Any) -> bool:
-        return bool(self._least <= pair[0] - pair[1] <= self._most)

@@ -7,11 +7,11 @@ and it need not end, so it is cut short: the closure is not exact.
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from math import gcd, prod
 from typing import Any, Final
 
-from arcwise.levels.outcome import Inferred
+from arcwise.levels.inferred import Inferred, PairsWhere
 from arcwise.levels.run import Run
 from arcwise.model.bounds import is_native
 from arcwise.model.constraint import Constraint, constraint_of
@@ -179,7 +179,7 @@ class _WithSums:
             for rule in [*self._given, *self._sums]
             if {each.name for each in rule.scope} == {x.name, y.name}
         ]
-        return _Passing(
+        return PairsWhere(
             lambda pair: (
                 (listed is None or pair in listed)
                 and all(holds(pair[::step]) for holds, step in judges)
@@ -190,14 +190,6 @@ class _WithSums:
         if self._listed is not None:
             yield from self._listed.derived(readable)
         yield from (rule.expression for rule in self._sums)
-
-
-class _Passing:
-    def __init__(self, test: Callable[[Any], bool]) -> None:
-        self._test = test
-
-    def __contains__(self, pair: object) -> bool:
-        return self._test(pair)
 
 
 def _is_linear(rule: Constraint) -> bool:

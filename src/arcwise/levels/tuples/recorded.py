@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import chain
 from typing import Any, Final
 
+from arcwise.levels.inferred import all_pairs
 from arcwise.levels.run import Run
 from arcwise.levels.tuples.network import RefutedError, TupleNetwork
 from arcwise.levels.tuples.readable import listing, separating
@@ -51,9 +52,7 @@ class Recorded:
         self._outcome = run.outcome
 
     def count(self, domains: Mapping[str, Domain]) -> int:
-        sizes = [domain.size for domain in domains.values()]
-        everywhere = (sum(sizes) ** 2 - sum(size * size for size in sizes)) // 2
-        return everywhere - self._forbidden_pairs(self._network.relations)
+        return all_pairs(domains.values()) - self._forbidden_pairs(self._network.relations)
 
     def removed(self) -> int:
         network = self._network

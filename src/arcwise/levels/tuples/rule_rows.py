@@ -14,7 +14,6 @@ from arcwise.lowering.flatten.tabulator import is_plain_table
 from arcwise.lowering.lowered import Lowered
 from arcwise.model.clause import clause_literals
 from arcwise.model.constraint import Constraint
-from arcwise.model.model import Model
 from arcwise.model.table import Table
 from arcwise.propagators.binary import Matrices
 from arcwise.propagators.tabulation import rows_from_check
@@ -32,7 +31,7 @@ class RuleReader:
         self, lowered: Lowered, numbers: Mapping[str, int], codes: Sequence[list[int]], live: Live
     ) -> None:
         self._encoding, self._store = lowered.encoding, lowered.store
-        self._tabulator = lowered.tabulator
+        self._lowered, self._tabulator = lowered, lowered.tabulator
         self._numbers = numbers
         self._places = [
             {code: a for a, code in enumerate(each)} for each in self._store.budget.polling(codes)
@@ -71,10 +70,7 @@ class RuleReader:
         tuples = prod(encoding.vars[x.name].size for x in rule.scope)
         if not 3 <= len(rule.scope) <= _WIDEST_SEARCHED or tuples < _MANY_TUPLES:
             return None
-        alone, cells = Model(), array("q")
-        for x in rule.scope:
-            alone.declare(x.name, encoding.domain(x))
-        alone.post(rule)
+        alone, cells = self._lowered.model_of([rule]), array("q")
         for count, solution in enumerate(solutions(alone, self._store.budget), 1):
             if count > min(_MOST_SEARCHED, tuples // 8):
                 return None

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from arcwise.flat.tables import Narrowed
-from arcwise.flat.terms import ids
 from arcwise.lowering.flatten.flattener import Flattener
+from arcwise.lowering.flatten.narrowing import final_check
 from arcwise.model.constraint import constraint_of
 from arcwise.model.integral import Judged
 
 
 def flatten_judged(term: Judged, flat: Flattener) -> bool:
     rule = constraint_of(term)
-    scope = ids(flat.encoding.of_scope(rule.scope))
-    flat.add(Narrowed(scope, flat.tabulator.check(rule), None, [], lambda error: error))
+    flat.add(final_check(rule, flat.tabulator.check(rule), flat.encoding))
     return False
