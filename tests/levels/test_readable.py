@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import arcwise as aw
-from arcwise.levels.tuples.readable import separating
+from arcwise.levels.readable import separating
 from tests.support.random_networks import random_condition, random_domain, rngs
 
 DIGITS, TRUTH, COLOURS = range(10), [False, True], ["red", "green", "blue"]

@@ -391,7 +391,7 @@ class Network:
 
         There are none if there is no solution. With `over`, they hold only those variables.
         """
-        from arcwise.solving.compiling import samples
+        from arcwise.solving.uniform_sampling import samples
 
         model, budget = self._model.copy(), Budget(time_limit, memory_limit)
         return [*samples(model, budget, n, seed, _names(model, over))]

@@ -11,10 +11,10 @@ from arcwise.formats.dimacs.problems import FewestColours
 from arcwise.report.json_data import solution_data
 from arcwise.report.variables import solution_lines
 from arcwise.report.wording import counted, timings
-from arcwise.solving.compiling import samples
 from arcwise.solving.covering import covering
 from arcwise.solving.listing import shown_names
 from arcwise.solving.result import SearchStats
+from arcwise.solving.uniform_sampling import samples
 
 
 @click.command("sample")

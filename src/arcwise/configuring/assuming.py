@@ -11,8 +11,8 @@ from arcwise.lowering.lowered import Lowered
 from arcwise.model.constraint import Constraint
 
 
-class Switchboard:
-    """Each requirement is posted under a Boolean of its own, which choosing it switches on."""
+class Selectors:
+    """A selector Boolean for each requirement, which guards its rule. To choose it, assume that."""
 
     def __init__(
         self,
@@ -21,10 +21,10 @@ class Switchboard:
         post: Callable[[list[Constraint], Var], object],
     ) -> None:
         self._encoding = lowered.encoding
-        self.switches: dict[Requirement, Var] = {}
+        self.by_requirement: dict[Requirement, Var] = {}
         for requirement in known:
-            switch = self.switches[requirement] = lowered.store.new_range(0, 1)
-            post([requirement.constraint], switch)
+            selector = self.by_requirement[requirement] = lowered.store.new_range(0, 1)
+            post([requirement.constraint], selector)
 
     def facts(self, choices: Choices) -> Facts:
         facts, encoding = Facts(), self._encoding
@@ -35,5 +35,5 @@ class Switchboard:
                     encoding.vars[choice.name].index, kind, encoding.coder.encode(choice.value)
                 )
             else:
-                facts.add(self.switches[choice].index, EQUAL, 1)
+                facts.add(self.by_requirement[choice].index, EQUAL, 1)
         return facts

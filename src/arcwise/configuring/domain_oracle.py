@@ -9,7 +9,7 @@ from typing import Any
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import OutOfTimeError
-from arcwise.configuring.assuming import Switchboard
+from arcwise.configuring.assuming import Selectors
 from arcwise.configuring.choice import Choices, Requirement, picks, requirements
 from arcwise.consistency.singleton import Singleton
 from arcwise.engine.variable import Var
@@ -127,7 +127,7 @@ class PropagatingOracle(IncrementalOracle):
             (self.lowered.post_for_bounds if level == "bounds" else self.lowered.post)(rules, guard)
 
         post(model.constraints)
-        self.facts = Switchboard(self.lowered, known, post).facts
+        self.facts = Selectors(self.lowered, known, post).facts
         self.store.propagate()
         self._probed = self.lowered.linked_vars() if level == "singleton" else []
 

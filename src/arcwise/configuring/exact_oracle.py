@@ -9,7 +9,7 @@ from typing import Any, Final
 
 from arcwise.base.budget import Budget
 from arcwise.base.intervals import Intervals, difference, union
-from arcwise.configuring.assuming import Switchboard
+from arcwise.configuring.assuming import Selectors
 from arcwise.configuring.choice import Choice, Choices, Requirement, requirements
 from arcwise.configuring.domain_oracle import (
     IncrementalOracle,
@@ -37,15 +37,17 @@ class ExactOracle(IncrementalOracle):
     def __init__(self, model: Model, budget: Budget, known: Sequence[Requirement] = ()) -> None:
         super().__init__(model, budget, known, exact=False)
         self.lowered.post(model.constraints)
-        board = Switchboard(self.lowered, known, self.lowered.post)
-        self.facts = board.facts
+        selectors = Selectors(self.lowered, known, self.lowered.post)
+        self.facts = selectors.facts
         self.store.propagate()
         # Among Booleans it is quicker to search the free ones too than to pick them out.
         is_boolean = all(x.kind == BOOLEAN for x in model.variables.values())
         self._linked = self.lowered.vars if is_boolean else self.lowered.linked_vars()
         relaxation = relaxed(self.lowered, suggests=False)
         schedule = Schedule([VSIDS_LEARNING] if is_boolean else [], None, relaxation)
-        self._backbone = Backbone(self.store, [*self._linked, *board.switches.values()], schedule)
+        self._backbone = Backbone(
+            self.store, [*self._linked, *selectors.by_requirement.values()], schedule
+        )
         wide = {var.index for var in self._linked if not var.listed}
         named = zip(model.variables, self.lowered.vars, strict=True)
         self._wide = {name: var for name, var in named if var.index in wide}

@@ -7,7 +7,7 @@ from typing import Any, Final
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import OutOfTimeError
-from arcwise.configuring.assuming import Switchboard
+from arcwise.configuring.assuming import Selectors
 from arcwise.configuring.choice import Choices, Requirement
 from arcwise.engine.facts import Facts
 from arcwise.model.domain import OTHER
@@ -45,9 +45,9 @@ class Range:
         whole = term if self._measure is None else self._measure.first.whole.term
         self._session = session = Session(model, budget, None)
         session.post()
-        self._board = Switchboard(session.lowered, known, session.lowered.post)
-        for switch in self._board.switches.values():
-            switch.is_helper = True
+        self._selectors = Selectors(session.lowered, known, session.lowered.post)
+        for selector in self._selectors.by_requirement.values():
+            selector.is_helper = True
         view = session.lowered.view(whole)
         self._costs = [cost_of(view, maximize) for maximize in (False, True)]
         self._searches = [
@@ -70,7 +70,7 @@ class Range:
         measure, cost, search = self._measure, self._costs[maximize], self._searches[maximize]
         if measure is not None and measure.first.whole.rest:
             return self._by_solving(choices, maximize)
-        given, give_up_at = self._board.facts(choices), search.dead_ends + _PATIENCE
+        given, give_up_at = self._selectors.facts(choices), search.dead_ends + _PATIENCE
 
         def find(wanted: Facts, patience: int) -> bool | None:
             return search.attempt(

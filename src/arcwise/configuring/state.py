@@ -42,12 +42,11 @@ class ConfiguratorState:
     def __init__(
         self, model: Model, level: str, k: int | None, new_budget: Callable[[], Budget]
     ) -> None:
-        level, settings = check_level(level, Settings(k=k))
-        k = settings.k
+        level, checked = check_level(level, Settings(k=k))
         new_budget()  # a bad limit is refused now
         self.model = model
         self.lock = ProcessLock()
-        self._level, self._k, self._new_budget = level, k, new_budget
+        self._level, self._k, self._new_budget = level, checked.k, new_budget
         self.circuits = Circuits(model, new_budget)
         self._oracle: DomainOracle | None = None
         #: By a term's text or identity, the latest last. The term is kept alive with its engine.

@@ -7,7 +7,7 @@ from arcwise.levels.binary.edges import Edges, pairs_on_edges
 from arcwise.levels.pair_levels import filter_pairs
 from arcwise.levels.registry import ALGORITHMS
 from arcwise.levels.run import Run
-from arcwise.model.rules import WIDE
+from arcwise.model.rules import NON_BINARY
 
 
 def arc(run: Run) -> None:
@@ -25,7 +25,7 @@ def conservative_dual(run: Run) -> None:
 def _run_algorithm(run: Run, edges: Edges) -> None:
     name = run.settings.algorithm
     algorithm = ALGORITHMS[name]
-    if wider := run.rules(WIDE, WIDE):
+    if wider := run.rules(NON_BINARY, NON_BINARY):
         raise UnsupportedError(
             f"the algorithm {name!r} is for binary networks, but {wider[0].describe()} "
             f"has {len(wider[0].scope)} variables; the algorithm 'auto' takes any"

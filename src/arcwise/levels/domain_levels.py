@@ -6,7 +6,7 @@ from typing import Final
 
 from arcwise.base.errors import LimitError
 from arcwise.levels.run import Run
-from arcwise.model.rules import WIDE
+from arcwise.model.rules import NON_BINARY
 
 #: The share of the pairs of variables that must be constrained for a dense matrix to pay.
 _DENSE: Final = 0.2
@@ -45,7 +45,7 @@ def singleton(run: Run) -> None:
         if not run.closer(checks)():
             run.store.refuted = True
         shaved = {x for x in checks.variables if is_only_shaved(x, widest)}
-        rules = run.rules(2, WIDE) if shaved else ()
+        rules = run.rules(2, NON_BINARY) if shaved else ()
         of_scope = run.lowered.encoding.of_scope
         run.note_weaker_checks(r for r in rules if not shaved.isdisjoint(of_scope(r.scope)))
 
@@ -54,7 +54,7 @@ def _suits_matrix(run: Run) -> bool:
     """A small or dense binary network with one rule a scope: the matrix would intersect two."""
     from arcwise.consistency.bit_matrix import estimate_bytes
 
-    if run.rules(WIDE, WIDE):
+    if run.rules(NON_BINARY, NON_BINARY):
         return False
     rules = run.rules(2, 2)
     scopes = {frozenset(x.name for x in scope) for scope in run.budget.polling(rules.scopes())}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from arcwise.levels.checks import SolutionChecks
 from arcwise.levels.run import Run
-from arcwise.model.rules import WIDE
+from arcwise.model.rules import NON_BINARY
 from arcwise.search.backbone import Backbone, supported_pairs
 
 
@@ -18,7 +18,7 @@ def minimal_network(run: Run) -> None:
     backbone = _filter_domains(run)
     if backbone is None:
         return
-    linked = [x for scope in run.rules(2, WIDE).scopes() for x in scope]
+    linked = [x for scope in run.rules(2, NON_BINARY).scopes() for x in scope]
     pairs = run.outcome.inferred = Pairs(run.lowered, run.rules(2, 2), also=linked)
     for x in range(len(pairs.vars) - 1):
         relations = supported_pairs(run.store, backbone, pairs.vars, x)

@@ -11,7 +11,7 @@ from arcwise.levels.checks import DualChecks, KernelChecks
 from arcwise.levels.registry import ALGORITHMS
 from arcwise.levels.run import Run
 from arcwise.levels.tuples.fourier_motzkin import WideSums
-from arcwise.model.rules import WIDE, Rules
+from arcwise.model.rules import NON_BINARY, Rules
 
 if TYPE_CHECKING:
     from arcwise.levels.observer import Observer
@@ -52,7 +52,7 @@ def _by_singleton_checks(run: Run, conservative: bool) -> None:
     from arcwise.consistency.dual_classic import SCDC1
     from arcwise.levels.binary.edges import Edges, pairs_on_edges
 
-    wider = [x for scope in run.rules(WIDE, WIDE).scopes() for x in scope]
+    wider = [x for scope in run.rules(NON_BINARY, NON_BINARY).scopes() for x in scope]
     if not wider and (not conservative or _is_complete(run)):
         path(run)
     elif _filter_in_engine(run):
@@ -120,7 +120,7 @@ def _filter_in_engine(run: Run) -> bool:
     unlisted = {name for name, var in run.lowered.encoding.vars.items() if not var.listed}
     if not unlisted:
         rules = run.rules(0, 1)
-        rules.extend(run.rules(WIDE, WIDE))
+        rules.extend(run.rules(NON_BINARY, NON_BINARY))
         rules.extend(run.filtered_by_user())
         return run.filter(rules)
     # Arc consistency may bring a wide domain down to a size that the matrix can hold.

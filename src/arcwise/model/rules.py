@@ -11,7 +11,7 @@ from arcwise.model.constraint import Constraint
 from arcwise.model.expression import Variable
 
 #: In `with_arity`: three variables or more.
-WIDE: Final = 3
+NON_BINARY: Final = 3
 
 
 class Rules(Sequence[Constraint]):
@@ -47,8 +47,8 @@ class Rules(Sequence[Constraint]):
     def copy(self) -> Rules:
         return Rules(self)
 
-    def with_arity(self, least: int, most: int = WIDE) -> Rules:
-        """Those that have from `least` to `most` variables, each of which is at most `WIDE`."""
+    def with_arity(self, least: int, most: int = NON_BINARY) -> Rules:
+        """Those that have from `least` to `most` variables. Any more than 2 count as 3."""
         return self.of_parts(parts_with_arity(self.parts, least, most))
 
     def of_parts(self, parts: list[Constraint | Excerpt]) -> Rules:

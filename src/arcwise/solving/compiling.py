@@ -5,10 +5,8 @@ from __future__ import annotations
 from collections import Counter as Tally
 from collections.abc import Collection, Iterable
 from math import inf
-from random import Random
 from typing import Any, Final
 
-from arcwise.base.arguments import whole_number
 from arcwise.base.bits import zeros
 from arcwise.base.budget import Budget, available_memory, format_bytes
 from arcwise.base.collector import PausedCollector
@@ -27,8 +25,7 @@ from arcwise.model.model import Model
 from arcwise.search.backbone import Backbone
 from arcwise.search.branching import Branching
 from arcwise.search.search import NEVER, Search
-from arcwise.solving.confirming import Referee
-from arcwise.solving.result import ByVariable, Result, SearchStats
+from arcwise.solving.result import ByVariable, SearchStats
 from arcwise.solving.session import Session
 
 #: The counter learns nothing, so after this much work a search finds the dead values for it.
@@ -188,31 +185,3 @@ class CompiledModel:
 
 def _search_on(session: Session) -> Search:
     return Search(Branching(session.store, session.vars))
-
-
-def samples(
-    model: Model,
-    budget: Budget,
-    number: int,
-    seed: int,
-    over: Collection[str] | None,
-    stats: SearchStats | None = None,
-) -> list[ByVariable]:
-    """Each is the solution of a random number below the count, so all are exactly as likely."""
-    number = whole_number(number, "the number of samples", 0)
-    random, names = Random(str(whole_number(seed, "a seed"))), model.variables
-    names = names if over is None else {name: names[name] for name in over}
-    require("table_cells", number * max(1, len(names)), "the samples would hold too many values")
-    if not number:
-        return []
-    referee = Referee(model, budget)
-    compiled = CompiledModel(model, budget, model.counted(over), stats=stats)
-    total = compiled.count([], budget)
-    found = compiled.solutions(
-        (random.randrange(total) for _ in range(number if total else 0)), names
-    )
-    for solution in found if over is None else ():
-        result = Result()
-        result.solution = solution
-        referee.confirm(result)
-    return found

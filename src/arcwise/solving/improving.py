@@ -36,10 +36,10 @@ def with_lns(
         return find
     if not (options.assume or options.order or options.hint):
         find = FreshStarts(search, options.seed, find).find
-    return _Improving(session, search, cost, options, find).find
+    return _LNSTurns(session, search, cost, options, find).find
 
 
-class _Improving:
+class _LNSTurns:
     """LNS lowers the model again, since the search's own engine admits only better solutions.
 
     It does so once the search has proved not to be quick.

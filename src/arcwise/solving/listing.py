@@ -52,7 +52,7 @@ def solutions(
                 yield from batch
 
 
-def solutions_by_plan(
+def solutions_by_annotation(
     model: Model,
     budget: Budget,
     stats: SearchStats,

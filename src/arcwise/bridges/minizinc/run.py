@@ -117,7 +117,7 @@ class Run:
         return True
 
     def _solution_texts(self, options: Options) -> Iterator[str]:
-        from arcwise.solving.listing import solutions, solutions_by_plan
+        from arcwise.solving.listing import solutions, solutions_by_annotation
 
         model, outputs = self._instance.model, self._instance.program.outputs
         shown = dict.fromkeys(x.name for output in outputs for x in unknowns_in(output.items))
@@ -127,7 +127,7 @@ class Run:
         # Different integers may add up to the same float.
         may_repeat = may_repeat or any(isinstance(x, Sum) for each in outputs for x in each.items)
         seen: set[str] = set()
-        found = solutions_by_plan(*arguments, options) if by_plan else solutions(*arguments)
+        found = solutions_by_annotation(*arguments, options) if by_plan else solutions(*arguments)
         with closing(found):
             for text in map(self._text, found):
                 if text not in seen:

@@ -113,7 +113,7 @@ class PairsIn(Generic[M]):
 
     def derived(self, readable: bool = True) -> Iterator[Expression]:
         """A constraint for each scope that has lost a pair."""
-        from arcwise.levels.tuples.readable import separating
+        from arcwise.levels.readable import separating
 
         domains = {x.name: self._encoding.domain(x) for x in self._variables}
         effort = _MOST_PAIRS_TO_WORD if readable else 0

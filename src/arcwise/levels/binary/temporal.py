@@ -14,7 +14,7 @@ from arcwise.model.constraint import Constraint, constraint_of
 from arcwise.model.domain import INTEGER, Domain
 from arcwise.model.expression import Expression, Operation, Variable, operation
 from arcwise.model.linear_form import linear_comparison
-from arcwise.model.rules import WIDE
+from arcwise.model.rules import NON_BINARY
 
 #: With fewer values a variable on average, the kernel's bit matrix is smaller than the distances.
 _FEWEST_VALUES: Final = 8
@@ -54,7 +54,7 @@ def filter_temporal(run: Run) -> bool:
 
 
 def _differences(run: Run) -> list[_Difference] | None:
-    if run.observer is not None or run.rules(WIDE, WIDE) or not run.rules(2, 2):
+    if run.observer is not None or run.rules(NON_BINARY, NON_BINARY) or not run.rules(2, 2):
         return None
     found: list[_Difference] = []
     for rule in run.budget.polling(run.rules(2, 2).in_passing()):

@@ -8,9 +8,9 @@ from itertools import chain
 from typing import Any, Final
 
 from arcwise.levels.inferred import all_pairs
+from arcwise.levels.readable import listing, separating
 from arcwise.levels.run import Run
 from arcwise.levels.tuples.network import RefutedError, TupleNetwork
-from arcwise.levels.tuples.readable import listing, separating
 from arcwise.levels.tuples.rows import Row, Rows, Scope
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import Domain

@@ -9,7 +9,7 @@ from arcwise.engine.view import View
 from arcwise.flat import globals as records
 from arcwise.flat.terms import ids
 from arcwise.lowering.flatten import whole
-from arcwise.lowering.flatten.constraints.scheduling import separate_vars
+from arcwise.lowering.flatten.constraints.operands import separate_vars
 from arcwise.lowering.flatten.flattener import Flattener
 from arcwise.lowering.flatten.sums import Comparison, Sum
 from arcwise.model.bounds import is_native

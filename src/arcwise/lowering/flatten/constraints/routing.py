@@ -8,7 +8,7 @@ from arcwise.base.intervals import union
 from arcwise.engine.facts import NOT_EQUAL
 from arcwise.flat import globals as records
 from arcwise.flat.terms import ids
-from arcwise.lowering.flatten.constraints.scheduling import separate_vars
+from arcwise.lowering.flatten.constraints.operands import separate_vars
 from arcwise.lowering.flatten.flattener import Flattener
 from arcwise.model.all_different import all_different
 from arcwise.model.expression import Constant, Expression, operation

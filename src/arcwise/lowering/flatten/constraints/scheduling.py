@@ -15,6 +15,7 @@ from arcwise.flat import globals as records
 from arcwise.flat.terms import ids
 from arcwise.lowering.flatten import whole
 from arcwise.lowering.flatten.builder import is_one, opposite
+from arcwise.lowering.flatten.constraints.operands import separate_vars
 from arcwise.lowering.flatten.flattener import Flattener
 from arcwise.lowering.flatten.sums import Comparison, Sum
 from arcwise.lowering.post.resources import ROOM
@@ -37,13 +38,6 @@ class _Shape(NamedTuple):
 
     sides: list[Side]
     present: list[Fact]
-
-
-def separate_vars(operands: Sequence[Expression], flat: Flattener) -> list[Var]:
-    """A variable of the engine for each term. Only a constant may come twice."""
-    found = [flat.var(operand) for operand in operands]
-    twins = iter(flat.distinct(View(x) for x in found if x.capacity > 1))
-    return [next(twins).var if x.capacity > 1 else x for x in found]
 
 
 def flatten_cumulative(term: Cumulative, flat: Flattener) -> bool:
