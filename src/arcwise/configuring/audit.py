@@ -23,7 +23,7 @@ _MOST_WORK: Final = 20_000_000
 
 
 class Findings:
-    """The dead values and fixed variables are found at once, and the rest on request."""
+    """An audit. Dead values and fixed variables are found at once, and the rest on request."""
 
     def __init__(self, model: Model, budget: Budget) -> None:
         self.model = model

@@ -65,6 +65,7 @@ def choice_of(x: Variable, value: Any, chosen: bool) -> Choice:
 
 
 def picks(choices: Choices) -> list[Choice]:
+    """The choices and exclusions of single values, without the requirements."""
     return [choice for choice in choices if isinstance(choice, Choice)]
 
 

@@ -20,10 +20,11 @@ _SECONDS_BETWEEN_CHECKS: Final = 0.05
 
 
 class Circuits:
-    """One circuit for the whole model, and one under the choices where that will not do: it
-    may not fit, lacks their requirements, and may leave out totals and what is projected away.
+    """The compiled circuits that a configurator counts on.
 
-    It has a lock of its own, so that no other question waits for a compilation.
+    There is one for the whole model, and one under the choices where that will not do: it may not
+    fit, lacks their requirements, and may leave out totals and what is projected away. It has a
+    lock of its own, so that no other question waits for a compilation.
     """
 
     def __init__(self, model: Model, new_budget: Callable[[], Budget]) -> None:

@@ -31,7 +31,7 @@ _MOST_DEAD_ENDS: Final = 100_000
 
 
 class Range:
-    """Branch and bound on one engine that stays alive. An exception leaves it unusable.
+    """A term's ends, by branch and bound on an engine that stays alive until an exception.
 
     It learns no clauses: with them, the range of a shop's price takes five times as long.
     """

@@ -56,6 +56,8 @@ def _choose_order(run: Run) -> dict[str, list[str]]:
 
 
 class _Buckets:
+    """The relations of a network, each in the bucket of its last variable."""
+
     def __init__(self, run: Run, network: TupleNetwork, parents: Mapping[str, list[str]]) -> None:
         self._run = run
         self._network = network

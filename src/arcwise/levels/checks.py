@@ -21,7 +21,7 @@ _MOST_GROUPS: Final = 16
 
 
 class Checks(ABC):
-    """Filtering only removes, so tasks that repeat until none removes anything end alike.
+    """The tasks of one level. Each only removes, so any order reaches the same fixpoint.
 
     Each method says False if the network is refuted.
     """
@@ -47,7 +47,7 @@ class Checks(ABC):
 
 
 class SingletonChecks(Checks):
-    """A task is a group of variables, so that its greedy branches prove many values at once."""
+    """SAC. A task is a group of variables, so that greedy branches prove many values at once."""
 
     def __init__(
         self, store: Store, variables: list[Var], widest: int, tried: Tried | None
@@ -68,6 +68,8 @@ class SingletonChecks(Checks):
 
 
 class SolutionChecks(Checks):
+    """Minimal domains. A task looks for a solution with each value of one variable."""
+
     is_final = True
 
     def __init__(self, store: Store, variables: list[Var], backbone: Backbone) -> None:
@@ -82,6 +84,8 @@ class SolutionChecks(Checks):
 
 
 class KernelChecks(Checks):
+    """A level on the bit matrix, in the tasks that the kernel divides it into."""
+
     def __init__(self, matrix: BitMatrix, variables: list[Var], level: str, threads: int) -> None:
         super().__init__(matrix.task_count(level), matrix, variables)
         self._matrix, self._level, self._threads = matrix, level, threads
@@ -94,6 +98,8 @@ class KernelChecks(Checks):
 
 
 class DualChecks(Checks):
+    """Dual consistency. A task is the singleton checks of one variable."""
+
     def __init__(self, algorithm: SCDC1, variables: list[Var]) -> None:
         super().__init__(len(variables), algorithm.network, variables)
         self._algorithm = algorithm

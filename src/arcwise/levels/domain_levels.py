@@ -22,15 +22,18 @@ def node(run: Run) -> None:
 
 
 def bounds(run: Run) -> None:
+    """Bounds consistency."""
     run.lowered.post_for_bounds(run.model.constraints)
     run.store.propagate()
 
 
 def arc(run: Run) -> None:
+    """Generalised arc consistency (GAC), also known as domain consistency."""
     run.filter(run.model.constraints)
 
 
 def singleton(run: Run) -> None:
+    """Singleton arc consistency (SAC)."""
     from arcwise.consistency.singleton import MOST_CHECKED, is_only_shaved
     from arcwise.levels.checks import SingletonChecks
 
@@ -51,7 +54,10 @@ def singleton(run: Run) -> None:
 
 
 def _suits_matrix(run: Run) -> bool:
-    """A small or dense binary network with one rule a scope: the matrix would intersect two."""
+    """Whether it is a small or dense binary network with one rule a scope.
+
+    The matrix would intersect two rules on one scope, which is stronger than the level.
+    """
     from arcwise.consistency.bit_matrix import estimate_bytes
 
     if run.rules(NON_BINARY, NON_BINARY):

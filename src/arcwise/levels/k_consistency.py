@@ -33,6 +33,8 @@ def k(run: Run) -> None:
 
 
 class _Sweeps:
+    """Passes over all variables, each of which revises the scopes that have changed."""
+
     def __init__(self, run: Run, network: TupleNetwork, strong: bool) -> None:
         self._budget = run.budget
         self._network = network

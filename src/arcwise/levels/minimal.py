@@ -9,10 +9,12 @@ from arcwise.search.backbone import Backbone, supported_pairs
 
 
 def minimal_domains(run: Run) -> None:
+    """Global inverse consistency: each value that is left is part of a solution."""
     _filter_domains(run)
 
 
 def minimal_network(run: Run) -> None:
+    """The minimal network (Montanari 1974): so is each pair of values that is left."""
     from arcwise.levels.binary.pairs import Pairs
 
     backbone = _filter_domains(run)

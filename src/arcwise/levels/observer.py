@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 
 class Observer(Protocol):
-    """It reads the engine's removals off the trail. Any call may raise `OutOfTimeError`."""
+    """Records a run for a trace.
+
+    It reads the engine's removals off the trail. Any call may raise `OutOfTimeError`.
+    """
 
     def started(self, lowered: Lowered) -> None: ...
     def finished(self) -> None: ...

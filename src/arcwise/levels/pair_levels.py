@@ -22,11 +22,13 @@ _FEWEST_DOMAINS: Final = 4
 
 
 def path(run: Run) -> None:
+    """Strong path consistency (PC)."""
     if not filter_temporal(run):
         filter_on_matrix(run, "path")
 
 
 def conservative_path(run: Run) -> None:
+    """Conservative path consistency (CPC), which adds no edge to the constraint graph."""
     from arcwise.consistency.conservative import ConservativePath
     from arcwise.levels.binary.edges import Edges, pairs_on_edges
 
@@ -38,15 +40,20 @@ def conservative_path(run: Run) -> None:
 
 
 def conservative_dual(run: Run) -> None:
+    """Conservative dual consistency (CDC), which adds no edge to the constraint graph."""
     _by_singleton_checks(run, conservative=True)
 
 
 def dual(run: Run) -> None:
+    """Dual consistency (DC). On a binary network it is the same as `path`."""
     _by_singleton_checks(run, conservative=False)
 
 
 def _by_singleton_checks(run: Run, conservative: bool) -> None:
-    """With wider constraints, the checks go through the engine and lost pairs become nogoods."""
+    """Remove the pairs that arc consistency rules out once one of the two values is assigned.
+
+    With wider constraints, the checks go through the engine and lost pairs become nogoods.
+    """
     from arcwise.consistency.arc_revising import ByWords
     from arcwise.consistency.conservative import ThroughStore
     from arcwise.consistency.dual_classic import SCDC1

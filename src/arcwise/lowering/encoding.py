@@ -58,7 +58,10 @@ class _Layout:
 
 @final
 class Encoding:
-    """Integers keep their values. Any other value has one code, the same in every domain."""
+    """The engine's variable for each of a model's, and a code for each value.
+
+    Integers keep their values. Any other value has one code, the same in every domain.
+    """
 
     def __init__(self, model: Model, store: Store, coder: Coder | None = None) -> None:
         self.store = store

@@ -20,7 +20,7 @@ Transition = tuple[Hashable, Hashable, Hashable]
 
 
 class Automaton:
-    """Immutable, and perhaps not deterministic. Equal ones compare as equal."""
+    """An immutable finite automaton, perhaps not deterministic. Equal ones compare as equal."""
 
     __slots__ = ("_hash", "finals", "moves", "start", "transitions")
 

@@ -42,7 +42,10 @@ class AllEqual(Function):
 
 
 class Ordered(Function):
-    """`op` is a symbol such as "<=". There are no `lengths`, or one fewer than `items`."""
+    """Each item compares with the next.
+
+    `op` is a symbol such as "<=". There are no `lengths`, or one fewer than `items`.
+    """
 
     __slots__ = ("length", "op")
 
@@ -79,7 +82,7 @@ class Ordered(Function):
 
 
 class Lex(OverRows):
-    """`op` is a symbol such as "<="."""
+    """Rows in lexicographic order. `op` is a symbol such as "<="."""
 
     __slots__ = ("op",)
 
@@ -128,7 +131,7 @@ def _comes_before(
 
 
 class Precedence(Function):
-    """If no `values` are given, they are settled as soon as every name is resolved."""
+    """Value precedence. Without `values`, they are settled as soon as every name is resolved."""
 
     __slots__ = ("_values", "covered")
 
@@ -201,7 +204,7 @@ def _sorted_values(items: Sequence[Expression]) -> tuple[Any, ...]:
 
 
 class Channel(Function):
-    """`others` is None if the `items` are their own inverse."""
+    """The inverse constraint. `others` is None if the `items` are their own inverse."""
 
     __slots__ = ("length",)
 

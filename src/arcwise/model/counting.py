@@ -119,7 +119,10 @@ class NValues(Function):
 
 
 class GlobalCardinality(Function):
-    """The operands are the `items`, and then those of the `counts` that are not ranges."""
+    """The global cardinality constraint (GCC).
+
+    The operands are the `items`, and then those of the `counts` that are not ranges.
+    """
 
     __slots__ = ("_ranges", "closed", "length", "values")
 

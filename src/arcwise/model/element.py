@@ -177,7 +177,7 @@ def _by_label(series: Any, key: Expression) -> Any:
 
 
 class _SeriesItem(Function):
-    """It waits for its key's name to be resolved."""
+    """An item of a Series, until its key is resolved and shows itself a label or a position."""
 
     __slots__ = ("series",)
 

@@ -20,7 +20,7 @@ _MOST_SPELLED_OUT = 100_000
 
 
 def spelled(term: Function) -> Expression | None:
-    """Its decomposition, if that is small enough to post."""
+    """A function's decomposition, if that is small enough to post."""
     return term.decomposition() if term.expansion() <= _MOST_SPELLED_OUT else None
 
 

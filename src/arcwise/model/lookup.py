@@ -23,7 +23,10 @@ from arcwise.model.printing import name_text
 
 
 class Lookup(Function):
-    """It is undefined for a key that the mapping lacks. `attribute` is its name in a catalogue."""
+    """A mapping's value for a key.
+
+    It is undefined for a key that the mapping lacks. `attribute` is its name in a catalogue.
+    """
 
     __slots__ = ("attribute", "image", "mapping")
 

@@ -18,7 +18,7 @@ from arcwise.model.scaled import NotScalableError, Scaler, Whole, to_whole, weig
 
 
 class Stage(NamedTuple):
-    """The value is `offset` plus what the whole stands for."""
+    """An objective at one precision: its value is `offset` plus what `whole` stands for."""
 
     whole: Whole
     offset: Fraction
@@ -41,7 +41,7 @@ class Stage(NamedTuple):
 
 
 class Measure:
-    """In it a float counts as its shortest decimal, and arithmetic is exact.
+    """An objective in exact arithmetic, where a float counts as its shortest decimal.
 
     If its digits do not fit the engine's integers, `first` is rounded and further stages follow.
     """

@@ -25,7 +25,7 @@ from arcwise.model.rules import Rules
 
 
 class Model:
-    """Variables by name and constraints in order. `Rules` only grow, so `remove` makes new ones."""
+    """Variables by name, constraints in order, objectives and wishes."""
 
     #: Objectives that count, in turn, among the solutions that are best by the first.
     tie_breakers: tuple[Objective, ...] = ()
@@ -179,6 +179,7 @@ class Model:
                 raise ModelError(f"there is no constraint or wish named {each!r}{hint}")
         asked = set(unwanted)
         gone = {rule for rule, name in zip(rules, names, strict=True) if {rule, name} & asked}
+        # `Rules` only grow, so these are new ones.
         self.constraints = Rules(rule for rule in self.constraints if rule not in gone)
         self.wishes = [wish for wish in self.wishes if wish not in gone]
 

@@ -12,6 +12,8 @@ from arcwise.model.quantities import whole_term, whole_terms
 
 
 class Circuit(Function):
+    """One cycle through the nodes that are not their own successor, much as `subcircuit`."""
+
     __slots__ = ("nodes",)
 
     def __init__(self, successors: Sequence[Expression], size: Expression | None) -> None:

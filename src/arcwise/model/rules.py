@@ -15,7 +15,7 @@ NON_BINARY: Final = 3
 
 
 class Rules(Sequence[Constraint]):
-    """It only grows. Indexing and iterating unpack; the other ways to read it do not."""
+    """A list of rules that only grows. Indexing and iterating unpack blocks; nothing else does."""
 
     __slots__ = ("_marks", "parts")
 

@@ -59,7 +59,9 @@ def weighted(weight: Fraction, term: Expression) -> Part:
 
 
 class Whole(NamedTuple):
-    """Some parts add up to `unit * term`, plus the `rest` that rounding has left."""
+    """An integer `term` that stands for some parts: they add up to `unit * term`, plus the `rest`
+    that rounding has left.
+    """
 
     term: Expression
     unit: Fraction
@@ -128,7 +130,10 @@ class Scaled:
 
 
 class Scaler:
-    """`rewrite` gets each integer term that is met. If it is to be `exact`, it rounds nothing."""
+    """Turns terms into `Scaled` sums.
+
+    `rewrite` gets each integer term that is met. If it is to be `exact`, it rounds nothing.
+    """
 
     def __init__(self, rewrite: Callable[[Expression], Expression], exact: bool) -> None:
         self._rewrite, self._exact = rewrite, exact

@@ -35,7 +35,10 @@ Setups = tuple[tuple[int, ...], ...]
 
 
 class Tasks(Function):
-    """If some may be absent, the operands end with a condition for each: that it is present."""
+    """A constraint on tasks.
+
+    If some may be absent, the operands end with a condition for each: that it is present.
+    """
 
     __slots__ = ("optional",)
     #: How many such conditions there are.
@@ -127,6 +130,8 @@ class Cumulative(Tasks):
 
 
 class NoOverlap(Tasks):
+    """The disjunctive constraint in one dimension, and diffn in more."""
+
     __slots__ = ("dimensions", "setups", "zero_ignored")
 
     def __init__(

@@ -1,4 +1,4 @@
-"""Separating what a term needs in order to be defined from what it then says."""
+"""Making partial functions total: what a term needs to be defined, apart from what it then says."""
 
 from __future__ import annotations
 
@@ -49,6 +49,7 @@ def made_total(term: Expression, reached: bool = True) -> tuple[list[Expression]
 
 
 def is_partial(term: Expression) -> bool:
+    """Whether some assignment may leave a term undefined, as by a zero divisor."""
     if isinstance(term, Holds):
         return False
     for arg in term.args:

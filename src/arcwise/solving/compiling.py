@@ -1,4 +1,4 @@
-"""Putting a model on the counter, and keeping the trace as a circuit."""
+"""Knowledge compilation: the model counter's trace, kept as a decision-DNNF circuit."""
 
 from __future__ import annotations
 

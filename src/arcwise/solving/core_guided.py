@@ -1,4 +1,4 @@
-"""Raising the lower bound in turns with branch and bound: by cores, and by probing the cost."""
+"""Core-guided search (OLL) and objective probing, which raise the lower bound."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ _MOST_TRIMS: Final = 3
 
 
 class CoreGuided:
-    """Stands in for the `find` of a branch and bound, and now and then takes a turn itself.
+    """Wraps the `Find` of a branch and bound, and now and then takes a turn itself.
 
     It searches the same store, so each side has the other's bounds and clauses. Its share of the
     work is high while its bound rises fast enough to meet the best solution soon.

@@ -1,4 +1,4 @@
-"""The number of solutions, by a race between listing them and the counter with components.
+"""Model counting (#SAT, #CSP), by a race between listing and a counter that caches components.
 
 Where nothing splits or repeats, listing is several times as quick. Anywhere else it may never end.
 """
@@ -62,6 +62,8 @@ _Turns = Generator[float, None, int]
 
 
 class _Entrant:
+    """One side of the race, with the time that it has had and the solutions that it has counted."""
+
     def __init__(self, turns: _Turns) -> None:
         self.turns = turns
         self.seconds = 0.0
@@ -172,6 +174,9 @@ def _by_components(
 
 
 def _claim(counter: Counter, variables: int) -> float:
-    """It has found next to nothing until its first descent is over."""
+    """How many solutions the counter reports to the race; infinity to take the lead.
+
+    It does so until its first descent is over, and while its cache pays.
+    """
     is_descending = not counter.dead_ends and counter.nodes <= 2 * variables
     return inf if is_descending or counter.found() > _GAIN * counter.nodes else counter.found()

@@ -1,4 +1,4 @@
-"""Few solutions that together hold every possible pair, or triple, of values."""
+"""Covering arrays: few solutions that together hold every possible pair, or triple, of values."""
 
 from __future__ import annotations
 

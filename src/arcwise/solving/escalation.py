@@ -17,7 +17,7 @@ _LEAST_ALLOWANCE: Final = 500_000
 
 
 class Escalation:
-    """Stands in for a `find`. An easy model pays for neither, and is searched as it was written."""
+    """Wraps a `Find`. An easy model pays for neither, and is searched as it was written."""
 
     def __init__(
         self, lowered: Lowered, search: Search, cost: View | None, options: Options, find: Find

@@ -1,4 +1,7 @@
-"""The solutions of a network as a product of factors that can be listed each on its own."""
+"""The solutions of a network as a product of factors, each of which can be listed on its own.
+
+A factor is a connected component of the constraint graph, or some unconstrained variables.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A quick way to a first solution: short searches that start afresh, in random orders."""
+"""Rapid randomised restarts that keep no weights or phases, as a quick way to a first solution."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _KINDS: Final = [WDEG_BACKTRACKING] * 3 + [VSIDS_LEARNING]
 
 
 class FreshStarts:
-    """Stands in for a `find` until there is a solution.
+    """Wraps a `Find`, and takes turns with it until there is a solution.
 
     The time to that is heavy-tailed (Gomes et al. 2000), and ordinary restarts do not cut the tail,
     since the weights and phases that they keep lead back to the same place.

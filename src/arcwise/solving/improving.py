@@ -1,4 +1,4 @@
-"""Giving LNS its turns beside branch and bound."""
+"""Giving large neighbourhood search (LNS) its turns beside branch and bound."""
 
 from __future__ import annotations
 
@@ -40,9 +40,9 @@ def with_lns(
 
 
 class _LNSTurns:
-    """LNS lowers the model again, since the search's own engine admits only better solutions.
+    """Wraps a `Find`, and runs LNS in between once the search has proved not to be quick.
 
-    It does so once the search has proved not to be quick.
+    LNS lowers the model again, since the search's own engine admits only better solutions.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""Backtracking with a named inference."""
+"""Chronological backtracking with a named inference, such as forward checking or MAC."""
 
 from __future__ import annotations
 

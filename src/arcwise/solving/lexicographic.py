@@ -1,4 +1,4 @@
-"""Several objectives, of which each only breaks the ties of those before it."""
+"""Lexicographic optimisation: each objective only breaks the ties of those before it."""
 
 from __future__ import annotations
 

@@ -28,6 +28,7 @@ def cost_of(objective: View, maximize: bool) -> View:
 
 
 def add_at_most(facts: Facts, cost: View, most: int) -> None:
+    """Add the fact that a cost is at most `most`."""
     kind = AT_MOST if cost.scale > 0 else AT_LEAST
     facts.add(cost.var.index, kind, cost.preimage(most + min(0, cost.scale + 1)))
 

@@ -14,7 +14,10 @@ from arcwise.model.objective import Wish
 
 
 class Status(Enum):
-    """`UNKNOWN` means that a limit came first. It says nothing about the network."""
+    """How a search ended.
+
+    `UNKNOWN` means that a limit came first. It says nothing about the network.
+    """
 
     SAT = "SAT"
     UNSAT = "UNSAT"

@@ -1,4 +1,7 @@
-"""Finding a varied, repeatable solution."""
+"""One varied, repeatable solution, by a search that draws its values by weighted lot.
+
+It is not uniform: see `uniform_sampling.py` for that.
+"""
 
 from __future__ import annotations
 

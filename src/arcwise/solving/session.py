@@ -17,6 +17,8 @@ from arcwise.solving.result import ByVariable, SearchStats
 
 
 class Searcher(Protocol):
+    """Any search whose effort can be read."""
+
     @property
     def nodes(self) -> int: ...
     @property
@@ -24,7 +26,7 @@ class Searcher(Protocol):
 
 
 class Session:
-    """Adds to the statistics on leaving, however the search ends."""
+    """A model on an engine, as a `with` block that adds to the statistics however it ends."""
 
     def __init__(
         self, model: Model, budget: Budget, stats: SearchStats | None, exact: bool = False

@@ -67,7 +67,10 @@ def solve(
     preprocess: Callable[[Model, Budget], Preprocessed] | None = None,
     runner: SearchRunner | None = None,
 ) -> Result:
-    """Options with a level, workers or an executor go through `parallel.dispatch.solve`."""
+    """A solution, or the best one, as far as the budget allows.
+
+    Options with a level, workers or an executor go through `parallel.dispatch.solve`.
+    """
     each = partial(solve, preprocess=preprocess, runner=runner)
     if model.tie_breakers:
         from arcwise.solving.lexicographic import solve_in_turn

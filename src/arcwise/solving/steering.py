@@ -17,7 +17,10 @@ _SECONDS_BETWEEN_BOUNDS: Final = 0.1
 
 
 class Steering:
-    """Search with its `budget` and `options`. The budget is spent once an option says to stop."""
+    """The watcher of one solve, for `gap`, `stall_limit`, `stop` and `on_move`.
+
+    Search with its `budget` and `options`: that budget is spent once an option says to stop.
+    """
 
     def __init__(self, budget: Budget, options: Options) -> None:
         self._given, self._started = options, monotonic()

@@ -17,6 +17,8 @@ from arcwise.solving.session import Session
 
 
 class Tractable(NamedTuple):
+    """A tractable class that a model is in, and the rules to post for it."""
+
     name: str
     rules: Rules
 

@@ -17,6 +17,8 @@ from arcwise.model.resolving import resolved
 
 
 class Valuation:
+    """A solution, with the names that text may use."""
+
     def __init__(self, solution: Mapping[Any, Any], model: Model | None) -> None:
         self.solution = solution
         self._variables = {} if model is None else model.variables

@@ -18,6 +18,8 @@ from arcwise.model.rules import Rules
 
 
 class Edges(Enum):
+    """Where a network has edges: one for each rule, one for each scope, or between all pairs."""
+
     FOR_EACH_RULE = auto()
     FOR_EACH_SCOPE = auto()
     EVERYWHERE = auto()
@@ -26,7 +28,7 @@ class Edges(Enum):
 def pairs_on_edges(
     run: Run, edges: Edges, also: Iterable[Variable] = (), only: Rules | None = None
 ) -> PairsIn[BinaryNetwork]:
-    """One that would not fit is refused before any rule is tabulated."""
+    """The binary rules as a network. One too large is refused before any rule is tabulated."""
     rules, engine_vars = run.rules(2, 2) if only is None else only, run.lowered.encoding.vars
 
     def make(sizes: list[int]) -> BinaryNetwork:

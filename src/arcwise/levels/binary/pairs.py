@@ -41,7 +41,7 @@ M = TypeVar("M", bound=Matrix)
 
 
 class PairsIn(Generic[M]):
-    """Covers the variables of the given binary rules, and those in `also`.
+    """A matrix that is tied to the engine, over the variables of some binary rules and `also`.
 
     Any other is compatible with everything. `make` is given the sizes of their domains.
     """

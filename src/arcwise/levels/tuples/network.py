@@ -35,7 +35,10 @@ class TupleObserver(Protocol):
 
 
 class TupleNetwork:
-    """Variables are numbered as listed. A value that is removed here leaves the engine too."""
+    """Relations over variables that are numbered as listed.
+
+    A value that is removed here leaves the engine too.
+    """
 
     def __init__(
         self, lowered: Lowered, variables: Sequence[Variable], observer: TupleObserver | None

@@ -12,10 +12,10 @@ _EDGE_BYTES: Final = 100
 
 
 def min_fill(count: int, scopes: Sequence[Sequence[int]], budget: Budget) -> list[int]:
-    """From the back: the variable whose neighbours lack the fewest edges, which are then added.
+    """The min-fill order. From the back, take the variable whose neighbours lack the fewest edges.
 
-    Of tied variables the greatest number goes last. Counts are updated edge by edge, so an order
-    of induced width w takes about O(n w^3 log n) time.
+    Those edges are then added. Of tied variables the greatest number goes last. Counts are updated
+    edge by edge, so an order of induced width w takes about O(n w^3 log n) time.
     """
     widest = max(map(len, scopes), default=0)
     budget.reserve(_EDGE_BYTES * widest * widest, "the constraint graph")

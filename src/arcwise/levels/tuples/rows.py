@@ -43,7 +43,7 @@ def minus(scope: Scope, x: int) -> Scope:
 
 
 class Rows:
-    """Immutable. With `allowed` false the rows are nogoods, so a clause of any length is one."""
+    """An immutable relation. Unless `allowed`, the rows are nogoods, so a clause is one row."""
 
     __slots__ = ("_most_lost", "_supports", "allowed", "rows", "scope")
 

@@ -25,7 +25,10 @@ _MOST_SEARCHED: Final = 1 << 19
 
 
 class RuleReader:
-    """Clauses and tables are read off. Any other rule is searched, or tried on every tuple."""
+    """Turns rules into `Rows`.
+
+    Clauses and tables are read off. Any other rule is searched, or tried on every tuple.
+    """
 
     def __init__(
         self, lowered: Lowered, numbers: Mapping[str, int], codes: Sequence[list[int]], live: Live

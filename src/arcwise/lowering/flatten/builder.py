@@ -26,7 +26,7 @@ _WORK_PER_STEP: Final = 50
 
 
 class Builder:
-    """All that it adds holds only while `guard`, a view with the values 0 and 1, is 1.
+    """Writes a flat model. What it adds holds only while `guard`, a view of 0 or 1, is 1.
 
     `aim` is one of `lowering/aims.py`.
     """

@@ -1,4 +1,7 @@
-"""Asking for the filtering of a rule to be completed, by search on a store that holds it alone."""
+"""Completion: a support search that brings any rule to domain or bounds consistency.
+
+It runs on a private store that holds the rule alone.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +27,7 @@ from arcwise.model.table import Table
 
 
 class Completer:
-    """Rules of one shape over equal domains share one private store."""
+    """Adds completions. Rules of one shape over equal domains share one private store."""
 
     def __init__(self, flat: Flattener) -> None:
         self._flat = flat

@@ -1,4 +1,7 @@
-"""Taking expressions apart into flat constraints, with a helper variable for each inner term."""
+"""Taking expressions apart into flat constraints, with a helper variable for each inner term.
+
+That is Tseitin's encoding and reification, with common subexpression elimination.
+"""
 
 from __future__ import annotations
 

@@ -26,7 +26,7 @@ def narrowed(
     encoding: Encoding,
     is_shielded: bool,
 ) -> Narrowed:
-    """`scope` has a variable of the engine for each operand.
+    """The record for such a predicate, or its negation. `scope` has a variable for each operand.
 
     Where logic may never reach the judge, its exceptions are left to a check of the whole rule.
     """
@@ -62,5 +62,5 @@ def _decoder(operand: Expression, encoding: Encoding) -> Mapping[int, Any] | Non
 
 
 def final_check(rule: Constraint, check: Check, encoding: Encoding) -> Narrowed:
-    """It judges a rule once all its variables are fixed."""
+    """A record that judges a rule once all its variables are fixed, and filters nothing."""
     return Narrowed(ids(encoding.of_scope(rule.scope)), check, None, [], lambda error: error)

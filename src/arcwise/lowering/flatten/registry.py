@@ -56,6 +56,9 @@ BOUNDING: Final[Registry[Callable[..., object]]] = Registry(
 
 
 def flattening_of(term: Expression) -> Callable[..., object] | None:
-    """It raises for a term that is in neither table, which would else be weak in silence."""
+    """The function that flattens a term, or None if it is `GENERIC`.
+
+    It raises for a term that is in neither table, which would else be weak in silence.
+    """
     name = term.op if isinstance(term, Operation) else type(term).__name__
     return None if name in GENERIC else FLATTENING[name]

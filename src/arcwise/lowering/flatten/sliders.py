@@ -1,4 +1,4 @@
-"""Choosing how the supports of a rule can slide."""
+"""Choosing a rule's slider, which stretches one support over whole intervals of values."""
 
 from __future__ import annotations
 

@@ -31,7 +31,7 @@ _Made = TypeVar("_Made")
 
 @final
 class Tabulator:
-    """Constraints of one shape over equal domains get the same object."""
+    """Turns rules into tables. Those of one shape over equal domains get the same object."""
 
     def __init__(self, encoding: Encoding, shares_nothing: bool) -> None:
         #: Whether no two rules may have a helper in common, since that makes filtering stronger.

@@ -165,7 +165,10 @@ def shields_filter(term: Expression, is_shielded: bool = False) -> bool:
 
 
 def shields_python(term: Expression) -> bool:
-    """Whether such a part is short-circuited, so that judging it by itself could raise wrongly."""
+    """Whether a part that only Python can judge is short-circuited.
+
+    Judging such a part by itself could raise where the whole rule would not.
+    """
     lazy = _short_circuits(term)
     for place, arg in enumerate(term.args):
         if calls_python(arg) if lazy and place else shields_python(arg):
@@ -232,7 +235,7 @@ def _has_global(term: Expression) -> bool:
 
 
 def add_tabulated(rule: Constraint, builder: Builder) -> bool:
-    """False if the rule is too large."""
+    """Add a rule as a bit matrix or a table. False if it is too large."""
     scope, tabulator = builder.encoding.of_scope(rule.scope), builder.tabulator
     small = thresholds.SMALL_MATRIX
     most = max(small, thresholds.MATRIX_WORK) if len(scope) == 2 else thresholds.TABLE_WORK
@@ -264,7 +267,10 @@ def _is_optional(rule: Constraint) -> bool:
 
 
 def add_checked(rule: Constraint, builder: Builder) -> bool:
-    """Always True: support search is domain consistent, or else says itself that it gave up."""
+    """Add a rule for generic support search (GAC-Schema).
+
+    Always True: that is domain consistent, or else says itself that it gave up.
+    """
     scope = builder.encoding.of_scope(rule.scope)
     for x in scope:
         if x.size <= thresholds.MOST_LISTED:

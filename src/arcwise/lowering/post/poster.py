@@ -56,7 +56,7 @@ _WORK_PER_RECORD: Final = 100
 
 @final
 class Poster:
-    """It picks the filters that suit one of the aims of `lowering/aims.py`."""
+    """Posts flat models, with the filters that suit one of the aims of `lowering/aims.py`."""
 
     def __init__(self, store: Store, aim: int, signatures: Signatures) -> None:
         self.store = store

@@ -45,7 +45,7 @@ def flatten_bin_packing(term: BinPacking, flat: Flattener) -> bool:
 
 
 def flatten_knapsack(term: Knapsack, flat: Flattener) -> bool:
-    """The two sums, and their combination at the price of the critical item (Dantzig 1957)."""
+    """The two sums, and a surrogate constraint priced by the critical item (Dantzig 1957)."""
     flat.require(term.decomposition())
     room, items = flat.view(term.capacity).hi(), flat.views(term.items)
     gains = zip(term.profits, term.weights, items, strict=True)
