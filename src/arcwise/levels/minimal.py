@@ -4,21 +4,23 @@ from __future__ import annotations
 
 from arcwise.levels.checks import SolutionChecks
 from arcwise.levels.run import Run
-from arcwise.model.rules import WIDE
+from arcwise.model.rules import NON_BINARY
 from arcwise.search.backbone import Backbone, supported_pairs
 
 
 def minimal_domains(run: Run) -> None:
+    """Global inverse consistency: each value that is left is part of a solution."""
     _filter_domains(run)
 
 
 def minimal_network(run: Run) -> None:
+    """The minimal network (Montanari 1974): so is each pair of values that is left."""
     from arcwise.levels.binary.pairs import Pairs
 
     backbone = _filter_domains(run)
     if backbone is None:
         return
-    linked = [x for scope in run.rules(2, WIDE).scopes() for x in scope]
+    linked = [x for scope in run.rules(2, NON_BINARY).scopes() for x in scope]
     pairs = run.outcome.inferred = Pairs(run.lowered, run.rules(2, 2), also=linked)
     for x in range(len(pairs.vars) - 1):
         relations = supported_pairs(run.store, backbone, pairs.vars, x)

@@ -11,7 +11,7 @@ from arcwise.levels.checks import DualChecks, KernelChecks
 from arcwise.levels.registry import ALGORITHMS
 from arcwise.levels.run import Run
 from arcwise.levels.tuples.fourier_motzkin import WideSums
-from arcwise.model.rules import WIDE, Rules
+from arcwise.model.rules import NON_BINARY, Rules
 
 if TYPE_CHECKING:
     from arcwise.levels.observer import Observer
@@ -22,11 +22,13 @@ _FEWEST_DOMAINS: Final = 4
 
 
 def path(run: Run) -> None:
+    """Strong path consistency (PC)."""
     if not filter_temporal(run):
         filter_on_matrix(run, "path")
 
 
 def conservative_path(run: Run) -> None:
+    """Conservative path consistency (CPC), which adds no edge to the constraint graph."""
     from arcwise.consistency.conservative import ConservativePath
     from arcwise.levels.binary.edges import Edges, pairs_on_edges
 
@@ -38,21 +40,26 @@ def conservative_path(run: Run) -> None:
 
 
 def conservative_dual(run: Run) -> None:
+    """Conservative dual consistency (CDC), which adds no edge to the constraint graph."""
     _by_singleton_checks(run, conservative=True)
 
 
 def dual(run: Run) -> None:
+    """Dual consistency (DC). On a binary network it is the same as `path`."""
     _by_singleton_checks(run, conservative=False)
 
 
 def _by_singleton_checks(run: Run, conservative: bool) -> None:
-    """With wider constraints, the checks go through the engine and lost pairs become nogoods."""
+    """Remove the pairs that arc consistency rules out once one of the two values is assigned.
+
+    With wider constraints, the checks go through the engine and lost pairs become nogoods.
+    """
     from arcwise.consistency.arc_revising import ByWords
     from arcwise.consistency.conservative import ThroughStore
     from arcwise.consistency.dual_classic import SCDC1
     from arcwise.levels.binary.edges import Edges, pairs_on_edges
 
-    wider = [x for scope in run.rules(WIDE, WIDE).scopes() for x in scope]
+    wider = [x for scope in run.rules(NON_BINARY, NON_BINARY).scopes() for x in scope]
     if not wider and (not conservative or _is_complete(run)):
         path(run)
     elif _filter_in_engine(run):
@@ -120,7 +127,7 @@ def _filter_in_engine(run: Run) -> bool:
     unlisted = {name for name, var in run.lowered.encoding.vars.items() if not var.listed}
     if not unlisted:
         rules = run.rules(0, 1)
-        rules.extend(run.rules(WIDE, WIDE))
+        rules.extend(run.rules(NON_BINARY, NON_BINARY))
         rules.extend(run.filtered_by_user())
         return run.filter(rules)
     # Arc consistency may bring a wide domain down to a size that the matrix can hold.

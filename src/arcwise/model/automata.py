@@ -12,7 +12,7 @@ from arcwise.base.limits import capped_list
 from arcwise.base.packed_table import ANY
 from arcwise.model.domain import BOOLEAN
 from arcwise.model.expression import Expression, Function, as_operands
-from arcwise.model.quantities import listed
+from arcwise.model.printing import listed
 
 _MOST_TRANSITIONS_SHOWN: Final = 40
 
@@ -20,7 +20,7 @@ Transition = tuple[Hashable, Hashable, Hashable]
 
 
 class Automaton:
-    """Immutable, and perhaps not deterministic. Equal ones compare as equal."""
+    """An immutable finite automaton, perhaps not deterministic. Equal ones compare as equal."""
 
     __slots__ = ("_hash", "finals", "moves", "start", "transitions")
 

@@ -13,7 +13,8 @@ from arcwise.base.limits import capped_list
 from arcwise.model.bounds import possible_values
 from arcwise.model.domain import BOOLEAN, require_listable
 from arcwise.model.expression import Expression, Function, Unparsed, as_operands, operation
-from arcwise.model.operands import OverRows, as_values, is_small, listed
+from arcwise.model.operands import OverRows, as_values, is_small
+from arcwise.model.printing import listed
 
 _ORDERS: Final = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
@@ -41,7 +42,10 @@ class AllEqual(Function):
 
 
 class Ordered(Function):
-    """`op` is a symbol such as "<=". There are no `lengths`, or one fewer than `items`."""
+    """Each item compares with the next.
+
+    `op` is a symbol such as "<=". There are no `lengths`, or one fewer than `items`.
+    """
 
     __slots__ = ("length", "op")
 
@@ -78,7 +82,7 @@ class Ordered(Function):
 
 
 class Lex(OverRows):
-    """`op` is a symbol such as "<="."""
+    """Rows in lexicographic order. `op` is a symbol such as "<="."""
 
     __slots__ = ("op",)
 
@@ -127,7 +131,7 @@ def _comes_before(
 
 
 class Precedence(Function):
-    """If no `values` are given, they are settled as soon as every name is resolved."""
+    """Value precedence. Without `values`, they are settled as soon as every name is resolved."""
 
     __slots__ = ("_values", "covered")
 
@@ -200,7 +204,7 @@ def _sorted_values(items: Sequence[Expression]) -> tuple[Any, ...]:
 
 
 class Channel(Function):
-    """`others` is None if the `items` are their own inverse."""
+    """The inverse constraint. `others` is None if the `items` are their own inverse."""
 
     __slots__ = ("length",)
 

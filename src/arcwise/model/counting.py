@@ -19,7 +19,8 @@ from arcwise.model.expression import (
     as_operands,
     operation,
 )
-from arcwise.model.operands import NO_VALUES, as_values, is_small, listed, values_text
+from arcwise.model.operands import NO_VALUES, as_values, is_small, values_text
+from arcwise.model.printing import listed
 
 
 class Count(Function):
@@ -118,7 +119,10 @@ class NValues(Function):
 
 
 class GlobalCardinality(Function):
-    """The operands are the `items`, and then those of the `counts` that are not ranges."""
+    """The global cardinality constraint (GCC).
+
+    The operands are the `items`, and then those of the `counts` that are not ranges.
+    """
 
     __slots__ = ("_ranges", "closed", "length", "values")
 

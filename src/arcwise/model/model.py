@@ -10,6 +10,7 @@ from arcwise.base.arguments import is_list, plain_value, shown
 from arcwise.base.errors import LimitError, ModelError, did_you_mean
 from arcwise.base.limits import FIXED_INTEGERS, MAX_INTEGER, exceeded, limits, require
 from arcwise.model.bounds import fits_engine
+from arcwise.model.catalogue import Catalogue
 from arcwise.model.constraint import Constraint, Origin
 from arcwise.model.domain import OTHER, Domain, RangeDomain, is_fractional, make_domain
 from arcwise.model.expression import (
@@ -24,7 +25,7 @@ from arcwise.model.rules import Rules
 
 
 class Model:
-    """Variables by name and constraints in order. `Rules` only grow, so `remove` makes new ones."""
+    """Variables by name, constraints in order, objectives and wishes."""
 
     #: Objectives that count, in turn, among the solutions that are best by the first.
     tie_breakers: tuple[Objective, ...] = ()
@@ -69,6 +70,8 @@ class Model:
         for name, old in self.variables.items():
             if len(domains[name]) == len(old.domain):
                 twin.variables[name] = old
+            elif isinstance(old.domain, Catalogue):
+                twin.declare(name, old.domain.with_only(domains[name]))
             else:
                 twin.declare(name, domains[name])
         for rule in rules:
@@ -176,6 +179,7 @@ class Model:
                 raise ModelError(f"there is no constraint or wish named {each!r}{hint}")
         asked = set(unwanted)
         gone = {rule for rule, name in zip(rules, names, strict=True) if {rule, name} & asked}
+        # `Rules` only grow, so these are new ones.
         self.constraints = Rules(rule for rule in self.constraints if rule not in gone)
         self.wishes = [wish for wish in self.wishes if wish not in gone]
 

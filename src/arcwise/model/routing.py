@@ -7,10 +7,13 @@ from typing import Any
 
 from arcwise.model.domain import BOOLEAN
 from arcwise.model.expression import Expression, Function
-from arcwise.model.quantities import listed, whole_term, whole_terms
+from arcwise.model.printing import listed
+from arcwise.model.quantities import whole_term, whole_terms
 
 
 class Circuit(Function):
+    """One cycle through the nodes that are not their own successor, much as `subcircuit`."""
+
     __slots__ = ("nodes",)
 
     def __init__(self, successors: Sequence[Expression], size: Expression | None) -> None:

@@ -13,11 +13,11 @@ from arcwise.base.errors import ModelError
 from arcwise.base.limits import MAX_INTEGER, capped_list
 from arcwise.model.domain import BOOLEAN
 from arcwise.model.expression import Expression, Function, operation
+from arcwise.model.printing import listed
 from arcwise.model.quantities import (
     amounts,
     conditions,
     in_order,
-    listed,
     numbers,
     one_each,
     whole_term,
@@ -35,7 +35,10 @@ Setups = tuple[tuple[int, ...], ...]
 
 
 class Tasks(Function):
-    """If some may be absent, the operands end with a condition for each: that it is present."""
+    """A constraint on tasks.
+
+    If some may be absent, the operands end with a condition for each: that it is present.
+    """
 
     __slots__ = ("optional",)
     #: How many such conditions there are.
@@ -127,6 +130,8 @@ class Cumulative(Tasks):
 
 
 class NoOverlap(Tasks):
+    """The disjunctive constraint in one dimension, and diffn in more."""
+
     __slots__ = ("dimensions", "setups", "zero_ignored")
 
     def __init__(

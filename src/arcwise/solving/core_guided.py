@@ -1,4 +1,4 @@
-"""Raising the lower bound in turns with branch and bound: by cores, and by probing the cost."""
+"""Core-guided search (OLL) and objective probing, which raise the lower bound."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ from arcwise.search.search import NEVER, Search
 from arcwise.solving.cost_terms import cost_terms
 from arcwise.solving.oll import OLL
 from arcwise.solving.optimise import Find, add_at_most
+from arcwise.solving.session import move_counts
 
 _MOST_SHARE: Final = 1.0
 #: One turn in so many probes the cost, where there are terms to find cores among.
@@ -28,7 +29,7 @@ _MOST_TRIMS: Final = 3
 
 
 class CoreGuided:
-    """Stands in for the `find` of a branch and bound, and now and then takes a turn itself.
+    """Wraps the `Find` of a branch and bound, and now and then takes a turn itself.
 
     It searches the same store, so each side has the other's bounds and clauses. Its share of the
     work is high while its bound rises fast enough to meet the best solution soon.
@@ -73,9 +74,7 @@ class CoreGuided:
         try:
             found = self._probe_cost() if probes else self._find_cores()
         finally:
-            self._main.nodes += search.nodes
-            self._main.dead_ends += search.dead_ends
-            search.nodes = search.dead_ends = 0
+            move_counts(search, self._main)
         total = int(store.work)
         work = total - int(started)
         # At this pace, how many times over would all the work so far close the gap?

@@ -1,4 +1,4 @@
-"""A quick way to a first solution: short searches that start afresh, in random orders."""
+"""Rapid randomised restarts that keep no weights or phases, as a quick way to a first solution."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from arcwise.search.runs import VSIDS_LEARNING, WDEG_BACKTRACKING
 from arcwise.search.schedule import Schedule
 from arcwise.search.search import NEVER, Search
 from arcwise.solving.optimise import Find
+from arcwise.solving.session import move_counts
 
 #: Their work, for each unit of the search's own.
 _SHARE: Final = 0.7
@@ -19,7 +20,7 @@ _KINDS: Final = [WDEG_BACKTRACKING] * 3 + [VSIDS_LEARNING]
 
 
 class FreshStarts:
-    """Stands in for a `find` until there is a solution.
+    """Wraps a `Find`, and takes turns with it until there is a solution.
 
     The time to that is heavy-tailed (Gomes et al. 2000), and ordinary restarts do not cut the tail,
     since the weights and phases that they keep lead back to the same place.
@@ -50,8 +51,7 @@ class FreshStarts:
                 if search.attempt(wanted, thresholds.FIRST_CUTOFF):
                     return True
             finally:
-                main.nodes += search.nodes
-                main.dead_ends += search.dead_ends
+                move_counts(search, main)
             search.backtrack(0)
             store.spend(len(store.variables) + len(store.propagators))
             self._due_at += int(int(store.work - started) * (1 + 1 / _SHARE))

@@ -1,4 +1,4 @@
-"""Giving LNS its turns beside branch and bound."""
+"""Giving large neighbourhood search (LNS) its turns beside branch and bound."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from arcwise.solving.fresh_starts import FreshStarts
 from arcwise.solving.guidance import posted_again
 from arcwise.solving.optimise import Find
 from arcwise.solving.options import Options
-from arcwise.solving.session import Session
+from arcwise.solving.session import Session, move_counts
 
 if TYPE_CHECKING:
     from arcwise.lns.walk import LNS
@@ -36,13 +36,13 @@ def with_lns(
         return find
     if not (options.assume or options.order or options.hint):
         find = FreshStarts(search, options.seed, find).find
-    return _Improving(session, search, cost, options, find).find
+    return _LNSTurns(session, search, cost, options, find).find
 
 
-class _Improving:
-    """LNS lowers the model again, since the search's own engine admits only better solutions.
+class _LNSTurns:
+    """Wraps a `Find`, and runs LNS in between once the search has proved not to be quick.
 
-    It does so once the search has proved not to be quick.
+    LNS lowers the model again, since the search's own engine admits only better solutions.
     """
 
     def __init__(
@@ -89,9 +89,7 @@ class _Improving:
             while store.work < started + thresholds.LNS_TURN and not main.paused:
                 lns.step()
         finally:
-            main.nodes += search.nodes
-            main.dead_ends += search.dead_ends
-            search.nodes = search.dead_ends = 0
+            move_counts(search, main)
         work, now = int(store.work - started), int(main.store.work)
         self._account.note_turn(work, lns.best_cost < incumbent)
         share = self._account.share(now, main.glue(), int(cost.lo()), lns.best_cost)

@@ -9,7 +9,7 @@ from arcwise.engine.view import View
 from arcwise.flat import globals as records
 from arcwise.flat.terms import ids
 from arcwise.lowering.flatten import whole
-from arcwise.lowering.flatten.constraints.scheduling import separate_vars
+from arcwise.lowering.flatten.constraints.operands import separate_vars
 from arcwise.lowering.flatten.flattener import Flattener
 from arcwise.lowering.flatten.sums import Comparison, Sum
 from arcwise.model.bounds import is_native
@@ -45,7 +45,7 @@ def flatten_bin_packing(term: BinPacking, flat: Flattener) -> bool:
 
 
 def flatten_knapsack(term: Knapsack, flat: Flattener) -> bool:
-    """The two sums, and their combination at the price of the critical item (Dantzig 1957)."""
+    """The two sums, and a surrogate constraint priced by the critical item (Dantzig 1957)."""
     flat.require(term.decomposition())
     room, items = flat.view(term.capacity).hi(), flat.views(term.items)
     gains = zip(term.profits, term.weights, items, strict=True)
