@@ -445,3 +445,17 @@ def test_why_not_says_that_a_value_is_on_offer():
     explanation = net.configurator().why_not("x", 1)
     assert not explanation
     assert str(explanation) == "There is nothing to explain: the value is on offer."
+
+
+def test_saved_choices_that_choose_and_exclude_one_value_say_so():
+    net = aw.Network()
+    net.var("kits", [1, 2])
+    shop = net.configurator()
+    both = [{"variable": "kits", "value": 1}]
+    with pytest.raises(aw.ChoiceError) as caught:
+        shop.from_json(shop.to_json() | {"choices": both, "exclusions": both})
+    assert str(caught.value.explanation).splitlines()[1:] == [
+        "  You chose kits = 1.",
+        "  You excluded kits = 1.",
+        "  A value cannot be both chosen and excluded.",
+    ]

@@ -448,6 +448,8 @@ VARIANTS = {
     "UTF-16": lambda text: text.encode("utf-16"),
     "blanks": lambda text: text.replace("\n", " \t\n  \n").encode(),
     "comments": lambda text: text.replace("\n", " // it's\n/* (\n */\n").encode(),
+    "comments at the margin": lambda text: re.sub(r"(?m)^", "/* a\n b */", text).encode(),
+    "comments and a space": lambda text: re.sub(r"(?m)^(\s*)", r"\1/* a */ ", text).encode(),
     "no last line end": lambda text: text.rstrip().encode(),
     "headings": lambda text: f"namespace a.b\ninclude\n Arithmetic.*\n{text}".encode(),
 }

@@ -91,6 +91,9 @@ def sentences(reasoning: Reasoning, with_place: bool = True) -> Iterator[tuple[i
         yield 0, f"You chose {name} = {value_words(value, [name])}."
     for name, value in reasoning.exclusions:
         yield 0, f"You excluded {name} = {value_words(value, [name])}."
+    if any(choice in reasoning.exclusions for choice in reasoning.choices):
+        yield 0, "A value cannot be both chosen and excluded."
+        return
     yield from _sentences(reasoning.steps, 0, with_place and reasoning.minimal is None, set())
 
 

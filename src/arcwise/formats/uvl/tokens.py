@@ -135,6 +135,8 @@ def lines(source: Source) -> Iterator[Line]:
             source.line = number
             raise ModelError(_STRAYS.get(word, f"{word!r} can only stand within quotes"))
         else:
+            if not tokens and not indent:
+                indent = _indent_after_comment(match[0].removesuffix(word))
             tokens.append((kind, word, number, match.start(kind) > end))
             end = match.end()
             if kind == "open":
@@ -147,3 +149,8 @@ def lines(source: Source) -> Iterator[Line]:
     if opened:
         _, word, source.line, _ = opened[-1]
         raise ModelError(f"this {word!r} is never closed")
+
+
+def _indent_after_comment(blanks: str) -> int:
+    """A comment at the margin may come before the indentation. One space only sets it apart."""
+    return 0 if blanks == " " else len(blanks.expandtabs(_TAB_WIDTH))
