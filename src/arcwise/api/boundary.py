@@ -1,7 +1,8 @@
-"""Where running out of memory or stack becomes a `LimitError`, for a whole public class."""
+"""The guard on public methods, which turns running out of memory or stack into a `LimitError`."""
 
 from __future__ import annotations
 
+import sys
 from functools import cached_property
 from types import FunctionType
 from typing import TypeVar
@@ -19,3 +20,9 @@ def guard_methods(cls: _Class) -> _Class:
         elif isinstance(member, FunctionType) and (name[0] != "_" or name == "__str__"):
             setattr(cls, name, guarded(member))
     return cls
+
+
+def caller_origin() -> tuple[str, int]:
+    """The file and line that called the guarded method which calls this."""
+    caller = sys._getframe(3)  # past this function, the method and its guard
+    return caller.f_code.co_filename, caller.f_lineno

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-import sys
 from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Final, overload
 
-from arcwise.api.boundary import guard_methods
+from arcwise.api.boundary import caller_origin, guard_methods
 from arcwise.api.explanation import Explanation
+from arcwise.api.refusal import Refusal, first_refusal, refusal_of
 from arcwise.base.arguments import path_name, plain_value, shown
 from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError
@@ -35,8 +35,6 @@ if TYPE_CHECKING:
     from arcwise.configuring.state import ConfiguratorState
 
 _EVERYTHING: Final = object()
-#: Frames from a method to its caller, past the guard.
-_CALLER: Final = 2
 
 
 @guard_methods
@@ -46,29 +44,20 @@ class ChoiceError(ModelError):
     All are empty if the rules alone forbid it.
     """
 
-    def __init__(
-        self,
-        message: str,
-        state: ConfiguratorState,
-        earlier: Choices,
-        refused: Choice | Requirement,
-        obstacles: Choices,
-    ) -> None:
+    def __init__(self, message: str, state: ConfiguratorState, refusal: Refusal) -> None:
         super().__init__(message)
-        self._obstacles = obstacles
-        self._case = state, earlier, refused, obstacles
-        self.choices = settings(obstacles, chosen=True)
-        self.exclusions = settings(obstacles, chosen=False)
-        self.requirements = [each.constraint for each in requirements(obstacles)]
+        self._state, self._refusal = state, refusal
+        self.choices = settings(refusal.obstacles, chosen=True)
+        self.exclusions = settings(refusal.obstacles, chosen=False)
+        self.requirements = [each.constraint for each in requirements(refusal.obstacles)]
 
     @cached_property
     def explanation(self) -> Explanation:
         """Why it was refused. This is worked out when it is first asked for."""
-        state, earlier, refused, _ = self._case
-        return Explanation(state.why_not(earlier, (refused,)))
+        return Explanation(self._state.why_not(self._refusal.earlier, (self._refusal.refused,)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return ChoiceError, (str(self), *self._case)
+        return ChoiceError, (str(self), self._state, self._refusal)
 
 
 @guard_methods
@@ -119,9 +108,7 @@ class Configurator:
 
     def require(self, rule: Expression | Constraint | str) -> None:
         """Make a rule a choice, or raise `ChoiceError`."""
-        caller = sys._getframe(_CALLER)
-        origin = caller.f_code.co_filename, caller.f_lineno
-        self._require(Requirement(self._state.model, rule, origin))
+        self._require(Requirement(self._state.model, rule, caller_origin()))
 
     def retract(self, x: str | Expression | Constraint, value: Any = _EVERYTHING) -> None:
         """Take back all that was said of `x`, or of one of its values, or a required rule.
@@ -199,7 +186,7 @@ class Configurator:
         """Replace all choices by those that `to_json` gave. They have to fit together."""
         from arcwise.formats.choices import choices_of
 
-        self._replace(choices_of(self._state.model, data), "")
+        self._replace(choices_of(self._state.model, data))
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write what `to_json` gives to a file."""
@@ -226,31 +213,16 @@ class Configurator:
             if requirement not in self._choices:
                 self._add(self._choices, requirement)
 
-    def _replace(self, choices: Choices, place: str) -> None:
-        misfits = self._state.obstacles(choices, ()) if choices else ()
-        if misfits != ():
-            first = choices.index(misfits[0]) if misfits else 0
-            self._check(choices[:first], choices[first], place)
+    def _replace(self, choices: Choices, place: str = "") -> None:
+        if refusal := first_refusal(self._state, choices):
+            raise ChoiceError(place + refusal.message, self._state, refusal)
         with self._state.lock():
             self._choices = choices
 
     def _add(self, earlier: Choices, choice: Choice | Requirement) -> None:
-        self._check(earlier, choice)
+        if refusal := refusal_of(self._state, earlier, choice):
+            raise ChoiceError(refusal.message, self._state, refusal)
         self._choices = (*earlier, choice)
-
-    def _check(self, earlier: Choices, choice: Choice | Requirement, place: str = "") -> None:
-        obstacles = self._state.obstacles(earlier, (choice,))
-        if obstacles is None:
-            solvable = bool(earlier) or self._state.obstacles((), ()) is not None
-            advice = ", whatever else is chosen" if solvable else ": the rules have no solution"
-        elif obstacles:
-            from arcwise.report.wording import joined
-
-            advice = f" unless you give up {joined([str(each) for each in obstacles])}"
-        else:
-            return
-        message = f"{place}{choice} is impossible{advice}"
-        raise ChoiceError(message, self._state, earlier, choice, obstacles or ())
 
 
 def _without_choice(choices: Choices, name: str) -> Choices:

@@ -1,4 +1,7 @@
-"""A constraint network, everything that can be asked of it, and its closure at a level."""
+"""A constraint network, everything that can be asked of it, and its closure at a level.
+
+The two classes share a file since each makes the other.
+"""
 
 from __future__ import annotations
 
@@ -18,10 +21,10 @@ from functools import cached_property, partial
 from itertools import islice
 from math import prod
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Final, NoReturn, overload
+from typing import TYPE_CHECKING, Any, NoReturn, overload
 
 from arcwise.api.audit import Audit
-from arcwise.api.boundary import guard_methods
+from arcwise.api.boundary import caller_origin, guard_methods
 from arcwise.api.configurator import Configurator
 from arcwise.api.explanation import Explanation
 from arcwise.base.arguments import (
@@ -60,8 +63,6 @@ if TYPE_CHECKING:
     Term = Expression | str | Number
 
 Rule = Expression | Constraint | str | bool
-#: Frames from a method to its caller, past the guard.
-_CALLER: Final = 2
 
 
 @guard_methods
@@ -143,8 +144,7 @@ class Network:
         """
         if name is not None and not isinstance(name := plain_value(name), str):
             raise ModelError(f"a constraint's name is a string, not {shown(name)}")
-        caller, model = sys._getframe(_CALLER), self._model
-        origin = caller.f_code.co_filename, caller.f_lineno
+        origin, model = caller_origin(), self._model
         if origin != self._origin:  # the rules of a loop share one tuple
             self._origin = origin
         origin = self._origin
@@ -195,11 +195,10 @@ class Network:
         An array or list of rules makes a wish of each, with the weights broadcast to its shape.
         If any of them is refused, none is made.
         """
-        caller, model = sys._getframe(_CALLER), self._model
+        origin, model = caller_origin(), self._model
         name = plain_value(name)
         if name is not None and not isinstance(name, str):
             name = str(name)
-        origin = caller.f_code.co_filename, caller.f_lineno
         if not _is_several(rule):
             return model.prefer(warned_of_typos(model.constraint(rule, name, origin)), weight)
         if _is_several(weight):
@@ -448,7 +447,7 @@ class Network:
         """
         from arcwise.explain.conflict import conflict
 
-        return Explanation(conflict(self._model.copy(), Budget(time_limit), _kept(keep)))
+        return Explanation(conflict(self._model.copy(), Budget(time_limit), keep))
 
     def repair(
         self, *, keep: Iterable[Constraint | str] = (), time_limit: float | None = None
@@ -456,7 +455,7 @@ class Network:
         """A smallest list of rules, none of `keep`, without which there is a solution."""
         from arcwise.explain.repair import repair
 
-        return repair(self._model.copy(), Budget(time_limit), _kept(keep))
+        return repair(self._model.copy(), Budget(time_limit), keep)
 
     def configurator(
         self,
@@ -541,7 +540,7 @@ class Closure:
         found = self._outcome.solution
         if found is None:
             return None
-        return ByVariable({name: i for i, name in enumerate(found)}, list(found.values()))
+        return ByVariable(found, found.values())
 
     @property
     def stats(self) -> Stats:
@@ -552,7 +551,7 @@ class Closure:
     def domains(self) -> Mapping[str | Variable, Set[Any]]:
         """Each variable's remaining values, in declared order. All are empty if refuted."""
         domains = self._outcome.domains
-        return ByVariable({name: i for i, name in enumerate(domains)}, list(domains.values()))
+        return ByVariable(domains, domains.values())
 
     def pairs(self, x: str | Variable, y: str | Variable) -> Set[tuple[Any, Any]]:
         """The pairs of values that the binary constraints, given and derived, still allow."""
@@ -622,13 +621,10 @@ def _first(found: Generator[Any], limit: int) -> Iterator[Any]:
 
 
 def _names(model: Model, over: Iterable[Any] | None) -> Collection[str] | None:
+    """The names of the variables `over`, or None if none are given."""
     from arcwise.solving.listing import shown_names
 
     return None if over is None else shown_names(model, over)
-
-
-def _kept(keep: Any) -> list[Any]:
-    return list(map(plain_value, capped_list(keep) if is_list(keep) else [keep]))
 
 
 def _flat(items: Any) -> Any:
@@ -648,6 +644,7 @@ def _warned_once(rules: list[Constraint]) -> list[Constraint]:
 
 
 def _is_several(rule: object) -> bool:
+    """Whether it is a list or an array of rules, and not one rule."""
     return is_list(rule) and not isinstance(rule, bytes | Mapping)
 
 

@@ -84,7 +84,7 @@ def command(
             _choose(view, load, chosen, excluded, required)
         except ChoiceError as error:
             if as_json:
-                print_json(refusal_data(str(error), error._obstacles))
+                print_json(refusal_data(str(error), error._refusal.obstacles))
             raise
         offer, totals = view.offer(), view.totals()
         result = view.complete() if complete else None

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from arcwise.base.arguments import is_list, shown
+from arcwise.base.arguments import is_list, plain_value, shown
 from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError, OutOfTimeError, did_you_mean
+from arcwise.base.limits import capped_list
 from arcwise.model.constraint import Constraint
 from arcwise.model.model import Model
 from arcwise.model.rules import Rules
@@ -70,10 +71,11 @@ def _kept_positions(model: Model, keep: object) -> set[int]:
 
 def _flattened(keep: object) -> list[Constraint | str]:
     """Lists may nest, since `add` returns a list for an iterable."""
+    keep = keep if is_list(keep) else plain_value(keep)
     if isinstance(keep, Constraint | str):
         return [keep]
     if not is_list(keep):
         raise ModelError(
             f"keep takes constraints, as `add` returns them, or names; not {shown(keep)}"
         )
-    return [each for part in keep for each in _flattened(part)]
+    return [each for part in capped_list(keep) for each in _flattened(part)]

@@ -10,11 +10,12 @@ from queue import Empty, LifoQueue
 from time import monotonic
 from typing import Any, Final
 
-from arcwise.api.configurator import ChoiceError, Configurator
+from arcwise.api.refusal import Refusal, first_refusal
 from arcwise.base.budget import Budget
 from arcwise.base.errors import LimitError, ModelError, OutOfTimeError
 from arcwise.configuring.choice import Choice, Choices, Requirement, requirements
 from arcwise.configuring.counting import Circuits
+from arcwise.configuring.state import ConfiguratorState
 from arcwise.explain.steps import Reasoning
 from arcwise.formats.choices import choices_of, saved_choice
 from arcwise.model.model import Model
@@ -30,7 +31,7 @@ from arcwise.web.description import switches
 
 Data = dict[str, Any]
 
-#: That of the request which this thread is answering.
+#: The budget of the request which this thread is answering.
 BUDGET: Final = ContextVar[Budget]("budget")
 #: Threads share one core, so a short wait for a warm engine beats building another.
 _SECONDS_TO_WAIT: Final = 0.2
@@ -41,61 +42,63 @@ _MOST_RULE_TEXT: Final = 50_000
 #: A count under requirements is compiled for one client, and nothing depends on it.
 _SECONDS_FOR_OWN_COUNT: Final = 2.0
 #: After a count that ran out of time, none is tried for this many times as long.
-_REST: Final = 30
+_PAUSE_FACTOR: Final = 30
 
 
 class ClashError(Exception):
-    """The choices do not fit together. Its argument is the answer."""
+    """The choices do not fit together."""
+
+    def __init__(self, answer: Data) -> None:
+        super().__init__(answer["refused"])
+        self.answer = answer
 
 
 class Answers:
-    """A pool of configurators on one model, which grows only while all of them are slow."""
+    """Answers from a pool of configurator states, which grows only while all are busy."""
 
     def __init__(self, model: Model) -> None:
         self._model = model
         self._switches = switches(model)
-        self._idle: LifoQueue[Configurator | None] = LifoQueue()
+        self._idle: LifoQueue[ConfiguratorState | None] = LifoQueue()
         self._idle.put(None)
         self._circuits = Circuits(model, BUDGET.get)
         self._count_again_at = 0.0
 
     def options(self, body: Any) -> Data:
         choices = self._choices(body)
-        with self._borrowed() as shop:
-            state = shop._state
+        with self._borrowed() as state:
             offer = state.offer(choices, BUDGET.get().seconds_left * _SHARE_FOR_RANGES)
             if not is_consistent(offer):
-                _require_fit(shop, choices)
+                _require_fit(state, choices)
             totals = {name: state.bounds(choices, x) for name, x in self._model.totals.items()}
         return offer_data(choices, offer, totals)
 
     def why(self, body: Any) -> Data:
         choices = self._choices(body)
         wanted = self._wanted(body)
-        with self._borrowed() as shop, as_switches(self._switches):
-            state = shop._state
+        with self._borrowed() as state, as_switches(self._switches):
             if wanted is None:
-                refused = _refused(shop, choices)
-                if refused is None:
+                refusal = _clash(state, choices)
+                if refusal is None:
                     obstacles = state.obstacles((), ())
                     reasoning = state.why_not((), ()) if obstacles is None else Reasoning()
                     return why_data(reasoning, obstacles)
-                _, choices, wanted, _ = refused._case
+                choices, wanted = refusal.earlier, refusal.refused
             else:
-                _require_fit(shop, choices)
+                _require_fit(state, choices)
             return why_data(state.why_not(choices, (wanted,)), state.obstacles(choices, (wanted,)))
 
     def complete(self, body: Any) -> Data:
         choices = self._choices(body)
-        with self._borrowed() as shop:
-            _require_fit(shop, choices)
-        return result_data(shop._state.complete(choices, ()))
+        with self._borrowed() as state:
+            _require_fit(state, choices)
+        return result_data(state.complete(choices, ()))
 
     def count(self, body: Any) -> Data:
         """The count is text, since few readers of JSON keep all the digits of a number."""
         choices = self._choices(body)
-        with self._borrowed() as shop:
-            _require_fit(shop, choices)
+        with self._borrowed() as state:
+            _require_fit(state, choices)
         with suppress(LimitError):
             return {"count": str(Decimal(self._count(choices)))}
         return {"count": None}
@@ -110,7 +113,7 @@ class Answers:
         try:
             return self._circuits.count(choices)
         except OutOfTimeError:
-            self._count_again_at = monotonic() + _REST * (monotonic() - started)
+            self._count_again_at = monotonic() + _PAUSE_FACTOR * (monotonic() - started)
             raise
 
     def _choices(self, body: Any) -> Choices:
@@ -127,15 +130,15 @@ class Answers:
         return saved_choice(self._model, body, chosen=True) if is_asked else None
 
     @contextmanager
-    def _borrowed(self) -> Iterator[Configurator]:
-        shop = None
+    def _borrowed(self) -> Iterator[ConfiguratorState]:
+        state = None
         with suppress(Empty):
-            shop = self._idle.get(timeout=_SECONDS_TO_WAIT)
-        shop = shop or Configurator(self._model, "minimal-domains", None, BUDGET.get)
+            state = self._idle.get(timeout=_SECONDS_TO_WAIT)
+        state = state or ConfiguratorState(self._model, "minimal-domains", None, BUDGET.get)
         try:
-            yield shop
+            yield state
         finally:
-            self._idle.put(shop)
+            self._idle.put(state)
 
 
 def _rule_texts(body: Any) -> list[str]:
@@ -145,21 +148,18 @@ def _rule_texts(body: Any) -> list[str]:
     return [rule for rule in rules if isinstance(rule, str)]
 
 
-def _refused(shop: Configurator, choices: Choices) -> ChoiceError | None:
+def _clash(state: ConfiguratorState, choices: Choices) -> Refusal | None:
     """The refusal of the first choice that does not fit, unless the rules alone are to blame."""
-    try:
-        shop._replace(choices, "")
-    except ChoiceError as error:
-        return None if shop._state.obstacles((), ()) is None else error
-    return None
+    refusal = first_refusal(state, choices)
+    return None if refusal is None or state.obstacles((), ()) is None else refusal
 
 
-def _require_fit(shop: Configurator, choices: Choices) -> None:
-    """What there is to give up leaves a set that fits, however many clashes there are."""
-    if error := _refused(shop, choices):
-        refused = error._case[2]
+def _require_fit(state: ConfiguratorState, choices: Choices) -> None:
+    """Raise `ClashError` unless they fit. What it says to give up ends every clash at once."""
+    if refusal := _clash(state, choices):
+        refused = refusal.refused
         others = tuple(choice for choice in choices if choice != refused)
-        obstacles = shop._state.obstacles(others, (refused,))
+        obstacles = state.obstacles(others, (refused,))
         if obstacles is None:
-            obstacles = shop._state.obstacles(choices, ())
-        raise ClashError(refusal_data(str(error), obstacles or ()))
+            obstacles = state.obstacles(choices, ())
+        raise ClashError(refusal_data(refusal.message, obstacles or ()))

@@ -31,6 +31,7 @@ def model_data(model: Model, title: str) -> dict[str, Any]:
 
 
 def switches(model: Model) -> frozenset[str]:
+    """The names of the variables that the page shows as Yes or No."""
     return frozenset(name for name, x in model.variables.items() if _control(x) == "switch")
 
 
@@ -56,6 +57,7 @@ def _variable(x: Variable, feature: Feature | None) -> dict[str, Any]:
 
 
 def _control(x: Variable) -> str:
+    """How the page offers a variable: as a "switch", a "list" or a "number" to type."""
     if x.kind == OTHER or isinstance(x.domain, Catalogue):
         return "list"
     if x.domain.size > _MOST_LISTED:

@@ -87,7 +87,7 @@ def _endpoint(
                 )
             return _response(200, answered)
         except ClashError as clash:
-            return _response(409, _encoded(clash.args[0]))
+            return _response(409, _encoded(clash.answer))
         except (OutOfTimeError, TimeoutError):
             return _error(503, f"no answer was found within the time limit of {seconds:g} s")
         except Error as error:
