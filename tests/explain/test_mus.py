@@ -7,7 +7,7 @@ import pytest
 import arcwise as aw
 from arcwise.base.budget import Budget
 from arcwise.explain.mus import PredicateOracle, deletion_mus, mcs, mus
-from arcwise.explain.why.judging import Judges
+from arcwise.explain.why.rule_stores import RuleStores
 
 
 def random_case(seed):
@@ -91,5 +91,5 @@ def test_a_judge_finds_the_earliest_of_many_facts():
         def fits(some, weights=weights, most=most):
             return sum(weights[name] for name, _ in some) <= most
 
-        found = Judges(Budget())[rule,].fewest(pieces, None)
+        found = RuleStores(Budget())[rule,].fewest(pieces, None)
         assert found == mus(PredicateOracle(fits, ()), pieces)

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 import arcwise as aw
 from arcwise.base.intervals import of_values
 from arcwise.explain.steps import Statement
-from arcwise.explain.why import judging
+from arcwise.explain.why import rule_stores
 from arcwise.levels.registry import LEVELS
 from arcwise.lowering import thresholds
 from arcwise.lowering.flatten.completing import Completer
@@ -258,6 +258,6 @@ def test_odd_text_is_not_mistaken(value):
 def test_steps_follow_where_rules_are_too_wide_for_support_search(rng):
     net = random_network(rng)
     closure = net.enforce("minimal-domains")
-    narrow = mock.patch.object(judging, "_WIDEST_SEARCHED", 1)
+    narrow = mock.patch.object(rule_stores, "_WIDEST_SEARCHED", 1)
     with narrow, mock.patch.multiple(thresholds, **NO_TABULATION):
         check_some(net, closure, rng, most=3)

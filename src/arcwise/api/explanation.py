@@ -46,7 +46,7 @@ class Explanation:
 
     def to_json(self) -> dict[str, Any]:
         """The same as plain data, ready for `json.dumps`."""
-        from arcwise.report.reasoning import reasoning_data
+        from arcwise.report.reasoning_data import reasoning_data
 
         return reasoning_data(self._reasoning)
 

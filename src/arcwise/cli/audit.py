@@ -19,7 +19,8 @@ from arcwise.configuring.audit import Findings
 from arcwise.explain.steps import Reasoning
 from arcwise.model.constraint import Constraint
 from arcwise.report.json_data import domain_data, rule_data, solution_data
-from arcwise.report.reasoning import reasoning_data, reasoning_lines
+from arcwise.report.reasoning import reasoning_lines
+from arcwise.report.reasoning_data import reasoning_data
 from arcwise.report.wording import counted, cut, rule_line, timings
 
 

@@ -23,7 +23,8 @@ from arcwise.levels.run import Settings
 from arcwise.model.model import Model
 from arcwise.report.json_data import rule_data
 from arcwise.report.phrases import value_words
-from arcwise.report.reasoning import reasoning_data, reasoning_lines, repair_lines
+from arcwise.report.reasoning import reasoning_lines, repair_lines
+from arcwise.report.reasoning_data import reasoning_data
 from arcwise.solving.options import Options
 from arcwise.solving.result import Status
 from arcwise.solving.solve import solve

@@ -44,7 +44,7 @@ def part_of(model: Model, units: Iterable[Unit]) -> Model:
 
 
 def is_satisfiable(model: Model, budget: Budget, units: Iterable[Unit]) -> bool:
-    """By the ordinary search, which is the quickest way to know, but blames nothing."""
+    """Whether some units have a solution. The ordinary search is quickest, but finds no core."""
     result = solve(part_of(model, units), budget, Options())
     if result.status is Status.UNKNOWN:
         raise OutOfTimeError("the time limit came before it was known whether there is a solution")

@@ -10,7 +10,7 @@ from arcwise.base.errors import ModelError, OutOfTimeError
 from arcwise.explain.blame import Unit, rules_of, units_of_blame
 from arcwise.explain.model_rotation import ModelRotation, Values
 from arcwise.explain.mus import Oracle, deletion_mus
-from arcwise.explain.selector_solver import SelectorSolver, first_look
+from arcwise.explain.selector_solver import SelectorSolver, check_satisfiable
 from arcwise.explain.steps import Reasoning
 from arcwise.explain.why.question import why
 from arcwise.model.constraint import Constraint
@@ -18,10 +18,13 @@ from arcwise.model.model import Model
 
 
 def conflict(model: Model, budget: Budget, keep: Iterable[Constraint | str] = ()) -> Reasoning:
-    """The units to blame are found first, then their members, then the kept rules they need."""
+    """A MUS of the rules, and the steps that refute it. It is empty if there is a solution.
+
+    The units to blame are found first, then their members, then the kept rules they need.
+    """
     blamed, kept_unit = units_of_blame(model, keep)
     kept, minimal = [kept_unit], False
-    satisfiable, solver = first_look(model, budget, blamed, kept_unit)
+    satisfiable, solver = check_satisfiable(model, budget, blamed, kept_unit)
     if satisfiable:
         return Reasoning()
     with suppress(OutOfTimeError):

@@ -38,7 +38,7 @@ class HallSet(NamedTuple):
 
 
 class HallFinder:
-    """Works from the rule and the domains alone, whichever propagator did the filtering."""
+    """Finds Hall sets from a rule and the domains alone, whichever propagator filtered."""
 
     def __init__(self) -> None:
         self._work = 0
@@ -94,7 +94,7 @@ class HallFinder:
         return found
 
     def _matching(self, rule: Constraint, domains: Mapping[str, Domain], most: int) -> _Matching:
-        """Of the terms that have at most `most` combinations, and cannot take an exception."""
+        """A matching of the terms with at most `most` combinations and no excepted value."""
         assert isinstance(rule.expression, AllDifferent)
         if rule not in self._terms:
             self._terms[rule] = [_Term(item) for item in rule.expression.items]
@@ -107,7 +107,7 @@ class HallFinder:
         return _Matching(options)
 
     def _values(self, term: _Term, domains: Mapping[str, Domain], most: int) -> list[Any]:
-        """None at all where they are too many to list."""
+        """The values of a term, or none if it has more than `most` combinations."""
         parts = [domains[name] for name in term.names]
         size = prod(part.size for part in parts)
         self._work += 1 if size > most else size

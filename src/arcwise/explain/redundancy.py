@@ -35,7 +35,7 @@ _DIVE_WORK: Final = 1_000_000
 
 
 def redundant_rules(model: Model, budget: Budget, solution: dict[str, Any] | None) -> list[int]:
-    """Their positions. Of rules that imply each other, the first stays.
+    """The positions of rules that can all be dropped. Of equivalent rules, the first stays.
 
     By deletion (Belov, Janota, Lynce and Marques-Silva 2012): one question for each rule.
     """
@@ -55,18 +55,19 @@ def redundant_rules(model: Model, budget: Budget, solution: dict[str, Any] | Non
 
 
 def opposite(rule: Constraint, label: str | None = None) -> Constraint:
+    """The rule that holds just where this one is false or undefined."""
     term = rule.expression
     return Constraint(~(Holds(term) if is_partial(term) else term), rule.scope, label, rule.origin)
 
 
 def _rows_of(rule: Constraint) -> int:
-    """Those that it allows, if it is a table, whose negation would filter badly. Else 0."""
+    """The number of rows of a table of supports, whose negation filters badly. Else 0."""
     term = rule.expression
     return len(term.rows) if isinstance(term, Table) and term.allowed else 0
 
 
 def _is_needed(model: Model, budget: Budget, kept: list[bool], at: int) -> bool:
-    """By the ordinary search."""
+    """Whether the other kept rules allow this one to be broken, by the ordinary search."""
     question = model.copy()
     question.constraints = Rules([*model.constraints, opposite(model.constraints[at])])
     rest = tuple(other for other, stays in enumerate(kept) if stays and other != at)

@@ -13,6 +13,7 @@ Removals = dict[str, Intervals]
 
 
 def include(removals: Removals, more: Mapping[str, Intervals]) -> None:
+    """Add `more` to `removals`."""
     for name, intervals in more.items():
         removals[name] = union((*removals.get(name, ()), *intervals))
 

@@ -8,18 +8,19 @@ from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError
 from arcwise.engine.variable import Var
 from arcwise.explain.blame import Unit, is_satisfiable, rules_of, units_of_blame
-from arcwise.explain.selector_solver import SelectorSolver, TooHardError, first_look
+from arcwise.explain.selector_solver import SelectorSolver, TooHardError, check_satisfiable
 from arcwise.model.constraint import Constraint
 from arcwise.model.model import Model
 from arcwise.solving.oll import OLL
 
 
 def repair(model: Model, budget: Budget, keep: Iterable[Constraint | str] = ()) -> list[Constraint]:
+    """The fewest units of rules, none of `keep`, without which there is a solution."""
     units, kept = units_of_blame(model, keep)
     for name, x in model.variables.items():
         if not x.domain.size:
             raise ModelError(f"dropping rules cannot help: variable {name!r} has no values")
-    satisfiable, solver = first_look(model, budget, units, kept)
+    satisfiable, solver = check_satisfiable(model, budget, units, kept)
     if satisfiable:
         return []
     if not is_satisfiable(model, budget, [kept]):

@@ -41,10 +41,10 @@ _FEW_RULES: Final = 3_000
 
 
 class TooHardError(Exception):
-    """Cores alone are getting nowhere."""
+    """A search for a core has used up its work."""
 
 
-def first_look(
+def check_satisfiable(
     model: Model, budget: Budget, units: list[Unit], kept: Unit
 ) -> tuple[bool, SelectorSolver | None]:
     """Whether there is a solution; and a solver for these units, if one was built to find out.
@@ -95,7 +95,7 @@ class SelectorSolver:
         return self.refute(_switched(on, 1), off)
 
     def refute(self, assumed: Sequence[Fact], off: Sequence[Var] = ()) -> list[Var] | None:
-        """The same for facts, of which those about selectors say that they are on.
+        """A `core` of assumed facts, of which those about selectors say that they are on.
 
         With others among them, it gives up a hard question by raising `TooHardError`.
         """
@@ -121,7 +121,7 @@ class SelectorSolver:
         return [on[at - len(off)] for at in search.blamed_assumptions() if at >= len(off)]
 
     def fewest_broken(self, least: int) -> list[Unit]:
-        """By all the means of `solve`, where at least so many selectors are known to be off."""
+        """The fewest units to break, known to be `least` or more, by all the means of `solve`."""
         store, lowered, count = self.store, self._session.lowered, len(self.units)
         store.backtrack(0)
         cost, flat = View(store.new_range(least, count)), FlatModel(store)

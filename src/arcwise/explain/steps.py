@@ -56,7 +56,7 @@ class Step(NamedTuple):
     together: tuple[Constraint, ...] = ()
     #: Whether those are inequalities that would narrow each other's bounds round after round.
     circular: bool = False
-    #: For a count: inequalities of those rules, whose bounds add up to less than `least`.
+    #: For a Farkas sum: inequalities of those rules, whose bounds add up to less than `least`.
     added: tuple[Addend, ...] = ()
     #: No values that the given facts leave make their terms add up to less.
     least: int | None = None
@@ -98,6 +98,7 @@ def conjoined(statements: Sequence[Statement]) -> Statement:
 
 
 def _outside(x: Variable, values: Domain) -> Expression:
+    """The shortest condition that `x` has none of these values."""
     left = without(x.domain, values)
     if left.size == 1:
         return operation("eq", x, Constant(next(iter(left))))

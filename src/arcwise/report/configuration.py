@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from arcwise.configuring.choice import Choices, requirements, settings
 from arcwise.explain.steps import Reasoning
 from arcwise.model.domain import Domain
-from arcwise.report.json_data import domain_data, solution_data, value_data
+from arcwise.report.json_data import domain_data, settings_data, solution_data
 from arcwise.report.wording import printable
 from arcwise.solving.result import Result
 
@@ -64,11 +64,7 @@ def number_data(number: Any) -> Any:
 
 def _choices_data(choices: Choices) -> dict[str, Any]:
     return {
-        "choices": _settings_data(settings(choices, chosen=True)),
-        "exclusions": _settings_data(settings(choices, chosen=False)),
+        "choices": settings_data(settings(choices, chosen=True)),
+        "exclusions": settings_data(settings(choices, chosen=False)),
         "requirements": [each.text or str(each) for each in requirements(choices)],
     }
-
-
-def _settings_data(pairs: Iterable[tuple[str, Any]]) -> list[list[Any]]:
-    return [[name, value_data(value)] for name, value in pairs]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from math import isfinite
 from typing import Any, Final
 
@@ -41,6 +41,10 @@ def domain_data(domain: Domain) -> list[Any]:
 
 def solution_data(solution: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value_data(value) for name, value in solution.items()}
+
+
+def settings_data(pairs: Iterable[tuple[str, Any]]) -> list[list[Any]]:
+    return [[name, value_data(value)] for name, value in pairs]
 
 
 def rule_data(rule: Constraint) -> dict[str, Any]:

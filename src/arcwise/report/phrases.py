@@ -68,7 +68,7 @@ def _are_switches(names: Collection[str]) -> bool:
 
 
 def value_words(value: Any, of: Collection[str] = ()) -> str:
-    """`of` names the variables whose value it is."""
+    """A value, in quotes only where it could mislead. `of` names its variables."""
     if _are_switches(of):
         return "Yes" if value else "No"
     plain = isinstance(value, str) and value == value.strip() and value[:1].isalpha()
@@ -102,6 +102,7 @@ def _items(values: Domain, of: Collection[str] = ()) -> list[str]:
 
 
 def any_of(values: Domain, of: Collection[str] = ()) -> str:
+    """As in "1, 2 or 5..9". `of` names the variables whose values they are."""
     items = _items(values, of)
     if len(items) > _MOST_LISTED:
         return f"one of {values.size:,} values ({', '.join(items[:_MOST_VALUES])}, ...)"
@@ -109,7 +110,7 @@ def any_of(values: Domain, of: Collection[str] = ()) -> str:
 
 
 def all_of(facts: Sequence[Statement], most: int | None = _MOST_PARTS) -> str:
-    """What is concluded is never cut short, since later steps rest on it."""
+    """Facts joined by "and". Conclusions pass `most=None`, since later steps rest on them."""
     alike: dict[object, list[Statement]] = {}
     for fact in facts:
         is_groupable = len(fact.scope) == 1 and len(facts) > _FEWEST_GROUPED
@@ -126,13 +127,14 @@ def all_of(facts: Sequence[Statement], most: int | None = _MOST_PARTS) -> str:
 
 
 def first_of(parts: list[str], noun: str, most: int | None = _MOST_PARTS) -> str:
+    """As in "a, b and 5 more rules": the first `most` parts, and a count of the others."""
     if most is not None and len(parts) > most + 1:
         parts = [*parts[:most], counted(len(parts) - most, f"more {noun}")]
     return joined(parts or [f"no {noun}"])
 
 
 def one_of_each(rules: Iterable[Constraint]) -> list[Constraint]:
-    """Rules that share a name count as one."""
+    """One rule for each name, and all that have none."""
     return list({id(rule) if rule.label is None else rule.label: rule for rule in rules}.values())
 
 

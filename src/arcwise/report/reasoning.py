@@ -1,22 +1,21 @@
-"""Explanations as plain sentences, and as JSON."""
+"""Explanations as plain sentences."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
-from typing import Any, Final
+from typing import Final
 
 from arcwise.explain.hall import HallFinder, HallSet
-from arcwise.explain.steps import Addend, Reasoning, Statement, Step, conjoined
+from arcwise.explain.steps import Reasoning, Statement, Step, conjoined
 from arcwise.model.all_different import AllDifferent
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain_sets import without
 from arcwise.model.expression import Variable
-from arcwise.report.counts import count_words
 from arcwise.report.families import families
+from arcwise.report.farkas_sums import sum_words
 from arcwise.report.hall_sets import hall_words
-from arcwise.report.json_data import domain_data, rule_data, value_data
 from arcwise.report.phrases import (
     all_of,
     any_of,
@@ -169,7 +168,7 @@ def _each_told(
         since, stated = _since(step.given, used)
         rules = [rule_words(rule, with_place) for rule in one_of_each(step.together)]
         if step.added:
-            words = count_words(step, with_place)
+            words = sum_words(step, with_place)
             yield depth, f"{since}{words}" if since else words[0].upper() + words[1:]
         elif step.circular:
             circle = "push each other's bounds round in a circle, until no value is left"
@@ -241,39 +240,3 @@ def _same_sentence(step: Step) -> object:
     return (id(rule) if rule.label is None else (rule.label, rule.origin)), [
         str(fact) for fact in step.given
     ]
-
-
-def reasoning_data(reasoning: Reasoning) -> dict[str, Any]:
-    concluded = reasoning.concluded
-    return {
-        "concluded": None if concluded is None else _fact_data(concluded),
-        "constraints": [rule_data(rule) for rule in reasoning.constraints],
-        "minimal": reasoning.minimal,
-        "choices": [[name, value_data(value)] for name, value in reasoning.choices],
-        "exclusions": [[name, value_data(value)] for name, value in reasoning.exclusions],
-        "steps": [_step_data(step) for step in reasoning.steps],
-    }
-
-
-def _step_data(step: Step) -> dict[str, Any]:
-    return {
-        "constraint": None if step.constraint is None else rule_data(step.constraint),
-        "given": [_fact_data(fact) for fact in step.given],
-        "supposed": [_fact_data(fact) for fact in step.supposed],
-        "steps": [_step_data(each) for each in step.steps],
-        "together": [rule_data(rule) for rule in step.together],
-        "circular": step.circular,
-        "added": [_addend_data(each) for each in step.added],
-        "least": step.least,
-        "concluded": _fact_data(step.concluded),
-    }
-
-
-def _addend_data(addend: Addend) -> dict[str, Any]:
-    terms = [[w, name, None if v is None else domain_data(v)] for w, name, v in addend.terms]
-    return addend._asdict() | {"constraint": rule_data(addend.constraint), "terms": terms}
-
-
-def _fact_data(fact: Statement) -> dict[str, Any]:
-    ruled_out = {name: domain_data(values) for name, values in fact.rules_out.items()}
-    return {"text": fact_words(fact), "rules_out": ruled_out}

@@ -55,6 +55,8 @@ class Queue(NamedTuple):
 
 @dataclass
 class Move:
+    """One step of a run, as the page shows it."""
+
     kind: Kind
     names: tuple[str, ...] = ()
     against: tuple[str, ...] = ()
@@ -103,6 +105,8 @@ class FullError(OutOfTimeError):
 
 
 class Log:
+    """The moves so far. It raises `FullError` when they are too many or too large."""
+
     def __init__(self, model: Model, most_moves: int) -> None:
         self.model = model
         self.moves: list[Move] = []

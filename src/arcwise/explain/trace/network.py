@@ -7,7 +7,7 @@ from collections import Counter, defaultdict, deque
 from itertools import islice
 from typing import Any, Final
 
-from arcwise.consistency import observer as told
+from arcwise.consistency import observer
 from arcwise.consistency.binary_network import Arc, BinaryNetwork, Node
 from arcwise.explain.trace.log import Combination, Item, Kind, Log, Queue
 from arcwise.explain.trace.trail import TrailFollower
@@ -51,7 +51,7 @@ class NetworkFollower:
         self._end_move()
         self._taken.clear()
         self._queues = defaultdict(deque, {k: items for k, items in self._queues.items() if items})
-        self._log.begin(Kind.FILL if stage == told.FILL else Kind.SWEEP)
+        self._log.begin(Kind.FILL if stage == observer.FILL else Kind.SWEEP)
 
     def queued(self, queue: str, item: int) -> None:
         self._log.spend(2)
@@ -93,7 +93,7 @@ class NetworkFollower:
 
     def supposing(self, x: Node, a: int) -> None:
         self._end_move()
-        self._taken.pop(told.VARIABLES, None)
+        self._taken.pop(observer.VARIABLES, None)
         self._read_before_supposing = self._trail.read
         self._log.suppose(self._names[x.index], self._values[x.index][a])
 
@@ -113,10 +113,10 @@ class NetworkFollower:
             self._trail.failed()
         self.note_queues()
         self._log.retract(survived)
-        self._dropped = len(self._queues[told.VARIABLES])
-        self._queues[told.VARIABLES].clear()
+        self._dropped = len(self._queues[observer.VARIABLES])
+        self._queues[observer.VARIABLES].clear()
         self._trail.read = self._read_before_supposing
-        self._taken.pop(told.VARIABLES, None)
+        self._taken.pop(observer.VARIABLES, None)
 
     def _end_move(self) -> None:
         self._trail.catch_up()
@@ -147,19 +147,19 @@ class NetworkFollower:
 
     def _item(self, holds: str, number: int) -> Item:
         names, network = self._names, self._network
-        if holds == told.VARIABLES:
+        if holds == observer.VARIABLES:
             return Item((names[number],))
-        if holds in (told.VALUES, told.LOST_VALUES):
+        if holds in (observer.VALUES, observer.LOST_VALUES):
             return self._values_item(number)
-        if holds == told.LOST_PAIRS:
+        if holds == observer.LOST_PAIRS:
             return self._values_item(*divmod(number, network.value_count))
-        if holds == told.ARCS:
+        if holds == observer.ARCS:
             arc = network.arcs[number]
             return Item((names[arc.x.index],), (), names[arc.y.index])
-        if holds == told.EDGES:
+        if holds == observer.EDGES:
             return Item(self._ends(number))
         number, z = divmod(number, len(names))
-        item = self._values_item(number) if holds == told.ROWS else Item(self._ends(number))
+        item = self._values_item(number) if holds == observer.ROWS else Item(self._ends(number))
         return item._replace(against=names[z])
 
     def _ends(self, edge: int) -> tuple[str, str]:

@@ -29,6 +29,8 @@ _MOST_TUPLES: Final = 6
 
 
 class Recording(NamedTuple):
+    """A run of a level: its moves, and how it ended."""
+
     model: Model
     level: str
     #: The named algorithm that ran, perhaps in place of "auto"; or else "auto".

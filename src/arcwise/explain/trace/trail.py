@@ -16,7 +16,7 @@ from arcwise.model.domain_sets import within
 
 
 class TrailFollower:
-    """Passes over helper variables, and over values that the log has lost by another way."""
+    """Copies the trail's changes to the log, but for helpers and values that it has lost."""
 
     def __init__(self, log: Log, lowered: Lowered) -> None:
         self._log = log

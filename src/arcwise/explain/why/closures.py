@@ -42,6 +42,7 @@ def require_distinct(asked: Assignment) -> None:
 
 
 def is_left(outcome: Outcome, asked: Assignment) -> bool:
+    """Whether the closure still allows a value or a pair; for none, whether it is consistent."""
     require_distinct(asked)
     if not outcome.consistent or any(value not in outcome.domains[x.name] for x, value in asked):
         return False

@@ -10,7 +10,7 @@ from arcwise.base.intervals import Intervals, difference, intersection, union
 from arcwise.engine.facts import NOT_EQUAL
 from arcwise.explain.removals import Removals, include, ruled_out_by
 from arcwise.explain.steps import Addend
-from arcwise.explain.why.judging import Judges, Piece
+from arcwise.explain.why.rule_stores import Piece, RuleStores
 from arcwise.lowering.lowered import Lowered
 from arcwise.model.constraint import Constraint
 from arcwise.model.expression import Variable
@@ -29,7 +29,7 @@ class Link(NamedTuple):
     removes: Removals
     #: For a supposition, the way from "one of `removes` is taken" to failure.
     links: tuple[Link, ...] = ()
-    #: For a count, as in a `Step`.
+    #: For a Farkas sum, as in a `Step`.
     added: tuple[Addend, ...] = ()
     least: int | None = None
 
@@ -47,9 +47,9 @@ def rules_used(links: Iterable[Link]) -> set[Constraint]:
 class Linker:
     """Makes the link for a change on the trail, or for a failure."""
 
-    def __init__(self, lowered: Lowered, judges: Judges) -> None:
-        self._lowered, self._judges = lowered, judges
-        self._store, self._codes = lowered.store, judges.codes
+    def __init__(self, lowered: Lowered, rule_stores: RuleStores) -> None:
+        self._lowered, self._rule_stores = lowered, rule_stores
+        self._store, self._codes = lowered.store, rule_stores.codes
         self._variables = lowered.model.variables
 
     def last_removal(self, name: str, intervals: Intervals, before: int) -> int:
@@ -95,7 +95,7 @@ class Linker:
         self, rules: tuple[Constraint, ...], pieces: list[Piece], goal: Piece | None
     ) -> list[Piece] | None:
         try:
-            return self._judges[rules].fewest(pieces, goal)
+            return self._rule_stores[rules].fewest(pieces, goal)
         except ModelError:  # a predicate that relies on other rules to keep some values from it
             return None
 

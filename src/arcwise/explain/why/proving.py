@@ -1,4 +1,4 @@
-"""Finding a proof that a person can follow: propagation, then counting, then suppositions."""
+"""Finding a proof that a person can follow: propagation, Farkas sums, then suppositions."""
 
 from __future__ import annotations
 
@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 
 from arcwise.base.intervals import FAR, Intervals, complement
 from arcwise.explain.removals import Removals, discharge, include
-from arcwise.explain.why.judging import Judges, has_none_of, lowered_over, rule_out
 from arcwise.explain.why.linking import Link, Linker
+from arcwise.explain.why.rule_stores import RuleStores, has_none_of, lowered_over, rule_out
 from arcwise.model.constraint import Constraint
 from arcwise.model.expression import Function, Variable
 from arcwise.model.linear_form import linear_comparison
 from arcwise.model.table import Table
 
 if TYPE_CHECKING:
-    from arcwise.explain.why.counting import Counter
+    from arcwise.explain.why.farkas import FarkasFinder
 
+#: How deeply suppositions may nest.
 DEEPEST: Final = 24
 _MOST_LINKS: Final = 20_000
 #: Links among several suppositions count this many times, since they multiply.
@@ -25,8 +26,8 @@ _NESTED_LINK: Final = 10
 _MOST_WORK: Final = 150_000_000
 #: A variable with more values is halved, and not tried value by value.
 _MOST_PROBED: Final = 64
-#: The nodes at which a count is looked for.
-_MOST_COUNTS: Final = 40
+#: The nodes at which a Farkas sum is looked for.
+_MOST_SUMS: Final = 40
 
 
 class TooLongError(Exception):
@@ -54,10 +55,10 @@ class Prover:
         variables: Sequence[Variable],
         rules: Sequence[Constraint],
         premises: Removals,
-        judges: Judges,
+        rule_stores: RuleStores,
     ) -> None:
-        lowered = lowered_over(variables, judges.codes, judges.budget)
-        self._store, self._linker = lowered.store, Linker(lowered, judges)
+        lowered = lowered_over(variables, rule_stores.codes, rule_stores.budget)
+        self._store, self._linker = lowered.store, Linker(lowered, rule_stores)
         self._vars = dict(lowered.encoding.vars)
         for name, intervals in premises.items():
             rule_out(self._store, self._vars[name], intervals)
@@ -65,11 +66,11 @@ class Prover:
         lowered.post([rule for rule in rules if len(rule.scope) < 2])
         self._store.propagate()
         linking = [rule for rule in rules if len(rule.scope) > 1]
-        self._counts_left = _MOST_COUNTS if any(map(_is_about_amounts, linking)) else 0
-        #: For counts: what unary rules and the premises rule out, and then each supposition.
-        self._plain = [self._gone()] if self._counts_left else []
+        self._sums_left = _MOST_SUMS if any(map(_is_about_amounts, linking)) else 0
+        #: For sums: what unary rules and the premises rule out, and then each supposition.
+        self._plain = [self._gone()] if self._sums_left else []
         lowered.post(linking)
-        self._to_count = variables, linking, judges
+        self._farkas_arguments = variables, linking, rule_stores
         self._alive = not self._store.refuted and self._store.propagate()
         self._links_left = _MOST_LINKS
         self._work_limit = self._store.work + _MOST_WORK
@@ -117,7 +118,7 @@ class Prover:
         store, lemmas = self._store, list[_Lemma]()
         failure = link = None
         while alive:
-            if (link is not None or not lemmas) and (failure := self._count()) is not None:
+            if (link is not None or not lemmas) and (failure := self._refuting_sum()) is not None:
                 break
             taken, link = self._failing_probe() if depth else None, None
             if taken is None:
@@ -137,24 +138,24 @@ class Prover:
         needs = dict(failure.needs)
         return [*self._trace_back(needs, start, lemmas), failure], needs
 
-    def _count(self) -> Link | None:
-        """A count that refutes this node. One that needs no propagation reads best."""
-        if not self._counts_left:
+    def _refuting_sum(self) -> Link | None:
+        """A Farkas sum that refutes this node. One that needs no propagation reads best."""
+        if not self._sums_left:
             return None
-        self._counts_left -= 1
-        found = self._counter.refute(self._gone())
+        self._sums_left -= 1
+        found = self._farkas.refute(self._gone())
         if found is None or not found.needs:
             return found
         plain: Removals = {}
         for removals in self._plain:
             include(plain, removals)
-        return self._counter.refute(plain) or found
+        return self._farkas.refute(plain) or found
 
     @cached_property
-    def _counter(self) -> Counter:
-        from arcwise.explain.why.counting import Counter
+    def _farkas(self) -> FarkasFinder:
+        from arcwise.explain.why.farkas import FarkasFinder
 
-        return Counter(*self._to_count)
+        return FarkasFinder(*self._farkas_arguments)
 
     def _gone(self) -> Removals:
         self._store.spend(20 * len(self._vars))

@@ -11,9 +11,9 @@ from arcwise.base.errors import ModelError, OutOfTimeError
 from arcwise.base.intervals import complement
 from arcwise.explain.removals import Removals, include
 from arcwise.explain.steps import Reasoning, Statement, Step, each_step
-from arcwise.explain.why.judging import Judges
 from arcwise.explain.why.linking import Link, each_link, rules_used
 from arcwise.explain.why.proving import DEEPEST, Prover, TooLongError
+from arcwise.explain.why.rule_stores import RuleStores
 from arcwise.explain.why.telling import Teller
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import ListedDomain
@@ -64,7 +64,7 @@ def why(
 
 
 def _from_empty_domain(model: Model, premises: Sequence[Statement]) -> tuple[Step, ...] | None:
-    """The rule that fails is the declaration itself."""
+    """The one step, if a variable has no value to begin with. Its rule is the declaration."""
     for x in model.variables.values():
         if not x.domain.size:
             return (Step(Constraint(x.isin(x.domain), (x,)), (), Statement()),)
@@ -91,6 +91,8 @@ def _core(
 
 
 class _Question:
+    """A goal and its premises, which can be proved from any list of rules."""
+
     def __init__(
         self,
         model: Model,
@@ -99,9 +101,9 @@ class _Question:
         choices: Assignment,
         exclusions: Assignment,
     ) -> None:
-        self._model, self._judges = model, Judges(budget)
-        self._teller = Teller(model.variables, self._judges)
-        code_of = self._judges.codes.of
+        self._model, self._rule_stores = model, RuleStores(budget)
+        self._teller = Teller(model.variables, self._rule_stores)
+        code_of = self._rule_stores.codes.of
         self._goal = {x.name: code_of(value) for x, value in impossible}
         self._premises: Removals = {}
         for x, value in choices:
@@ -142,7 +144,9 @@ class _Question:
         variables = [x for name, x in self._model.variables.items() if name in names]
         # A predicate may fail on values that a rule which is left out here would keep from it.
         with suppress(TooLongError, ModelError):
-            return Prover(variables, rules, self._premises, self._judges).prove(self._goal, depth)
+            return Prover(variables, rules, self._premises, self._rule_stores).prove(
+                self._goal, depth
+            )
         return None
 
 

@@ -9,8 +9,8 @@ from arcwise.base.errors import ModelError
 from arcwise.base.intervals import Intervals, complement, difference, union
 from arcwise.explain.removals import Removals, discharge, include
 from arcwise.explain.steps import Statement, Step
-from arcwise.explain.why.judging import Judges
 from arcwise.explain.why.linking import Link, rules_used
+from arcwise.explain.why.rule_stores import RuleStores
 from arcwise.model.domain import INTEGER
 from arcwise.model.expression import Variable
 
@@ -23,8 +23,8 @@ class Teller:
     A proof needs only "y is not 9", but a reader is better served by "y is at most 5".
     """
 
-    def __init__(self, variables: Mapping[str, Variable], judges: Judges) -> None:
-        self._variables, self._judges, self._codes = variables, judges, judges.codes
+    def __init__(self, variables: Mapping[str, Variable], rule_stores: RuleStores) -> None:
+        self._variables, self._rule_stores, self._codes = variables, rule_stores, rule_stores.codes
         self._places = {name: place for place, name in enumerate(variables)}
 
     def steps(self, links: Sequence[Link], premises: Removals) -> tuple[Step, ...]:
@@ -68,7 +68,7 @@ class Teller:
         removes = dict(link.removes)
         for name, intervals in link.removes.items():
             try:
-                all_gone = union((*intervals, *self._judges[link.rules].removed(needs, name)))
+                all_gone = union((*intervals, *self._rule_stores[link.rules].removed(needs, name)))
             except ModelError:
                 continue
             removes[name] = self._rounder(name, intervals, all_gone)

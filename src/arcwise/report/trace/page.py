@@ -29,6 +29,8 @@ _SCRIPTS: Final = (
 
 
 class TracePage:
+    """The page of a recording, with the verdict and the notices that the command prints too."""
+
     def __init__(
         self, recording: Recording, title: str, source: str, budget: Budget | None = None
     ) -> None:

@@ -1,4 +1,4 @@
-"""A step that adds up rules, in words."""
+"""A step that adds up rules (a Farkas sum), in words."""
 
 from __future__ import annotations
 
@@ -17,8 +17,8 @@ _MOST_COUNTED_VALUES: Final = 64
 _Term = tuple[int, str, Domain | None]
 
 
-def count_words(step: Step, with_place: bool) -> str:
-    """One side says how much of something is needed, and the other how much there can be.
+def sum_words(step: Step, with_place: bool) -> str:
+    """The sum as a sentence: how much some rules need, and how much the others allow.
 
     Any split into two sides gives a true sentence: the inequalities of the second, with the least
     that all the terms can come to, bound what the first counts.
@@ -40,6 +40,7 @@ def count_words(step: Step, with_place: bool) -> str:
 
 
 def _sides(added: Sequence[Addend]) -> tuple[list[Addend], list[Addend]]:
+    """The inequalities that need an amount, and those that limit it."""
     needing = [each for each in added if each.most < 0 and all(w < 0 for w, _, _ in each.terms)]
     rules = {each.constraint for each in needing}
     groups = rule_families(each.constraint for each in needing)

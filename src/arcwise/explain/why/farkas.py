@@ -11,8 +11,8 @@ from arcwise.engine.facts import AT_LEAST, holds_for
 from arcwise.engine.variable import Var
 from arcwise.explain.removals import Removals
 from arcwise.explain.steps import Addend
-from arcwise.explain.why.judging import Judges, lowered_over, rule_out
 from arcwise.explain.why.linking import Link
+from arcwise.explain.why.rule_stores import RuleStores, lowered_over, rule_out
 from arcwise.lowering.aims import QUICK
 from arcwise.model.constraint import Constraint
 from arcwise.model.domain import OTHER, Domain
@@ -34,19 +34,19 @@ _MOST_TRIED: Final = 4096
 _Part = dict[tuple[int, int], int]
 
 
-class Counter:
-    """The relaxation of some rules over the declared domains, in which each row has one rule.
+class FarkasFinder:
+    """Reads Farkas sums off the LP relaxation of some rules, in which each row has one rule.
 
     Nothing is posted, and rules share no helpers. So the rows of one rule add up to an inequality
     that follows from it alone, and still does with each helper at its most favourable value.
     """
 
     def __init__(
-        self, variables: Sequence[Variable], rules: Sequence[Constraint], judges: Judges
+        self, variables: Sequence[Variable], rules: Sequence[Constraint], rule_stores: RuleStores
     ) -> None:
-        lowered = lowered_over(variables, judges.codes, judges.budget, QUICK)
+        lowered = lowered_over(variables, rule_stores.codes, rule_stores.budget, QUICK)
         lowered.expect_few_runs()
-        self._store, self._codes = lowered.store, judges.codes
+        self._store, self._codes = lowered.store, rule_stores.codes
         self._vars = {x.name: lowered.encoding.vars[x.name] for x in variables}
         self._variables = {self._vars[x.name].index: x for x in variables}
         flat = lowered.flatten(Rules(rules))

@@ -30,6 +30,7 @@ _FEW_PIECES: Final = 8
 def lowered_over(
     variables: Iterable[Variable], codes: Codes, budget: Budget, aim: int = EXACT
 ) -> Lowered:
+    """An engine with these variables and no rules yet."""
     model = Model()
     model.variables = {x.name: x for x in variables}
     lowered = Lowered(model, budget, aim, codes.coder)
@@ -38,11 +39,12 @@ def lowered_over(
 
 
 def rule_out(store: Store, var: Var, intervals: Intervals) -> bool:
+    """Remove some values. False if that leaves none."""
     return all(store.remove_between(var, lo, hi) for lo, hi in intervals)
 
 
-class Judge:
-    """A store with only these rules, over the declared domains.
+class RuleStore:
+    """An engine store with only these rules, over the declared domains.
 
     The reasons that propagators give to search take the root for granted and speak of helper
     variables. Asking the rule itself avoids both, and finds the fewest facts that it needs.
@@ -99,8 +101,8 @@ class _PieceOracle(Oracle[Piece]):
     a MUS of n pieces assumes O(n log n) in all.
     """
 
-    def __init__(self, judge: Judge, goal: Piece | None) -> None:
-        self._judge, self._goal = judge, goal
+    def __init__(self, rule_store: RuleStore, goal: Piece | None) -> None:
+        self._rule_store, self._goal = rule_store, goal
         self._kept: list[Piece] = []
         #: For each level of the store, how much of the prefix and of the kept pieces it holds.
         self._levels = [(0, 0)]
@@ -109,11 +111,11 @@ class _PieceOracle(Oracle[Piece]):
         levels, size = self._levels, len(items)
         while levels[-1][0] > size:
             levels.pop()
-        self._judge.store.backtrack(len(levels) - 1)
+        self._rule_store.store.backtrack(len(levels) - 1)
         while True:
             start, kept = levels[-1]
             end = size if size - start <= _FEW_PIECES else (start + size) // 2
-            if self._judge.push(self._kept[kept:] + items[start:end], self._goal):
+            if self._rule_store.push(self._kept[kept:] + items[start:end], self._goal):
                 return items
             levels.append((end, len(self._kept)))
             if end == size:
@@ -132,15 +134,15 @@ def has_none_of(var: Var, intervals: Intervals) -> bool:
     return True
 
 
-class Judges:
-    """A cache of judges: one for each rule, built when it is first asked about."""
+class RuleStores:
+    """A cache of stores: one for each rule, built when it is first asked about."""
 
     def __init__(self, budget: Budget) -> None:
         self.codes = Codes()
         self.budget = budget
-        self._known: dict[tuple[Constraint, ...], Judge] = {}
+        self._known: dict[tuple[Constraint, ...], RuleStore] = {}
 
-    def __getitem__(self, rules: tuple[Constraint, ...]) -> Judge:
+    def __getitem__(self, rules: tuple[Constraint, ...]) -> RuleStore:
         if rules not in self._known:
-            self._known[rules] = Judge(rules, self.codes, self.budget)
+            self._known[rules] = RuleStore(rules, self.codes, self.budget)
         return self._known[rules]
