@@ -61,7 +61,7 @@ def _value_lines(model: Model | None, result: Result) -> Iterable[str]:
         return []
     if isinstance(model, Formula):
         return competition.literal_lines(result.solution)
-    from arcwise.formats.xcsp.answers import spell_solution
+    from arcwise.formats.xcsp.solution_writer import spell_solution
 
     listed, words = spell_solution(model, result.solution)
     return competition.instantiation_lines(listed, words, result.status, result.objective)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import islice
 from math import prod
 from typing import Final
 
@@ -15,7 +14,6 @@ from arcwise.model.expression import Variable
 from arcwise.model.model import Model
 
 _CELL: Final = r"([^][]+)((?:\[(?:0|[1-9][0-9]{0,8})\])+)"
-_NAMES_BETWEEN_CHECKS: Final = 4096
 
 
 def cell_names(stem: str, shape: Sequence[int], model: Model | None = None) -> list[str]:
@@ -32,12 +30,7 @@ def declare_polling(
     model: Model, names: Iterable[str], domain: Domain, budget: Budget
 ) -> list[Variable]:
     """New variables over one domain, with a look at the clock now and then."""
-    variables: list[Variable] = []
-    rest = iter(names)
-    while some := list(islice(rest, _NAMES_BETWEEN_CHECKS)):
-        budget.check()
-        variables += [model.declare(name, domain) for name in some]
-    return variables
+    return [model.declare(name, domain) for name in budget.polling(names)]
 
 
 def find_arrays(names: Iterable[str]) -> dict[str, tuple[tuple[int, ...], list[str]]]:

@@ -29,7 +29,7 @@ def read_assignment(
         elif "<instantiation" not in text and re.search(r"(?m)^v[ \t]+-?[0-9]", text):
             values = _read_literals(opened, text, model)
         else:
-            from arcwise.formats.xcsp.instantiation import read_instantiation
+            from arcwise.formats.xcsp.solution_reader import read_instantiation
 
             values = read_instantiation(opened, _last_instantiation(text), model)
         opened.line = None

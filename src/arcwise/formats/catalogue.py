@@ -44,7 +44,10 @@ def read_catalogue(
             return catalogue_in(files.sheets(path_name(source), sheet))
     if sheet is not None:
         raise ModelError("`sheet` is for a workbook, not a DataFrame")
-    frame = FrameSheet(source, budget or Budget())
+    return _frame_catalogue(FrameSheet(source, budget or Budget()))
+
+
+def _frame_catalogue(frame: FrameSheet) -> Catalogue:
     with frame.locating():
         header = Header("", 0, frame.headings)
         rows = _filled_rows(frame, header)
@@ -52,6 +55,7 @@ def read_catalogue(
         items = [plain_value(given[line - 1]) for line, _ in rows]
         items = [tidy(item) if isinstance(item, str) else item for item in items]
         catalogue = _catalogue(frame, header, rows, 0, items)
+    # Read as text, a column of Decimals or Fractions would become floats.
     exact = {}
     for heading, column in zip(frame.headings[1:], frame.columns[1:], strict=True):
         cells = column.tolist()
@@ -97,10 +101,12 @@ def _header(sheet: Sheet) -> Header:
 
 
 def _split_rows(rows: list[Header]) -> int:
+    """How many of the rows have more than one filled cell."""
     return sum(len(filled_positions(row.cells)) > 1 for row in rows)
 
 
 def _is_title(row: Header, below: Header, widest: int) -> bool:
+    """Whether a row stands above the header, judged by the next filled row."""
     own, next_ = filled_positions(row.cells), filled_positions(below.cells)
     width = len(own) + (own[0] > next_[0])  # the items need no heading
     if widest == 1:
@@ -110,10 +116,10 @@ def _is_title(row: Header, below: Header, widest: int) -> bool:
         width < len(next_),
         below.line > row.line + 1,
         any(re.match(r"\s*\d", row.cells[at]) for at in own),
-        not any(is_number(below.cells[at]) for at in next_),
     )
+    is_above_text = not any(is_number(below.cells[at]) for at in next_)
     is_label = row.cells[own[0]].rstrip().endswith(":") or not set(next_[1:]) <= set(own)
-    return width == 1 or (signs[-1] and (is_label or sum(signs) > 2 or 2 * width <= widest))
+    return width == 1 or (is_above_text and (is_label or sum(signs) > 1 or 2 * width <= widest))
 
 
 def _filled_rows(sheet: Sheet, header: Header) -> list[Record]:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from math import isfinite
-from typing import Any, Final
+from typing import Any, Final, TypeVar
 
 from arcwise.base.errors import Error, ModelError, UnsupportedError
 from arcwise.configuring.choice import Choice, Choices, Requirement, choice_of, picks, requirements
@@ -17,6 +18,8 @@ from arcwise.model.domain import OTHER
 from arcwise.model.expression import Variable
 from arcwise.model.model import Model
 
+_Item = TypeVar("_Item")
+
 _FORMAT: Final = "arcwise-choices"
 #: Version 2 adds requirements. Choices without any are written as version 1.
 _VERSION: Final = 2
@@ -25,7 +28,7 @@ _LISTS: Final = {"choices": True, "exclusions": False}
 
 def choices_data(model: Model, choices: Choices) -> dict[str, Any]:
     required = requirements(choices)
-    data: dict[str, Any] = {"format": _FORMAT, "version": 2 if required else 1}
+    data: dict[str, Any] = {"format": _FORMAT, "version": _VERSION if required else 1}
     try:
         for key, chosen in _LISTS.items():
             data[key] = [_entry(model, each) for each in picks(choices) if each.chosen == chosen]
@@ -48,12 +51,18 @@ def write_choices(model: Model, choices: Choices, target: str | os.PathLike[str]
 
 def choices_of(model: Model, data: Any) -> Choices:
     _require_format(data)
-    picked = dict.fromkeys(choice for key in _LISTS for choice in _choices(model, data, key))
+    picked = dict.fromkeys(
+        choice
+        for key, is_chosen in _LISTS.items()
+        for choice in _read_list(key, data.get(key), partial(saved_choice, model, chosen=is_chosen))
+    )
     chosen: dict[str, Choice] = {}
     for choice in picked:
         if choice.chosen and chosen.setdefault(choice.name, choice) is not choice:
             raise ModelError(f"{choice.name!r} is given two values")
-    return (*picked, *dict.fromkeys(_requirements(model, data)))
+    rules = data.get("requirements", []) if data["version"] > 1 else []
+    required = _read_list("requirements", rules, partial(_saved_requirement, model))
+    return (*picked, *dict.fromkeys(required))
 
 
 def read_choices(model: Model, path: str | os.PathLike[str]) -> Choices:
@@ -83,28 +92,21 @@ def _require_format(data: Any) -> None:
         )
 
 
-def _requirements(model: Model, data: Mapping[str, Any]) -> Iterator[Requirement]:
-    entries = data.get("requirements", []) if data["version"] > 1 else []
-    if not isinstance(entries, list):
-        raise ModelError('"requirements" has to be a list')
-    for number, entry in enumerate(entries):
-        try:
-            if not (isinstance(entry, dict) and isinstance(entry.get("rule"), str)):
-                raise ModelError('expected an object whose "rule" is text')
-            yield Requirement(model, entry["rule"])
-        except ModelError as error:
-            raise ModelError(f"requirements[{number}]: {error}") from None
-
-
-def _choices(model: Model, data: dict[str, Any], key: str) -> Iterator[Choice]:
-    entries = data.get(key)
+def _read_list(key: str, entries: Any, read: Callable[[Any], _Item]) -> Iterator[_Item]:
+    """Each entry as it is read. An error names its place, as in `choices[2]`."""
     if not isinstance(entries, list):
         raise ModelError(f'"{key}" has to be a list')
     for number, entry in enumerate(entries):
         try:
-            yield saved_choice(model, entry, _LISTS[key])
+            yield read(entry)
         except ModelError as error:
             raise ModelError(f"{key}[{number}]: {error}") from None
+
+
+def _saved_requirement(model: Model, entry: Any) -> Requirement:
+    if not (isinstance(entry, dict) and isinstance(entry.get("rule"), str)):
+        raise ModelError('expected an object whose "rule" is text')
+    return Requirement(model, entry["rule"])
 
 
 def saved_choice(model: Model, entry: Any, chosen: bool) -> Choice:

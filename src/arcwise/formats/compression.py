@@ -30,14 +30,14 @@ def decompressing(stream: Any, head: bytes) -> IO[bytes] | None:
 def compress(data: bytes, suffix: str, budget: Budget) -> bytes:
     if not suffix:
         return data
-    packer, pieces = _packer(suffix), []
+    compressor, pieces = _compressor(suffix), []
     for start in range(0, len(data), _CHUNK):
         budget.check()
-        pieces.append(packer.compress(data[start : start + _CHUNK]))
-    return b"".join([*pieces, packer.flush()])
+        pieces.append(compressor.compress(data[start : start + _CHUNK]))
+    return b"".join([*pieces, compressor.flush()])
 
 
-def _packer(suffix: str) -> Any:
+def _compressor(suffix: str) -> Any:
     if suffix == ".gz":
         import zlib
 

@@ -1,1 +1,1 @@
-"""FlatZinc, the language that MiniZinc compiles to, for integers and Booleans."""
+"""FlatZinc, the language that MiniZinc compiles to, for integers, Booleans and derived floats."""

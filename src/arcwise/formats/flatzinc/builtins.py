@@ -23,6 +23,7 @@ def _of_array(op: str) -> Callable[[Terms], Expression]:
 
 
 def undefined() -> Expression:
+    """A term that has no value, so that a constraint on it fails."""
     return operation("floordiv", 1, 0)
 
 
@@ -46,7 +47,7 @@ def _linear(op: str, weights: list[int], items: Terms, total: int | Expression) 
     return Operation(op, (_side(left), _side(right)), BOOLEAN)
 
 
-def shifted(term: Expression, origin: int) -> Expression:
+def zero_based(term: Expression, origin: int) -> Expression:
     """An index that counts from `origin` as one that counts from 0."""
     return term + -origin if origin else term
 
@@ -54,7 +55,7 @@ def shifted(term: Expression, origin: int) -> Expression:
 def _element(index: Expression, items: Terms) -> Expression:
     from arcwise.model.element import element
 
-    return element(items, shifted(index, 1)) if items else undefined()
+    return element(items, zero_based(index, 1)) if items else undefined()
 
 
 def _power(base: Expression, exponent: Expression) -> Expression:

@@ -63,6 +63,8 @@ def _signature(call: Call) -> str:
 
 
 class _Rewriter:
+    """Finds the sum that each float variable stands for, and posts the other float calls."""
+
     def __init__(self, program: Program, source: Source) -> None:
         self.sums: dict[Real, Sum] = {}
         self._source, self._scaler = source, Scaler(program)

@@ -13,7 +13,7 @@ from itertools import combinations, pairwise, product
 from typing import Any
 
 from arcwise.base.errors import ModelError
-from arcwise.formats.flatzinc.builtins import FALSE, Terms, shifted
+from arcwise.formats.flatzinc.builtins import FALSE, Terms, zero_based
 from arcwise.formats.flatzinc.signatures import VOCABULARY, same_length
 from arcwise.model.all_different import all_different
 from arcwise.model.automata import regular
@@ -31,7 +31,7 @@ add, define = VOCABULARY.add, VOCABULARY.define
 
 
 def _from_zero(items: Terms, origin: int) -> Terms:
-    return [shifted(item, origin) for item in items]
+    return [zero_based(item, origin) for item in items]
 
 
 def _all(conditions: Iterable[Expression]) -> Expression:

@@ -25,7 +25,8 @@ GUESSED_BOUND: Final = 10**9
 def read(source: Source) -> Model:
     """A network with exactly the file's solutions, which needs a bound for every variable."""
     instance = Instance(source)
-    for x in instance.guessed:
+    if instance.guessed:
+        x = next(iter(instance.guessed))
         source.line = x.line
         raise UnsupportedError(
             f"{x.name} has no bounds within ±2**61, and none follow from the constraints; "
@@ -81,6 +82,7 @@ def _has_floats(program: Program) -> bool:
 
 
 def _meanings(program: Program, source: Source) -> Iterator[Meaning]:
+    """That of each call. Importing a module of constraints adds them to the vocabulary."""
     import_module(f"{__package__}.builtins")
     if any(call.name.startswith(("fzn_", "arcwise_")) for call in program.calls):
         import_module(f"{__package__}.globals")

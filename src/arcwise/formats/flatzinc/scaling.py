@@ -51,11 +51,14 @@ def _unit(sums: Sequence[Sum]) -> Fraction:
 
 
 class Scaler:
-    """Each variable that it adds is a function of others, so the solutions stay as many."""
+    """Posts integer constraints for sums.
+
+    Each variable that it adds is a function of others, so the solutions stay as many.
+    """
 
     def __init__(self, program: Program) -> None:
         self._program = program
-        #: That of the constraint which is being rewritten.
+        #: The line of the constraint which is being rewritten.
         self.line = 0
         #: The error of a rounded operand outlasts its size, as in `abs(x - 1000.123…)`.
         self._largest_rounded = Fraction()
@@ -142,7 +145,7 @@ class Scaler:
         return of_integer(result, unit, any(each.is_rounded for each in sums))
 
     def _whole(self, total: Sum, unit: Fraction) -> Scalar:
-        """How many units it is."""
+        """An integer, or an integer variable, for the sum divided by `unit`."""
         _require_room((size := _size(total)) / unit)
         if total.is_rounded:
             self._largest_rounded = max(self._largest_rounded, size)

@@ -30,6 +30,8 @@ _TYPES: Final[dict[str, tuple[str, Callable[[Any], bool]]]] = {
 
 
 class Meaning(NamedTuple):
+    """The types of a constraint's arguments, and how it becomes a term."""
+
     signature: str
     #: Given the arguments, with terms for `i` and `b`, the condition that it states.
     build: Callable[..., Expression]
@@ -42,6 +44,8 @@ class Meaning(NamedTuple):
 
 
 class Vocabulary:
+    """The meaning of each constraint, by its name and its number of arguments."""
+
     def __init__(self) -> None:
         self._meanings: dict[tuple[str, int], Meaning] = {}
 

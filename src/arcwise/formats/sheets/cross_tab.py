@@ -30,6 +30,8 @@ _MOST_RIVALS: Final = 3
 
 
 class CrossTab(NamedTuple):
+    """A grid of ticks that was found in a sheet, with the variables that fit its labels."""
+
     sheet: Sheet
     header: Header
     #: The column of the rows' labels.

@@ -19,6 +19,8 @@ Record = tuple[int, list[str]]
 
 
 class Header(NamedTuple):
+    """A row near the top that may be the header, and the separator that split it."""
+
     separator: str
     line: int
     cells: list[str]
@@ -37,6 +39,8 @@ class CellError(ModelError):
 
 
 class Sheet(ABC):
+    """Rows of cells as text, whatever they come from."""
+
     budget: Budget
     file: str
     #: Its name in a workbook.

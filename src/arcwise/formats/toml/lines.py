@@ -23,6 +23,8 @@ _TOKEN: Final = re.compile(
 
 
 class Lines:
+    """The line of each key and list item."""
+
     def __init__(self, valid_toml: str, budget: Budget) -> None:
         self._lines: dict[Path, int] = {}
         section: Path = ()

@@ -11,7 +11,7 @@ from typing import Any, Final, Self
 from arcwise.base.budget import Budget
 from arcwise.base.errors import FormatError, ModelError, did_you_mean
 from arcwise.base.packed_table import ANY
-from arcwise.formats.arrays import cell_names
+from arcwise.formats.arrays import cell_names, declare_polling
 from arcwise.formats.source import Source, excerpt
 from arcwise.formats.toml.lines import Lines
 from arcwise.formats.toml.tables import TableFiles
@@ -143,8 +143,7 @@ def _declare(model: Model, name: str, entry: Any, files: TableFiles, budget: Bud
         domain = _domain(entry["domain"])
     else:
         domain = files.catalogue(entry["catalogue"], entry.get("sheet"))
-    for cell in budget.polling(cell_names(name, shape, model)):
-        model.declare(cell, domain)
+    declare_polling(model, cell_names(name, shape, model), domain, budget)
 
 
 def _domain(entry: Any) -> Domain:

@@ -13,7 +13,7 @@ from arcwise.formats.uvl.tokens import Number
 from arcwise.model.domain import BOOLEAN
 from arcwise.model.expression import Constant, Expression, operation
 
-_JUDGES: Final = {"eq": eq, "ne": ne, "lt": lt, "le": le, "gt": gt, "ge": ge}
+_COMPARE: Final = {"eq": eq, "ne": ne, "lt": lt, "le": le, "gt": gt, "ge": ge}
 _MIRRORED: Final = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
 
 
@@ -68,7 +68,7 @@ class Sum:
     def compared(self, op: str) -> Expression:
         """The comparison of this with 0."""
         if not self.terms:
-            return Constant(_JUDGES[op](self.constant, 0))
+            return Constant(_COMPARE[op](self.constant, 0))
         unit = self.unit()
         if all(weight < 0 for weight, _ in self.terms.values()):
             unit, op = -unit, _MIRRORED.get(op, op)

@@ -14,6 +14,7 @@ from arcwise.model.domain import BOOLEANS, Domain
 from arcwise.model.expression import Clause, Expression, Variable, operation
 from arcwise.model.features import Feature
 from arcwise.model.model import Model
+from arcwise.report.wording import joined
 
 #: What follows the name of an Integer feature in that of the variable for its value.
 VALUE: Final = ".value"
@@ -138,4 +139,4 @@ def _listed(members: list[Variable]) -> str:
     names = [x.name for x in members[:_MOST_LISTED]]
     if len(members) > _MOST_LISTED:
         names[-1] = f"{len(members) - _MOST_LISTED + 1:,} others"
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return joined(names)

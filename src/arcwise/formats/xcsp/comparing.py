@@ -9,19 +9,16 @@ from typing import Final
 from arcwise.base.errors import ModelError
 from arcwise.formats.source import excerpt
 from arcwise.formats.xcsp.elements import Element
-from arcwise.formats.xcsp.parts import (
-    Builder,
-    Parts,
+from arcwise.formats.xcsp.parts import Builder, Parts, flag, option
+from arcwise.formats.xcsp.templates import Template, Terms
+from arcwise.formats.xcsp.terms import (
     columns,
     conjunction,
-    flag,
-    option,
     require_constants,
     require_numbers,
     require_one_each,
     require_rectangle,
 )
-from arcwise.formats.xcsp.templates import Template, Terms
 from arcwise.model.all_different import all_different, distinct_rows
 from arcwise.model.comparing import all_equal, lex, ordered, precedence
 from arcwise.model.counting import n_values

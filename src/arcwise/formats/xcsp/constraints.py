@@ -13,15 +13,10 @@ from arcwise.base.errors import ModelError
 from arcwise.base.registry import Registry
 from arcwise.formats.xcsp.elements import Element
 from arcwise.formats.xcsp.operators import apply_operator
-from arcwise.formats.xcsp.parts import (
-    Builder,
-    Parts,
-    conjunction,
-    require_constants,
-    require_one_each,
-)
+from arcwise.formats.xcsp.parts import Builder, Parts
 from arcwise.formats.xcsp.reification import take_reification
 from arcwise.formats.xcsp.templates import Template, Terms
+from arcwise.formats.xcsp.terms import conjunction, require_constants, require_one_each
 from arcwise.model.clause import clause
 from arcwise.model.domain import OTHER
 from arcwise.model.expression import Expression

@@ -5,27 +5,18 @@ from __future__ import annotations
 from typing import Any
 
 from arcwise.formats.xcsp.elements import Element
-from arcwise.formats.xcsp.parts import (
-    Builder,
-    Parts,
+from arcwise.formats.xcsp.parts import Builder, Parts, flag
+from arcwise.formats.xcsp.templates import Filler, Template, Terms
+from arcwise.formats.xcsp.terms import (
     among,
     conjunction,
     constants,
-    flag,
     require_constants,
     require_one_each,
+    weighted,
 )
-from arcwise.formats.xcsp.templates import Filler, Template, Terms
 from arcwise.model.counting import count, global_cardinality, n_values
 from arcwise.model.expression import Constant, Expression, operation
-
-
-def weighted(items: Terms, weights: Terms, tag: str) -> Terms:
-    require_one_each(items, weights, tag)
-    return [
-        item if isinstance(weight, Constant) and weight.value == 1 else weight * item
-        for item, weight in zip(items, weights, strict=True)
-    ]
 
 
 def read_weighted_list(parts: Parts) -> Filler:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from arcwise.base.errors import ModelError
 from arcwise.formats.source import excerpt
-from arcwise.formats.xcsp.counting import weighted
 from arcwise.formats.xcsp.elements import Element
-from arcwise.formats.xcsp.parts import Builder, Parts, conjunction, require_one_each, split_tuples
+from arcwise.formats.xcsp.parts import Builder, Parts, split_tuples
 from arcwise.formats.xcsp.templates import Template, Terms
+from arcwise.formats.xcsp.terms import conjunction, require_one_each, weighted
 from arcwise.formats.xcsp.values import read_integer
 from arcwise.model.expression import Expression, operation
 

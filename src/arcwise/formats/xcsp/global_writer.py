@@ -12,7 +12,7 @@ from math import prod
 from typing import Final
 
 from arcwise.base.packed_table import as_integer
-from arcwise.formats.xcsp.formulas import NoFormulaError, Translator, is_ordinary
+from arcwise.formats.xcsp.formula_writer import FormulaWriter, NoFormulaError, is_ordinary
 from arcwise.formats.xcsp.spelling import Spelling, ascending_runs
 from arcwise.model.all_different import AllDifferent, DistinctRows
 from arcwise.model.automata import Mdd, Regular, Transition
@@ -53,9 +53,9 @@ def markup(tag: str, content: str, attributes: str = "") -> str:
 
 
 class GlobalWriter:
-    def __init__(self, spelling: Spelling, translator: Translator) -> None:
+    def __init__(self, spelling: Spelling, formulas: FormulaWriter) -> None:
         self._spelling = spelling
-        self._translator = translator
+        self._formulas = formulas
 
     def constraint(self, term: Expression) -> Markup:
         match term:
@@ -166,7 +166,7 @@ class GlobalWriter:
             case Count() if bool(term.values) != bool(term.targets):
                 values = self._values(term.items, term.values)
                 if term.targets:
-                    self._translator.comparable(term.args)
+                    self._formulas.comparable(term.args)
                     values = self._variables(term.targets, shortest=1)
                 items = self._terms(term.items)
                 return "count", _parts(list=items, values=values, condition=condition)
@@ -194,7 +194,7 @@ class GlobalWriter:
         pairs = form.weighted()
         _require(len(pairs) == len(form.terms) >= shortest)
         weights, terms = zip(*pairs, strict=True)
-        listed = _words(self._translator.comparable(terms))
+        listed = _words(self._formulas.comparable(terms))
         return _parts(list=listed, coeffs="" if set(weights) == {1} else _words(weights))
 
     def _cardinality(self, term: GlobalCardinality) -> str:
@@ -253,12 +253,12 @@ class GlobalWriter:
         """Two or more different variables, or formulas as people write them."""
         _require(len(set(map(id, terms))) == len(terms) > 1)
         _require(all(not isinstance(term, Constant) and is_ordinary(term) for term in terms))
-        return _words(self._translator.comparable(terms))
+        return _words(self._formulas.comparable(terms))
 
     def _variables(self, terms: _Terms, shortest: int = 2, distinct: bool = True) -> str:
         _require(len(terms) >= shortest and all(isinstance(term, Variable) for term in terms))
         _require(not distinct or len(set(map(id, terms))) == len(terms))
-        return _words(self._translator.comparable(terms))
+        return _words(self._formulas.comparable(terms))
 
     def _integers(self, terms: _Terms, shortest: int = 2, distinct: bool = True) -> str:
         """Variables whose values are not codes."""
@@ -275,7 +275,7 @@ class GlobalWriter:
 
     def _operand(self, term: Expression) -> str:
         _require(not term.args and term.kind != OTHER)
-        return self._translator.comparable([term])[0]
+        return self._formulas.comparable([term])[0]
 
     def _values(self, items: _Terms, values: Sequence[Hashable] | Domain) -> str:
         _require(bool(items) and len(values) <= _MOST_LISTED)
@@ -330,6 +330,7 @@ def _tuples(words: str, width: int) -> str:
 
 
 def _require(condition: bool) -> None:
+    """Give up on the element unless the condition holds."""
     if not condition:
         raise NoFormulaError
 

@@ -11,8 +11,9 @@ from arcwise.base.tuple_text import is_symbol
 from arcwise.formats.source import excerpt
 from arcwise.formats.xcsp.elements import Element
 from arcwise.formats.xcsp.operators import apply_operator
-from arcwise.formats.xcsp.parts import Builder, conjunction
+from arcwise.formats.xcsp.parts import Builder
 from arcwise.formats.xcsp.templates import Terms
+from arcwise.formats.xcsp.terms import conjunction
 from arcwise.formats.xcsp.values import read_integer
 from arcwise.formats.xcsp.variables import Declarations
 from arcwise.model.domain import OTHER, make_domain

@@ -7,17 +7,9 @@ from typing import Final
 
 from arcwise.base.errors import ModelError
 from arcwise.formats.xcsp.elements import Element
-from arcwise.formats.xcsp.parts import (
-    Builder,
-    Condition,
-    Parts,
-    conjunction,
-    first_index,
-    option,
-    require_numbers,
-    shifted,
-)
+from arcwise.formats.xcsp.parts import Builder, Condition, Parts, first_index, option
 from arcwise.formats.xcsp.templates import Template, Terms
+from arcwise.formats.xcsp.terms import conjunction, require_numbers, shifted
 from arcwise.model.arithmetic import maximum, minimum
 from arcwise.model.comparing import channel
 from arcwise.model.element import element

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 from arcwise.base.errors import ModelError
-from arcwise.formats.xcsp.counting import weighted
 from arcwise.formats.xcsp.elements import Element
 from arcwise.formats.xcsp.parts import (
     Builder,
     Condition,
     Parts,
-    conjunction,
     first_index,
     option,
     read_condition,
-    require_constants,
-    require_one_each,
-    shifted,
     split_tuples,
 )
 from arcwise.formats.xcsp.templates import Template, Terms
+from arcwise.formats.xcsp.terms import (
+    conjunction,
+    require_constants,
+    require_one_each,
+    shifted,
+    weighted,
+)
 from arcwise.formats.xcsp.variables import Declarations
 from arcwise.model.bounds import bounds
 from arcwise.model.domain import OTHER, require_listable

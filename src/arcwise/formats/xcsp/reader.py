@@ -15,9 +15,10 @@ from arcwise.formats.xcsp.elements import Document, Element
 from arcwise.formats.xcsp.extension import PlainTables
 from arcwise.formats.xcsp.notes import Note, read_note
 from arcwise.formats.xcsp.objectives import read_objectives
-from arcwise.formats.xcsp.parts import Builder, conjunction, flag
+from arcwise.formats.xcsp.parts import Builder, flag
 from arcwise.formats.xcsp.reification import take_reification
 from arcwise.formats.xcsp.templates import Template, Terms
+from arcwise.formats.xcsp.terms import conjunction
 from arcwise.formats.xcsp.values import read_integer
 from arcwise.formats.xcsp.variables import Declarations
 from arcwise.model.constraint import Constraint

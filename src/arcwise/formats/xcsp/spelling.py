@@ -38,6 +38,8 @@ class Declaration:
 
 
 class Spelling:
+    """The identifier of each variable, and the integer of each value, in a written file."""
+
     def __init__(self, model: Model, budget: Budget | None = None) -> None:
         budget = budget or Budget()
         #: The identifier of each variable, by name.

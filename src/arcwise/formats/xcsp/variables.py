@@ -57,6 +57,8 @@ def split_repetition(text: str) -> tuple[str, int]:
 
 
 class Declarations:
+    """The variables, arrays and symbols of a file, and what the words of its lists mean."""
+
     def __init__(self, model: Model, budget: Budget) -> None:
         self.model = model
         self.budget = budget

@@ -8,11 +8,11 @@ from typing import Final, TypeVar
 
 from arcwise.base.errors import ModelError, UnsupportedError, did_you_mean
 from arcwise.formats.source import Source, excerpt
-from arcwise.formats.xcsp.counting import weighted
 from arcwise.formats.xcsp.elements import Element
 from arcwise.formats.xcsp.extension import read_tuples
-from arcwise.formats.xcsp.parts import Builder, conjunction, option, shifted
+from arcwise.formats.xcsp.parts import Builder, option
 from arcwise.formats.xcsp.templates import Template, Terms
+from arcwise.formats.xcsp.terms import conjunction, shifted, weighted
 from arcwise.formats.xcsp.values import read_integer, read_integers
 from arcwise.formats.xcsp.variables import Declarations
 from arcwise.model.all_different import all_different

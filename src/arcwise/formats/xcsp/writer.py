@@ -9,7 +9,7 @@ from arcwise.base.budget import Budget
 from arcwise.formats.values import is_literal
 from arcwise.formats.xcsp.notes import Note
 from arcwise.formats.xcsp.objective_writer import write_objectives
-from arcwise.formats.xcsp.rules import RuleWriter
+from arcwise.formats.xcsp.rule_writer import RuleWriter
 from arcwise.formats.xcsp.spelling import Declaration, Spelling, runs_text
 from arcwise.model.domain import BOOLEAN, INTEGER
 from arcwise.model.expression import Variable

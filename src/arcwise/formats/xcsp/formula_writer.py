@@ -1,4 +1,4 @@
-"""Expressions as XCSP3 formulas with the same solutions.
+"""Writing expressions as XCSP3 formulas with the same solutions.
 
 Solvers disagree on what a zero divisor means, and on whether logic stops early. So a formula
 written here never divides by zero: it carries a separate condition for being defined.
@@ -52,7 +52,7 @@ class _Formula:
             raise NoFormulaError
 
 
-class Translator:
+class FormulaWriter:
     def __init__(self, spelling: Spelling) -> None:
         self._spelling = spelling
 

@@ -11,7 +11,7 @@ from typing import Final
 from arcwise.base.budget import Budget
 from arcwise.base.packed_table import ANY, ANY_CODE, PackedTable, as_integer
 from arcwise.formats.tabulating import tabulate
-from arcwise.formats.xcsp.formulas import NoFormulaError, Translator, is_ordinary
+from arcwise.formats.xcsp.formula_writer import FormulaWriter, NoFormulaError, is_ordinary
 from arcwise.formats.xcsp.global_writer import GlobalWriter, markup
 from arcwise.formats.xcsp.notes import Note
 from arcwise.formats.xcsp.spelling import Spelling, ascending_runs, runs_text
@@ -38,8 +38,8 @@ class RuleWriter:
         self._budget = budget
         self._model = model
         self._spelling = spelling
-        self._translator = Translator(spelling)
-        self._globals = GlobalWriter(spelling, self._translator)
+        self._formulas = FormulaWriter(spelling)
+        self._globals = GlobalWriter(spelling, self._formulas)
         self._bodies: dict[Hashable, str] = {}
         self._starred: dict[PackedTable, bool] = {}
 
@@ -83,7 +83,7 @@ class RuleWriter:
             return [entry for part in parts for entry in self._entries(constraint_of(part, rule))]
         if rule.scope and (not small or is_ordinary(term)):
             with suppress(NoFormulaError):
-                return [("intension", self._translator.condition(term), "")]
+                return [("intension", self._formulas.condition(term), "")]
         table = tabulate(rule, self._budget)
         if isinstance(table, Table):
             return self._table(rule.scope, table.rows, table.allowed)
@@ -183,8 +183,7 @@ def _rows_text(rows: list[_Row], budget: Budget) -> str:
 
 
 def _body(rows: str, allowed: bool) -> str:
-    tag = "supports" if allowed else "conflicts"
-    return rows and f"<{tag}> {rows} </{tag}>"
+    return rows and markup("supports" if allowed else "conflicts", rows)
 
 
 def _conjuncts(term: Expression) -> Sequence[Expression]:
