@@ -165,6 +165,7 @@ def test_neither_a_late_accent_nor_a_title_misleads(encoding, tmp_path):
     [
         ("model.fzn", "var bool", "var\xa0bool", r"\\xa0"),
         ("choices.json", "Größe", "Gro\u0308ße", "accents are encoded"),
+        ("choices.json", '"青"', '"rouge e\u0301"', "accents are encoded"),
         ("choices.json", '"version": 1', '"exclusions": []', "two values"),
         ("solution.json", "12\n", "12,\n", "comma"),
         ("solution.json", "}", "", "cut off"),

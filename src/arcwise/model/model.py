@@ -293,7 +293,16 @@ def declared_value(x: Variable, value: Any) -> Any:
     value = plain_value(value)
     if isinstance(value, Expression) or value not in x.domain:
         known = f"its values are {x.domain.text(10)}" if x.domain.size else "it has none"
-        raise ModelError(f"{shown(value)} is not a value of {x.name!r}; {known}")
+        hint = _accents_hint(value, x.domain) if isinstance(value, str) else ""
+        raise ModelError(f"{shown(value)} is not a value of {x.name!r}; {known}{hint}")
     if isinstance(x.domain, RangeDomain):
         return int(value)
     return next(each for each in x.domain if each == value)
+
+
+def _accents_hint(text: str, domain: Domain) -> str:
+    """The tail of a message about text that looks just like a value."""
+    from unicodedata import normalize
+
+    forms = normalize("NFC", text), normalize("NFD", text)
+    return next((did_you_mean(text, [form]) for form in forms if form in domain), "")
