@@ -83,6 +83,7 @@ def test_files_as_people_save_them(name, way, tmp_path, monkeypatch):
     for path in (tmp_path / each for each in (name, name.upper(), "nameless")):
         path.write_bytes(data)
         assert meaning(name, path) == clean
+    monkeypatch.chdir(tmp_path)  # piped UVL gets its import written here
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
     assert meaning(name, "-") == clean
 

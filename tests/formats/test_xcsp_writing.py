@@ -9,7 +9,7 @@ import pytest
 
 import arcwise as aw
 from arcwise.formats.files import read_model, write_model
-from arcwise.formats.xcsp import rules
+from arcwise.formats.xcsp import rule_writer
 from arcwise.model.evaluation import evaluator
 from arcwise.model.expression import UndefinedError
 from arcwise.model.model import Model
@@ -139,7 +139,7 @@ def test_rules_keep_their_solutions(rule, tmp_path, monkeypatch):
     assert "rows = " not in round_trip(model, tmp_path / "model.toml")
     text = round_trip(model, tmp_path / "model.xml")
     assert RULES[rule] is None or f"<{RULES[rule]}" in text
-    monkeypatch.setattr(rules, "_SMALL", 0)  # as if the domains were too wide for a table
+    monkeypatch.setattr(rule_writer, "_SMALL", 0)  # as if the domains were too wide for a table
     round_trip(model, tmp_path / "wide.xml")
 
 
