@@ -19,7 +19,7 @@ from arcwise.base.errors import FormatError, LimitError, OutOfTimeError
 from arcwise.base.packed_table import ANY
 from arcwise.formats.assignment import read_assignment
 from arcwise.formats.files import read_model, write_atomically, write_model
-from arcwise.formats.xcsp import rules
+from arcwise.formats.xcsp import rule_writer
 from arcwise.model.all_different import all_different
 from arcwise.model.expression import Constant, operation
 from arcwise.model.model import Model
@@ -100,8 +100,8 @@ class RandomModel:
 
 @pytest.mark.parametrize(("suffix", "small"), [(".xml", 0), (".xml", 999), (".toml", 0)])
 def test_random_models_read_back_with_the_same_solutions(tmp_path, monkeypatch, suffix, small):
-    monkeypatch.setattr(rules, "_SMALL", small)
-    monkeypatch.setattr(rules, "_MOST_UNSTARRED", small)
+    monkeypatch.setattr(rule_writer, "_SMALL", small)
+    monkeypatch.setattr(rule_writer, "_MOST_UNSTARRED", small)
     monkeypatch.setattr(os, "fsync", lambda descriptor: None)
     path = tmp_path / f"model{suffix}"
     for seed in range(150):
