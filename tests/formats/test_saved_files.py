@@ -83,6 +83,7 @@ def test_files_as_people_save_them(name, way, tmp_path, monkeypatch):
     for path in (tmp_path / each for each in (name, name.upper(), "nameless")):
         path.write_bytes(data)
         assert meaning(name, path) == clean
+    monkeypatch.chdir(tmp_path)  # piped UVL gets its import written here
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
     assert meaning(name, "-") == clean
 
@@ -165,6 +166,7 @@ def test_neither_a_late_accent_nor_a_title_misleads(encoding, tmp_path):
     [
         ("model.fzn", "var bool", "var\xa0bool", r"\\xa0"),
         ("choices.json", "Größe", "Gro\u0308ße", "accents are encoded"),
+        ("choices.json", '"青"', '"rouge e\u0301"', "accents are encoded"),
         ("choices.json", '"version": 1', '"exclusions": []', "two values"),
         ("solution.json", "12\n", "12,\n", "comma"),
         ("solution.json", "}", "", "cut off"),
