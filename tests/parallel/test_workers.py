@@ -6,46 +6,42 @@ import signal
 import subprocess
 import sys
 import time
-from itertools import combinations, pairwise
+from importlib import import_module
+from itertools import combinations, pairwise, permutations, product
 from random import Random
 
+import psutil
 import pytest
 
 import arcwise as aw
-from arcwise.parallel import portfolio
+from arcwise.parallel import portfolio, process, rounds
 from arcwise.parallel.sharing import Member
 
-pytestmark = [
-    pytest.mark.skipif(not hasattr(os, "fork"), reason="workers are forks"),
-    pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning"),  # xdist has threads
-]
+pytestmark = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")  # xdist has threads
+WAYS = ["fork", "spawn"] if process.FORKS else ["spawn"]
+only_spawned = pytest.mark.parametrize("children", ["spawn"], indirect=True)
+
+
+@pytest.fixture(params=WAYS)
+def children(request, monkeypatch):
+    """The children started, none of which may be left at the end of the test."""
+    monkeypatch.setattr(process, "FORKS", request.param == "fork")
+    started, start = [], process.Children.start
+    monkeypatch.setattr(process.Children, "start", lambda *a: (started.append(a), start(*a)))
+    before = set(psutil.Process().children())
+    yield started
+    assert set(psutil.Process().children()) <= before
 
 
 @pytest.fixture
-def forks(monkeypatch):
-    """The processes started, all of which must be gone by the end of the test."""
-    pids, fork = [], os.fork
-
-    def noted_fork():
-        pids.append(fork())
-        return pids[-1]
-
-    monkeypatch.setattr(os, "fork", noted_fork)
-    yield pids
-    for pid in pids:
-        with pytest.raises(ChildProcessError):
-            os.waitpid(pid, os.WNOHANG)
-
-
-@pytest.fixture
-def at_once(monkeypatch, forks):
+def at_once(monkeypatch, children):
     monkeypatch.setattr(portfolio, "SECONDS_ALONE", 0)
-    return forks
+    return children
 
 
 @pytest.fixture
 def others_first(monkeypatch, at_once):
-    """The caller goes on only once another worker has answered."""
+    """The caller goes on only once another worker has answered, so that one does all the search."""
     caller, on_restart = os.getpid(), portfolio.Portfolio._on_restart
     take_up, ends = Member._take_up, []
 
@@ -55,8 +51,10 @@ def others_first(monkeypatch, at_once):
         take_up(self, news)
 
     def wait(self):
+        given_up = time.monotonic() + 120
         on_restart(self)
         while self._member not in ends and not self._store.refuted:
+            assert time.monotonic() < given_up, "no other worker took part"
             time.sleep(0.001)
             on_restart(self)
 
@@ -101,14 +99,125 @@ def check_against_one_worker(seed, workers):
             assert net.solve(assume=result.core).status is aw.Status.UNSAT
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_racing_workers_agree_with_one(at_once, seed):
     check_against_one_worker(seed, 2 + seed % 4)
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize(
+    ("children", "seed"),
+    [(way, seed) for way in WAYS for seed in range(18 if way == "fork" else 3)],
+    indirect=["children"],
+)
 def test_the_answers_of_other_workers_are_taken_up(others_first, seed):
     check_against_one_worker(seed, 2 + seed % 2)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_symbols_helpers_and_several_objectives_against_brute_force(others_first, seed):
+    """A spawned worker hashes strings in its own way."""
+    random, net, colours = Random(seed), aw.Network(), ["red", "green", "blue", "grey"]
+    price = {colour: random.randint(1, 9) for colour in colours}
+    cs, xs = net.vars("c", 3, colours), net.vars("x", 3, range(5))
+    net.add(aw.all_different(cs), (cs[0] == "red") | (abs(xs[0] - xs[1]) > 2))
+    net.add(aw.predicate(lambda c, x: len(c) != x, [cs[1], xs[2]]), aw.maximum(xs) * xs[2] >= 8)
+    net.minimize(sum(aw.element(price, c) * (x + 1) for c, x in zip(cs, xs, strict=True)), -xs[0])
+    best = min(
+        (sum(price[each] * (n + 1) for each, n in zip(c, x, strict=True)), -x[0])
+        for c in permutations(colours, 3)
+        for x in product(range(5), repeat=3)
+        if (c[0] == "red" or abs(x[0] - x[1]) > 2) and len(c[1]) != x[2] and max(x) * x[2] >= 8
+    )
+    result = net.solve(workers=2)
+    assert (result.status, result.objective) == (aw.Status.OPTIMUM, best)
+
+
+@only_spawned
+def test_a_worker_has_the_users_module_as_it_stands_now(others_first, tmp_path, monkeypatch):
+    (tmp_path / "own_rules.py").write_text(
+        "class Rule:\n    def __call__(self, *values): return sum(values) <= MOST\nMOST = 0\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    rules = import_module("own_rules")
+    rules.MOST, net = 11, aw.Network()
+    xs = net.vars("x", 4, range(5))
+    net.add(aw.predicate(rules.Rule(), xs))
+    net.maximize(sum(xs))
+    assert net.solve(workers=2).objective == 11
+    del sys.modules["own_rules"]
+
+
+class Unsendable(int):
+    def __reduce__(self):
+        raise TypeError("it stays at home")
+
+
+class Unreceivable(int):
+    def __reduce__(self):
+        return int, ("no number",)
+
+
+def pigeons_with(one):
+    net = pigeons(13)
+    net.add(aw.predicate(lambda a, b: a + one != b, list(net.variables)[:2]))
+    return net
+
+
+@only_spawned
+@pytest.mark.parametrize(
+    ("one", "python", "reason"),
+    [
+        (Unsendable(1), sys.executable, "cannot be pickled: it stays at home"),
+        (Unreceivable(1), sys.executable, "could not build the model: ValueError"),
+        (1, "", "no Python interpreter"),
+    ],
+    ids=["unsendable", "unreceivable", "no python"],
+)
+def test_a_worker_that_cannot_take_part_is_warned_of(at_once, monkeypatch, one, python, reason):
+    monkeypatch.setattr(sys, "executable", python)
+    with pytest.raises(UserWarning, match=f"fewer workers .*{reason}"):  # warnings are errors here
+        pigeons_with(one).solve(workers=2, learning=False, time_limit=120)
+
+
+@only_spawned
+def test_the_caller_then_answers_alone(at_once):
+    net = aw.Network()
+    xs, one = net.vars("x", 3, range(4)), Unsendable(1)
+    net.add(aw.predicate(lambda *values: sum(values) % 2 == one, xs))
+    net.maximize(sum(xs))
+    with pytest.warns(UserWarning, match="fewer workers") as warned:
+        assert net.solve(workers=2).objective == 9
+    assert len(warned) == 1
+
+
+def singleton_closure(one, **settings):
+    net = aw.Network()
+    xs, wide = net.vars("x", 3, "abc"), net.var("wide", range(9))
+    net.add(x != y for x, y in combinations(xs, 2))
+    net.add(aw.predicate(lambda a, b, c: "c" not in (a, b) or c < one, [*xs[:2], wide]), wide > 0)
+    return {name: list(left) for name, left in net.enforce("singleton", **settings).domains.items()}
+
+
+@pytest.fixture
+def reports(children, monkeypatch):
+    """Every round of checks goes to two workers, and this is what they send back."""
+    monkeypatch.setattr(rounds, "_ROUND_SECONDS", -1e9)
+    monkeypatch.setattr("arcwise.parallel.pool.available_cores", lambda: 2)
+    taken, take = [], rounds.Rounds._take
+    monkeypatch.setattr(rounds.Rounds, "_take", lambda *a: taken.append(a[1]) or take(*a))
+    return taken
+
+
+def test_the_checks_of_a_level_go_to_the_workers(children, reports):
+    assert singleton_closure(1, workers=2) == singleton_closure(1)
+    assert singleton_closure(1)["x[2]"] == ["c"]
+    assert len(children) == 2 and reports
+
+
+def test_checks_that_cannot_be_sent_are_made_by_the_caller(reports):
+    with pytest.warns(UserWarning, match="fewer workers .* cannot be pickled"):
+        assert singleton_closure(Unsendable(1), workers=2) == singleton_closure(1)
+    assert not reports
 
 
 def test_another_workers_core_leaves_out_what_is_not_to_blame(others_first):
@@ -119,10 +228,10 @@ def test_another_workers_core_leaves_out_what_is_not_to_blame(others_first):
     assert [str(rule) for rule in result.core] == [str(x < 3) for x in xs]
 
 
-def test_a_small_problem_starts_no_process(forks, monkeypatch):
+def test_a_small_problem_starts_no_process(children, monkeypatch):
     monkeypatch.setattr(portfolio, "SECONDS_ALONE", 3600)
     assert pigeons(3).solve(workers=4).status is aw.Status.UNSAT
-    assert forks == []
+    assert children == []
 
 
 def test_the_time_limit_ends_the_workers(at_once):
@@ -154,6 +263,8 @@ def test_a_workers_error_is_raised_by_solve(others_first):
     assert "In a worker" in caught.value.__notes__[-1]
 
 
+@pytest.mark.skipif(not process.FORKS, reason="only a fork has the patch")
+@pytest.mark.parametrize("children", ["fork"], indirect=True)
 def test_a_killed_worker_is_done_without(at_once, monkeypatch):
     monkeypatch.setattr(portfolio.Portfolio, "_work", lambda *_: os._exit(1))
     assert pigeons(5).solve(workers=2).status is aw.Status.UNSAT
@@ -161,25 +272,49 @@ def test_a_killed_worker_is_done_without(at_once, monkeypatch):
 
 
 UNGUARDED_SCRIPT = """
-import itertools, os
+import itertools, sys
 import arcwise as aw
+from arcwise.parallel import portfolio, process
 
-os.register_at_fork(after_in_child=lambda: print("forked", flush=True))
+with open(sys.argv[2], "a") as runs:
+    runs.write("ran")
+process.FORKS = sys.argv[1] == "fork"
+receive = portfolio.Portfolio._receive
+
+def announcing(self):
+    if news := receive(self):
+        portfolio.Portfolio._receive = receive
+        print("heard", flush=True)
+    return news
+
+portfolio.Portfolio._receive = announcing
 net = aw.Network()
 pigeons = net.vars("p", 15, range(14))
 net.add(aw.predicate(lambda a, b: a != b, pair) for pair in itertools.combinations(pigeons, 2))
-net.solve(workers=2, time_limit=50)
+net.solve(workers=2, time_limit=100)
 """
 
 
-def test_a_worker_dies_with_its_parent(tmp_path):
-    script = tmp_path / "script.py"
+def is_gone(worker):
+    try:
+        return worker.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_a_script_runs_once_and_its_worker_dies_with_it(tmp_path, way):
+    script, runs = tmp_path / "script.py", tmp_path / "runs"
     script.write_text(UNGUARDED_SCRIPT)
-    with subprocess.Popen([sys.executable, script], stdout=subprocess.PIPE, text=True) as parent:
+    with subprocess.Popen([sys.executable, script, way, runs], stdout=subprocess.PIPE) as parent:
         first_line = parent.stdout.readline()
+        workers = psutil.Process(parent.pid).children(recursive=True)
         parent.kill()
-        # The pipe ends only when the worker has let go of it too.
-        assert (first_line, parent.communicate(timeout=30)[0]) == ("forked\n", "")
+    assert (first_line.strip(), runs.read_text()) == (b"heard", "ran") and workers
+    given_up = time.monotonic() + 30
+    while not all(map(is_gone, workers)):
+        assert time.monotonic() < given_up
+        time.sleep(0.01)
 
 
 def test_the_command_takes_workers():

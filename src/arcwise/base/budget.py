@@ -8,9 +8,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import cache
 from math import inf
 from time import monotonic
-from typing import TypeVar
+from typing import Final, TypeVar
 
 from arcwise.base.arguments import amount
 from arcwise.base.errors import LimitError, OutOfTimeError
@@ -18,6 +20,8 @@ from arcwise.base.errors import LimitError, OutOfTimeError
 #: Told what is being done, how much of it is finished, and the total (0 if unknown).
 Progress = Callable[[str, int, int], None]
 _Item = TypeVar("_Item")
+#: Python itself takes as much, so a small job need not load what measures the machine.
+_SURELY_FITS: Final = 16 << 20
 
 
 class Budget:
@@ -68,6 +72,8 @@ class Budget:
 
     def reserve(self, size: int, what: str) -> None:
         """Refuse, with the estimate, a structure of `size` bytes that would not fit."""
+        if self.memory_limit is None and size <= _SURELY_FITS:
+            return
         limit = available_memory() if self.memory_limit is None else self.memory_limit
         if size > limit:
             raise LimitError(
@@ -95,20 +101,24 @@ class Allowance(Budget):
 
 
 def available_memory() -> int:
-    """The default limit: four fifths of the least of the machine's and the process's memory."""
-    try:
+    """The default limit: four fifths of the least that machine, container and process may use."""
+    caps = [_physical_memory()]
+    with suppress(ImportError):
         import resource
 
-        caps = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
         caps.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-    except (ImportError, ValueError, OSError):
-        return 4 << 30
-    try:
-        with open("/sys/fs/cgroup/memory.max", "rb") as container_limit:
-            caps.append(int(container_limit.read()))
-    except (OSError, ValueError):
-        pass
+    with suppress(OSError, ValueError), open("/sys/fs/cgroup/memory.max", "rb") as container_limit:
+        caps.append(int(container_limit.read()))
     return min(cap for cap in caps if cap > 0) * 4 // 5
+
+
+@cache
+def _physical_memory() -> int:
+    with suppress(AttributeError, ValueError, OSError):  # psutil is slow to import for a tiny count
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    import psutil
+
+    return int(psutil.virtual_memory().total)
 
 
 def available_cores() -> int:

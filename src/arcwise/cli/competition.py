@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import signal
-import sys
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from typing import Any
 
 from arcwise.base.errors import LimitError, UnsupportedError
-from arcwise.base.stopping import Stopper
+from arcwise.base.stopping import Stopper, print_whole
 from arcwise.cli.answer import Answer
 from arcwise.cli.job import Job
 from arcwise.cli.output import ExitStatus
@@ -68,6 +67,4 @@ def _value_lines(model: Model | None, result: Result) -> Iterable[str]:
 
 
 def _send(lines: Iterable[str]) -> None:
-    """In one write, so that a signal cannot leave half a line."""
-    sys.stdout.write("".join(f"{line}\n" for line in lines))
-    sys.stdout.flush()
+    print_whole("".join(f"{line}\n" for line in lines))

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator
 from typing import Any
 
 from arcwise.api.configurator import Configurator
-from arcwise.base.errors import FormatError, ModelError
 from arcwise.cli.job import Job
 from arcwise.configuring.choice import Choice, Requirement
 from arcwise.configuring.state import TooManyOptionsError
@@ -108,24 +106,3 @@ def _range_text(ends: tuple[Any, Any] | None) -> str:
 def _same(one: Domain | None, other: Domain | None) -> bool:
     """Unlike `==`, it never walks through a range."""
     return one is other or (one is not None and other is not None and one.key == other.key)
-
-
-def file_name(text: str) -> str:
-    if text in ("", "-") or "\0" in text:
-        raise ModelError(f"{text!r} is not the name of a file")
-    return os.path.expanduser(text)
-
-
-def place_to_save(text: str) -> str:
-    """A file for choices. A slip such as `save model.toml` must not cost the model."""
-    name = file_name(text)
-    if os.path.isdir(name):
-        raise FormatError(name, None, "cannot be written: it is a directory")
-    if not os.path.isdir(os.path.dirname(name) or "."):
-        raise FormatError(name, None, "cannot be written: there is no such directory")
-    if os.path.isfile(name) and os.path.getsize(name) and not name.lower().endswith(".json"):
-        from arcwise.formats.choices import holds_choices
-
-        if not holds_choices(name):
-            raise FormatError(name, None, "it holds something other than choices; use another name")
-    return name

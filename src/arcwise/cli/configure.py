@@ -8,7 +8,8 @@ import click
 
 from arcwise.api.configurator import ChoiceError
 from arcwise.cli import options
-from arcwise.cli.configurator_view import ConfiguratorView, place_to_save
+from arcwise.cli.choice_files import place_to_save
+from arcwise.cli.configurator_view import ConfiguratorView
 from arcwise.cli.job import Job
 from arcwise.cli.output import ExitStatus, print_json, print_lines
 from arcwise.cli.settings import parse_setting
@@ -41,7 +42,7 @@ from arcwise.solving.result import Result, Status
     show_default=True,
     help="A weaker level is quicker, but may offer dead ends.",
 )
-@click.option("-k", type=click.IntRange(min=1), metavar="K", help="The k of the level k.")
+@options.k
 @options.colors
 @options.limits
 @options.full

@@ -9,8 +9,9 @@ from typing import Final
 
 from arcwise.api.configurator import ChoiceError
 from arcwise.base.errors import Error, LimitError, ModelError, did_you_mean
+from arcwise.cli.choice_files import file_name, place_to_save
 from arcwise.cli.completing import Completer
-from arcwise.cli.configurator_view import ConfiguratorView, file_name, place_to_save
+from arcwise.cli.configurator_view import ConfiguratorView
 from arcwise.cli.job import Job
 from arcwise.cli.output import ExitStatus, print_error, print_lines
 from arcwise.cli.settings import named, parse_setting

@@ -37,7 +37,7 @@ from arcwise.solving.solve import solve
     type=click.Choice(list(LEVELS)),
     help="Explain only what this level rules out, without a search for solutions.",
 )
-@click.option("-k", type=click.IntRange(min=1), metavar="K", help="The k of the level k.")
+@options.k
 @click.option("--keep", multiple=True, metavar="NAME", help="Never blame this rule. Repeatable.")
 @click.option("--repair", "repairs", is_flag=True, help="Also find the fewest rules to drop.")
 @options.colors

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
+from arcwise.cli import options
 from arcwise.levels.registry import LEVELS
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
@@ -31,7 +32,6 @@ def level_options(command: _Command) -> _Command:
         metavar="NAME",
         help="Changes the cost, never the result.",
     )
-    k = click.option("-k", type=click.IntRange(min=1), metavar="K", help="The k of the level k.")
     weak = click.option(
         "--weak", is_flag=True, help="For the level k: that k alone, and none below it."
     )
@@ -41,7 +41,7 @@ def level_options(command: _Command) -> _Command:
         metavar="X,Y,...",
         help="For directional-arc and adaptive: all the variables, first to last.",
     )
-    return level(algorithm(k(weak(order(command)))))
+    return level(algorithm(options.k(weak(order(command)))))
 
 
 def level_title(level: str, k: int | None, weak: bool) -> str:

@@ -15,6 +15,7 @@ import click
 
 from arcwise.base.errors import Error, LimitError, did_you_mean
 from arcwise.base.limits import exhausted
+from arcwise.base.stopping import is_closed_pipe
 from arcwise.cli.output import ExitStatus, print_error
 
 #: Each is the `command` of the module of that name, which is imported only when it is asked for.
@@ -50,7 +51,9 @@ def _minding_the_pipe(ctx: click.Context) -> Iterator[None]:
     try:
         yield
         sys.stdout.flush()
-    except BrokenPipeError:
+    except OSError as error:
+        if not is_closed_pipe(error):
+            raise
         # Click would answer with status 1, which here means a violation. Python flushes
         # once more as it exits, so that must go nowhere.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -75,6 +75,8 @@ colors = click.option(
     "--colors", type=click.IntRange(min=1), metavar="K", help="Colour a DIMACS graph in K colours."
 )
 
+k = click.option("-k", type=click.IntRange(min=1), metavar="K", help="The k of the level k.")
+
 cluster = click.option(
     "--cluster", metavar="ADDRESS", help="Use the workers of the Dask scheduler at this address."
 )

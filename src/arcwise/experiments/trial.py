@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import pickle
 import re
-import subprocess
 import sys
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
+from tempfile import TemporaryFile
 from time import process_time
-from typing import Final, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import Error, LimitError, OutOfTimeError
@@ -17,8 +16,7 @@ from arcwise.experiments.generators import queens
 from arcwise.levels.enforce import enforce
 from arcwise.levels.run import Settings
 from arcwise.model.model import Model
-
-_CHILD: Final = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as t; t.serve()"
+from arcwise.parallel.spawning import Pipes, Spawned
 
 
 class Trial(NamedTuple):
@@ -53,13 +51,17 @@ class Measurement(NamedTuple):
 
 
 def measure(model: Model, trial: Trial) -> Measurement:
-    command = [sys.executable, "-c", _CHILD, *sys.path]
-    child = subprocess.run(command, input=pickle.dumps((model, trial)), capture_output=True)
-    if child.returncode == 0:
-        measurement: Measurement = pickle.loads(child.stdout)
-        return measurement
-    said = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-    reason = said or f"the process ended with status {child.returncode}"
+    with TemporaryFile() as log, closing(Spawned(_serve, log)) as child:
+        child.send((model, trial))
+        with suppress(EOFError):
+            while not child.poll(0.1):  # on Windows, Ctrl-C does not end a wait
+                pass
+            measurement: Measurement = child.recv()
+            return measurement
+        status = child.wait()
+        log.seek(0)
+        said = log.read().decode(errors="replace").strip().rpartition("\n")[2]
+    reason = said or f"the process ended with status {status}"
     return Measurement(trial.level, trial.algorithm, "failed", reason=reason)
 
 
@@ -71,16 +73,14 @@ def refusal(trial: Trial, error: BaseException) -> Measurement:
     return Measurement(trial.level, trial.algorithm, status, reason=reason)
 
 
-def serve() -> None:
+def _serve(parent: Pipes) -> None:
     """The child's side of `measure`."""
-    answers, sys.stdout = sys.stdout.buffer, sys.stderr  # a predicate may print
-    model, trial = pickle.load(sys.stdin.buffer)
+    model, trial = parent.recv()
     try:
         measurement = _run(model, trial)
     except (Error, MemoryError) as error:
         measurement = refusal(trial, error)
-    pickle.dump(measurement, answers)
-    answers.flush()
+    parent.send(measurement)
 
 
 def _run(model: Model, trial: Trial) -> Measurement:
@@ -89,7 +89,7 @@ def _run(model: Model, trial: Trial) -> Measurement:
     # A tiny run loads the code, which should count as neither time nor memory.
     enforce(queens(4), level, Budget(), settings)
     with suppress(OSError):
-        Path("/proc/self/clear_refs").write_text("5")  # Linux forgets the peak so far
+        Path("/proc/self/clear_refs").write_bytes(b"5")  # Linux forgets the peak so far
     held, started = _peak_bytes(), process_time()
     outcome = enforce(model, level, Budget(trial.time_limit, trial.memory_limit), settings)
     cpu_seconds, peak = process_time() - started, _peak_bytes()
@@ -119,4 +119,6 @@ def _peak_bytes() -> int | None:
 
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
         return peak if sys.platform == "darwin" else 1024 * peak
-    return None
+    import psutil
+
+    return getattr(psutil.Process().memory_info(), "peak_wset", None)  # Windows

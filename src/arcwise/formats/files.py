@@ -119,6 +119,7 @@ def _replace(path: str, data: bytes) -> None:
         os.replace(draft, path)
     finally:
         with suppress(FileNotFoundError):
+            os.chmod(draft, stat.S_IWRITE)  # Windows does not remove a read-only file
             os.remove(draft)
 
 

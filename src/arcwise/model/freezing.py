@@ -56,7 +56,7 @@ class Frozen:
         """Copy what a name stands for. `attributes` are all that is read of it, if that is so."""
         twin = self._copy(value, name)
         owner = value.__self__ if isinstance(value, MethodType) else value
-        if (twin is not value and owner is value) or type(value) in _PLAIN or _is_library(owner):
+        if (twin is not value and owner is value) or type(value) in _PLAIN or is_library(owner):
             return twin
         if attributes and all(_is_data(value, each) for each in attributes):
             return SimpleNamespace(**{a: self._copy(getattr(value, a), name) for a in attributes})
@@ -74,7 +74,7 @@ class Frozen:
         if id(value) in self._copies:
             return self._copies[id(value)]
         if isinstance(value, FunctionType):
-            return value if _is_library(value) else self._copy_function(value)
+            return value if is_library(value) else self._copy_function(value)
         if isinstance(value, MethodType):
             return MethodType(self._copy(value.__func__, name), self._copy(value.__self__, name))
         if isinstance(value, _BUILTIN_METHODS) and not isinstance(value.__self__, Hashable):
@@ -108,7 +108,7 @@ class Frozen:
             for key, item in list(twin.items() if isinstance(twin, dict) else enumerate(twin)):
                 if type(item) not in _PLAIN:
                     twin[key] = self._copy(item, name)
-        elif not _is_library(twin):
+        elif not is_library(twin):
             for attribute, item in list(getattr(twin, "__dict__", {}).items()):
                 vars(twin)[attribute] = self._copy(item, name)
         if large:
@@ -162,14 +162,14 @@ def _is_data(owner: object, attribute: str) -> bool:
     return not callable(getattr(owner, attribute, print))
 
 
-def _is_library(value: Any) -> bool:
+def is_library(value: Any) -> bool:
     """Installed code is taken not to change. Its closures may still hold the user's values."""
     if isinstance(value, FunctionType) and value.__closure__:
         return False
     defined = value if isinstance(value, type | FunctionType) else type(value)
     name = value.__name__ if isinstance(value, ModuleType) else defined.__module__ or ""
     file = getattr(sys.modules.get(name), "__file__", None) or ""
-    installed = name.partition(".")[0] in sys.stdlib_module_names or "site-packages" in file
+    installed = name.partition(".")[0] in sys.stdlib_module_names or "-packages" in file
     return installed and not isinstance(value, SimpleNamespace)
 
 

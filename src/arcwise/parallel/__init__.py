@@ -1,1 +1,1 @@
-"""Work on more than one core or machine: forks of this process, or the workers of an executor."""
+"""Work on more than one core or machine: processes of our own, or the workers of an executor."""

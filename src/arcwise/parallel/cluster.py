@@ -16,6 +16,7 @@ from arcwise.base.arguments import shown
 from arcwise.base.budget import Budget, available_cores
 from arcwise.base.errors import Error, ModelError
 from arcwise.model.model import Model, pickled
+from arcwise.parallel.executor import NoWorkersError, ProcessExecutor
 from arcwise.parallel.failure import Failure
 from arcwise.parallel.worker import Missing, Task, arcwise_task
 
@@ -95,7 +96,9 @@ class Cluster:
 
     def pack(self, build: Callable[..., Any], model: Model, *settings: Any) -> Parcel:
         """A worker's engine will be `build(model, budget, *settings)`."""
-        return parcel_of(pickled((build, vars(model), settings, self._budget.memory_limit)))
+        executor = self._executor
+        dumps = executor.pickled if isinstance(executor, ProcessExecutor) else pickled
+        return parcel_of(dumps((build, vars(model), settings, self._budget.memory_limit)))
 
     def submit(
         self,
@@ -169,6 +172,8 @@ class Cluster:
 
 
 def _executor_failed(error: BaseException) -> Error:
+    if isinstance(error, NoWorkersError):
+        return NoWorkersError(str(error))
     return Error(f"the executor failed: {type(error).__name__}: {error}".removesuffix(": "))
 
 

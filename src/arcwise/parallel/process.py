@@ -1,125 +1,147 @@
-"""A forked process that exchanges messages with its parent and does not outlive it.
+"""The worker processes of one call, which exchange messages with it and do not outlive it.
 
-A fork starts with the engine as its parent has it. So nothing is built twice, no predicate has
-to be pickled, and the user's script is not run again. The parent never waits for a child, so
-one that is stuck on a lock which another thread held at the fork costs only its help.
+They are forked where that is safe, and spawned elsewhere. Neither way runs the user's script again.
 """
 
 from __future__ import annotations
 
-import gc
 import os
 import signal
-from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from multiprocessing.connection import Connection, Pipe
+import sys
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from queue import SimpleQueue
 from threading import Thread
-from typing import Any, Final, NoReturn
+from time import sleep
+from typing import TYPE_CHECKING, Any, Final, NamedTuple, NoReturn
 
+from arcwise.base.stopping import signals_held
 from arcwise.parallel.failure import Failure
-from arcwise.parallel.locks import ProcessLock
 
+if TYPE_CHECKING:
+    from arcwise.parallel.forking import Forked
+    from arcwise.parallel.spawning import Pipes, Spawned
+
+#: Windows has no fork, and the system libraries of macOS may crash in one.
+FORKS = hasattr(os, "fork") and sys.platform != "darwin"
 _SECONDS_BETWEEN_LOOKS_AT_PARENT: Final = 0.2
-#: Another thread's child must not inherit this child's pipe ends, which would hide its death.
-_FORKING: Final = ProcessLock()
+
+
+class Unfit(NamedTuple):
+    """A child's message that it cannot take part."""
+
+    reason: str
+
+
+def warn_of_fewer_workers(reason: object) -> None:
+    warnings.warn(f"fewer workers are used than were asked for: {reason}", stacklevel=2)
 
 
 class Parent:
     """What a child sees. A thread listens, so the parent never waits for the child's work."""
 
-    def __init__(self, pid: int, incoming: Connection, outgoing: Connection) -> None:
-        self._pid, self._incoming, self.send = pid, incoming, outgoing.send
-        self._inbox: deque[Any] = deque()
-        self.listener = Thread(target=self._listen)
-        self.listener.start()
+    def __init__(self, pid: int, send: Callable[[Any], None], recv: Callable[[], Any]) -> None:
+        self.send = send
+        self._inbox: SimpleQueue[Any] = SimpleQueue()
+        Thread(target=self._listen, args=[recv]).start()
+        self.watcher = Thread(target=self._watch, args=[pid])
+        self.watcher.start()
 
     def receive(self) -> list[Any]:
-        return [self._inbox.popleft() for _ in range(len(self._inbox))]
+        """The messages that have arrived."""
+        return [self._inbox.get() for _ in range(self._inbox.qsize())]
 
-    def _listen(self) -> NoReturn:
+    def next_message(self) -> Any:
+        return self._inbox.get()
+
+    def _listen(self, recv: Callable[[], Any]) -> NoReturn:
         try:
-            while os.getppid() == self._pid:
-                if self._incoming.poll(_SECONDS_BETWEEN_LOOKS_AT_PARENT):
-                    self._inbox.append(self._incoming.recv())
+            while True:
+                self._inbox.put(recv())
         finally:
             os._exit(0)
 
+    @staticmethod
+    def _watch(pid: int) -> NoReturn:
+        """The parent's death does not close a pipe that a fork of it still holds."""
+        while os.getppid() == pid:
+            sleep(_SECONDS_BETWEEN_LOOKS_AT_PARENT)
+        os._exit(0)
+
 
 class Children:
-    """The processes of one call. One that the system refuses or kills is done without."""
+    """One that the system kills is done without. One that cannot start gives a warning too."""
 
     def __init__(self) -> None:
-        self._pids: list[int] = []
-        self._incoming: list[Connection] = []
-        self._outgoing: list[Connection] = []
+        self.all: list[Forked | Spawned] = []
+        self._silent: set[Forked | Spawned] = set()
 
     def start(self, work: Callable[[Parent], None]) -> None:
-        parent = os.getpid()
-        with _FORKING(), _signals_held(), suppress(OSError):
-            (from_parent, to_child), (from_child, to_parent) = Pipe(False), Pipe(False)
-            with from_parent, to_parent:
-                pid = os.fork()
-                self._incoming.append(from_child)
-                self._outgoing.append(to_child)
-                if pid == 0:
-                    self._be_child(work, parent, from_parent, to_parent)
-                self._pids.append(pid)
+        """Unless it `FORKS`, `work` is pickled."""
+        try:
+            # Ctrl-C must not come between making a process and noting it.
+            with signals_held():
+                self.all.append(_forked(work) if FORKS else _spawned(work))
+        except OSError as error:
+            warn_of_fewer_workers(error)
 
     def send(self, message: object) -> None:
-        for pipe in self._outgoing:
-            with suppress(BrokenPipeError):
-                pipe.send(message)
+        for child in self.all:
+            child.send(message)
 
     def receive(self) -> list[Any]:
         """The messages that have arrived, each child's in order. A child's error is raised."""
         messages = []
-        for pipe in self._incoming:
-            with suppress(EOFError, OSError):
-                while pipe.poll():
-                    messages.append(pipe.recv())
+        for child in self.all:
+            try:
+                while child not in self._silent and child.poll():
+                    messages.append(child.recv())
+            except (EOFError, OSError):
+                self._silent.add(child)
+                if not child.has_started:
+                    messages.append(Unfit(f"{sys.executable} could not start one"))
         for message in messages:
             if isinstance(message, Failure):
                 raise message.error()
-        return messages
+            if isinstance(message, Unfit):
+                warn_of_fewer_workers(message.reason)
+        return [message for message in messages if not isinstance(message, Unfit)]
 
     def stop(self) -> None:
-        with _signals_held():
-            for pid in self._pids:
-                with suppress(ProcessLookupError, ChildProcessError):  # if SIGCHLD is ignored
-                    os.kill(pid, signal.SIGKILL)
-                    os.waitpid(pid, 0)
-            self._pids.clear()
-            self._close_pipes()
-
-    def _close_pipes(self) -> None:
-        for pipe in self._incoming + self._outgoing:
-            pipe.close()
-
-    def _be_child(
-        self, work: Callable[[Parent], None], pid: int, incoming: Connection, outgoing: Connection
-    ) -> NoReturn:
-        try:
-            gc.freeze()  # the parent's garbage is the parent's to finalise
-            self._close_pipes()
-            signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to answer
-            signal.signal(signal.SIGTERM, signal.SIG_DFL)
-            signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM])
-            parent = Parent(pid, incoming, outgoing)
-            try:
-                work(parent)
-            except BaseException as error:
-                parent.send(Failure(error))
-            parent.listener.join()
-        finally:
-            os._exit(0)
+        with signals_held():
+            while self.all:
+                self.all.pop().close()
 
 
-@contextmanager
-def _signals_held() -> Iterator[None]:
-    """So that Ctrl-C cannot come between making a process and noting it, or cut its end short."""
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM])
+def _forked(work: Callable[[Parent], None]) -> Forked:
+    from arcwise.parallel.forking import Forked
+
+    return Forked(partial(_be_child, work, os.getpid()))
+
+
+def _spawned(work: Callable[[Parent], None]) -> Spawned:
+    from arcwise.parallel.spawning import Spawned
+
+    child = Spawned(_be_spawned_child)
+    child.send(work)
+    return child
+
+
+def _be_spawned_child(pipes: Pipes) -> None:
+    with suppress(EOFError):
+        _be_child(pipes.recv(), os.getppid(), pipes.send, pipes.recv)
+
+
+def _be_child(
+    work: Callable[[Parent], None], pid: int, send: Callable[[Any], None], recv: Callable[[], Any]
+) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to answer
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    parent = Parent(pid, send, recv)
     try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        work(parent)
+    except BaseException as error:
+        parent.send(Failure(error))
+    parent.watcher.join()

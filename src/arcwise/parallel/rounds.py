@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import pickle
 from collections import deque
-from collections.abc import Callable
 from concurrent.futures import Executor
 from time import perf_counter
 from typing import Final, NamedTuple, NoReturn
@@ -54,8 +53,9 @@ class Rounds:
         self._network: Parcel | None = None
         self._news: tuple[Parcel, ...] = ()
 
-    def enforce(self, may_spread: Callable[[], bool] = lambda: True) -> bool:
-        checks, overhead = self._checks, _overhead(self._run)
+    def enforce(self) -> bool:
+        # In the first round the workers build the network too.
+        checks, overhead = self._checks, _ROUND_SECONDS + self._run.lowered.build_seconds
         if not checks.catch_up():
             return False
         started = perf_counter()
@@ -65,7 +65,7 @@ class Rounds:
             spent = perf_counter() - started
             to_come = spent / (task + 1) * (checks.count - task - 1)
             if spent > overhead / 4 and to_come > overhead:
-                return self._in_rounds() if may_spread() else checks.run_all()
+                return self._in_rounds()
         return (checks.is_final and checks.count > 0) or checks.run_all()
 
     def _in_rounds(self) -> bool:
@@ -75,7 +75,7 @@ class Rounds:
             while (seconds := self._round()) is not None and checks.catch_up():
                 if checks.is_final or not self._announce():
                     return True
-                if seconds < _overhead(None):
+                if seconds < _ROUND_SECONDS:
                     return checks.run_all()
         return False
 
@@ -116,11 +116,6 @@ class Rounds:
         run.store.checks += report.effort[1]
         run.weaker_elsewhere.update(report.weaker)
         return report.removals is not None and self._ledger.take(report.removals)
-
-
-def _overhead(first: Run | None) -> float:
-    """What a round costs beside its checks. In the first, the workers build the network too."""
-    return _ROUND_SECONDS + (0.0 if first is None else first.lowered.build_seconds)
 
 
 class _ChecksReachedError(Exception):

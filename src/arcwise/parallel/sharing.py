@@ -3,6 +3,10 @@
 A search's root facts and clauses hold in every solution that is better than the best it knows.
 That stays true of shared ones: a worker sends a solution before anything that follows from it, and
 the caller takes it up first too.
+
+News speaks only of the cost, of assumptions by their positions, and of the `common` variables,
+which are the first ones of every member's engine. A fork has all of its parent's in common. An
+engine that was built apart has only the model's own, since its helpers may mean something else.
 """
 
 from __future__ import annotations
@@ -16,7 +20,7 @@ from arcwise.engine.propagator import NO_RULE
 from arcwise.engine.store import Store
 from arcwise.engine.view import View
 from arcwise.propagators.clauses import clauses_of
-from arcwise.search.search import NEVER, Search, values_of
+from arcwise.search.search import NEVER, SOLUTION, Search, values_of
 
 #: A variable's number, a kind and a value.
 Fact = tuple[int, int, int]
@@ -28,18 +32,20 @@ _SHARED_GLUE: Final = 3
 
 class Solution(NamedTuple):
     cost: int
-    #: Of every variable of the engine.
+    #: Of the common variables.
     values: list[int]
 
 
 class Units(NamedTuple):
     facts: list[Fact]
+    #: A lower bound on the cost.
+    least: int
 
 
 class Nogood(NamedTuple):
-    """Facts that do not all hold. With none, there is nothing left to find."""
+    """Assumptions that do not all hold. With none, there is nothing left to find."""
 
-    facts: list[Fact]
+    positions: list[int]
 
 
 class Learned(NamedTuple):
@@ -56,19 +62,22 @@ class _BetterSolutionArrivedError(Exception):
 
 
 class Member:
-    """One search's side of the exchange. `cost` is to be made least."""
+    """One search's side of the exchange. `cost` is to be made least, and `given` is assumed."""
 
     def __init__(
         self,
         store: Store,
         cost: View | None,
+        given: Facts,
         send: Callable[[News], None],
         receive: Callable[[], Iterable[News]],
     ) -> None:
         self._store, self._cost, self._send, self._receive = store, cost, send, receive
-        self._shared = store.trail.length
-        #: The variables that all members have.
-        self._common = len(store.variables)
+        self._given = given
+        #: How much of the trail has been shared, and the bound that was.
+        self._shared = 0
+        self._least: int | None = None
+        self._common = 0
         self._offer: Solution | None = None
         self._announced: int | None = None
         self._waiting: list[Units | Nogood | Learned] = []
@@ -84,12 +93,12 @@ class Member:
         try:
             return search.attempt(assumptions, patience, on_restart)
         except _BetterSolutionArrivedError:
-            self._replay_offer()
+            self._replay_offer(search)
             return True
 
     def announce_solution(self) -> None:
         cost = 0 if self._cost is None else self._cost.lo()
-        self._send(Solution(cost, values_of(list(self._store.variables))))
+        self._send(Solution(cost, values_of(list(self._store.variables[: self._common]))))
 
     def announce_best(self, search: Search) -> None:
         """The same for the best that a search has kept, however it was found, if that is news."""
@@ -100,17 +109,19 @@ class Member:
                 self._announced = least
                 self._send(Solution(least, list(best[: self._common])))
 
-    def begin_sharing(self) -> None:
+    def begin_sharing(self, common: int) -> None:
         """At the root: the others start from here."""
-        self._shared, self._common = self._store.trail.length, len(self._store.variables)
+        self._shared, self._common = self._store.trail.length, common
         clauses_of(self._store).exports = []
 
     def exchange(self) -> None:
         """To be called at each restart, while `solve` runs."""
         if self._store.refuted:
             return
-        if units := self._new_units():
-            self._send(Units(units))
+        units, least = self._new_units(), 0 if self._cost is None else self._cost.lo()
+        if units or least != self._least:
+            self._least = least
+            self._send(Units(units, least))
         if learned := self._new_clauses():
             self._send(Learned(learned))
         most = 0 if self._cost is None else self._cost.hi()
@@ -148,27 +159,30 @@ class Member:
         return found
 
     def _take_up(self, news: Units | Nogood | Learned) -> None:
-        store = self._store
+        store, given = self._store, self._given
         if isinstance(news, Learned):
             for shared in news.clauses:
                 if store.propagate():
                     clause = [(store.variables[x], kind, value) for x, kind, value in shared]
                     clauses_of(store).add(packed(clause), NO_RULE, _SHARED_GLUE)
-            return
-        facts = [(store.variables[number], kind, value) for number, kind, value in news.facts]
-        if isinstance(news, Units):
-            if not all(store.assert_fact(*fact) for fact in facts):
+        elif isinstance(news, Units):
+            holds = all(store.assert_fact(store.variables[x], k, v) for x, k, v in news.facts)
+            if not (holds and (self._cost is None or self._cost.set_lo(store, news.least))):
                 store.refuted = True
         elif store.propagate():
-            clause = [(x, kind ^ 1, opposite_value(kind, value)) for x, kind, value in facts]
+            facts = [(given.vars[i], given.kinds[i], given.values[i]) for i in news.positions]
+            clause = [(store.variables[x], k ^ 1, opposite_value(k, v)) for x, k, v in facts]
             clauses_of(store).add(packed(clause), NO_RULE)
 
-    def _replay_offer(self) -> None:
+    def _replay_offer(self, search: Search) -> None:
         store, offer, self._offer = self._store, self._offer, None
         assert offer is not None
         alive = store.propagate()
         store.push()
         if not (
-            alive and all(map(store.assign, store.variables, offer.values)) and store.propagate()
+            alive
+            and all(map(store.assign, store.variables, offer.values))
+            and (self._cost is None or self._cost.set_hi(store, offer.cost))
+            and search.dive(NEVER) == SOLUTION  # for the helpers that are not common
         ):
             raise Error("the workers disagree about a solution: does a predicate change its mind?")

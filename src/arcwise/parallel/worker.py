@@ -87,9 +87,15 @@ class _Kept:
 
     def _build(self, seconds_left: float) -> tuple[Any, Slice]:
         build, state, settings, memory_limit = pickle.loads(self._parcel)
-        model, budget = Model(), Slice(seconds_left, memory_limit)
-        vars(model).update(state)
-        return build(model, budget, *settings), budget
+        budget = Slice(seconds_left, memory_limit)
+        return build(model_of(state), budget, *settings), budget
+
+
+def model_of(state: dict[str, Any]) -> Model:
+    """A model is sent as its `vars`, so that what is pickled beside it shares its objects."""
+    model = Model()
+    vars(model).update(state)
+    return model
 
 
 _kept: OrderedDict[str, _Kept] = OrderedDict()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import mimetypes
 from collections.abc import Awaitable, Callable
 from pathlib import Path
 from typing import Any, Final
@@ -40,6 +41,8 @@ _GRACE_SECONDS: Final = 1.0
 
 def application(model: Model, title: str, time_limit: float) -> Starlette:
     seconds = amount(time_limit, "time_limit", "seconds")
+    for suffix, kind in ((".js", "javascript"), (".css", "css"), (".html", "html")):
+        mimetypes.add_type(f"text/{kind}", suffix)  # the registry of Windows may say otherwise
     answers, description = Answers(model), _encoded(model_data(model, title))
     room = _SPARE_BYTES + sum(len(json.dumps(x)) + _BYTES_FOR_A_CHOICE for x in model.variables)
 

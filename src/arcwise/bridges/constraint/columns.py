@@ -66,8 +66,9 @@ def columns_of(network: aw.Network, domains: Mapping[Any, list[Any]]) -> dict[An
         if column is None or len(domain) != len(previous) or not all(map(is_, domain, previous)):
             column, previous = Column(network, f"x{i}", domain), domain
         else:
-            column, model = object.__new__(Column), column
-            vars(column).update(vars(model), variable=network.var(f"x{i}", model.variable.domain))
+            column, neighbour = object.__new__(Column), column
+            variable = network.var(f"x{i}", neighbour.variable.domain)
+            vars(column).update(vars(neighbour), variable=variable)
         columns[name] = column
     return columns
 

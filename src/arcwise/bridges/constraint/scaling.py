@@ -63,7 +63,11 @@ def rough_sum(network: aw.Network, prefix: str, linear: Linear, columns: list[Co
         else:
             total += factor * x.variable
             room += int(largest[i]) + 1
-    return rules + [total <= room] * (linear.side <= 0) + [total >= -room] * (linear.side >= 0)
+    if linear.side <= 0:
+        rules.append(total <= room)
+    if linear.side >= 0:
+        rules.append(total >= -room)
+    return rules
 
 
 def _logarithm(value: Any) -> float:

@@ -203,10 +203,8 @@ class Translation:
                 return function(*[values[i] for i in places])
 
         if self._coded and any(x.originals for x in columns):
-            inner, tables = (
-                call,
-                [x.originals or dict(zip(x.values, x.values, strict=True)) for x in columns],
-            )
+            inner = call
+            tables = [x.originals or dict(zip(x.values, x.values, strict=True)) for x in columns]
 
             def call(*codes: Any) -> Any:
                 return inner(*map(operator.getitem, tables, codes))

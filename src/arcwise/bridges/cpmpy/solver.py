@@ -194,9 +194,8 @@ class CPM_arcwise(SolverInterface):  # type: ignore[misc]
                     self.print_display(display)
                 except aw.Stop:
                     break
-            if (solution_limit is not None and count >= solution_limit) or _seconds_until(
-                deadline
-            ) == 0:
+            is_enough = solution_limit is not None and count >= solution_limit
+            if is_enough or _seconds_until(deadline) == 0:
                 break
         self._take(last, best)
         if is_complete:

@@ -10,7 +10,7 @@ from contextlib import ExitStack
 from typing import NoReturn
 
 from arcwise.base.errors import Error, OutOfTimeError
-from arcwise.base.stopping import Stopper
+from arcwise.base.stopping import Stopper, is_closed_pipe
 from arcwise.bridges.minizinc.run import Flags, Run
 
 
@@ -72,7 +72,9 @@ def _say(message: str) -> None:
 def main() -> NoReturn:
     try:
         status = run()
-    except BrokenPipeError:
-        status = 141
+    except OSError as error:
+        if not is_closed_pipe(error):
+            raise
+        status = 141  # as a shell reports a process that SIGPIPE ended
     # All is flushed, and freeing a large model piece by piece would only keep the driver waiting.
     os._exit(status)

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import signal
-import sys
 from collections.abc import Mapping, Sequence
 from typing import Any, Final
 
-from arcwise.base.stopping import STOP_SIGNALS
 from arcwise.formats.flatzinc.program import Output, Sum, Unknown
 
 COMPLETE: Final = "==========\n"
@@ -35,13 +32,3 @@ def solution_text(outputs: Sequence[Output], solution: Mapping[Any, Any]) -> str
 def statistics_text(figures: Mapping[str, object]) -> str:
     lines = (f"%%%mzn-stat: {key}={value}\n" for key, value in figures.items() if value is not None)
     return "".join(lines) + "%%%mzn-stat-end\n"
-
-
-def send(text: str) -> None:
-    """At once, since the driver may kill the solver, and whole, whatever signal comes."""
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
-    try:
-        sys.stdout.write(text)
-        sys.stdout.flush()
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)

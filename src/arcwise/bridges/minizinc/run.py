@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from arcwise.base.budget import Budget
 from arcwise.base.collector import PausedCollector
 from arcwise.base.errors import Stop
+from arcwise.base.stopping import print_whole
 from arcwise.bridges.minizinc import protocol
 from arcwise.bridges.minizinc.annotations import Advice
 from arcwise.formats.flatzinc.program import Sum
@@ -140,14 +141,14 @@ class Run:
 
     def _send(self, text: str) -> None:
         self._found += 1
-        protocol.send(text)
+        print_whole(text)
 
     def finish(self) -> None:
         if self._is_complete:
             verdict = protocol.COMPLETE if self._found else protocol.UNSATISFIABLE
         else:
             verdict = "" if self._found or self._held else protocol.UNKNOWN
-        protocol.send(self._held + verdict + (self._statistics() if self._flags.statistics else ""))
+        print_whole(self._held + verdict + (self._statistics() if self._flags.statistics else ""))
 
     def _statistics(self) -> str:
         stats = self._result.stats

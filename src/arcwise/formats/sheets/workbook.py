@@ -6,17 +6,12 @@ ask for gigabytes, and Rust answers a failed allocation by ending its process.
 
 from __future__ import annotations
 
-import json
-import os
-import selectors
-import subprocess
-import sys
+import io
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from importlib.util import find_spec
-from tempfile import TemporaryFile
-from typing import IO, Any, Final
+from typing import Any, Final
 
 from arcwise.base.budget import Budget, format_bytes
 from arcwise.base.errors import FormatError, LimitError, UnsupportedError
@@ -25,6 +20,7 @@ from arcwise.base.packed_table import require_cells
 from arcwise.formats.cell_values import Number, Spellings
 from arcwise.formats.sheets.sheet import Record, Sheet, Unreadable
 from arcwise.formats.source import Source
+from arcwise.parallel.spawning import Pipes, Spawned
 
 #: The parser may take this much memory, and so much more for each byte of unpacked content.
 _BASE_MEMORY: Final = 256 << 20
@@ -40,15 +36,16 @@ class Workbook:
             )
         self._file, self._budget = source.name, source.budget
         self._read: dict[str, WorkbookSheet] = {}
-        with ExitStack() as opened, TemporaryFile() as copy:
-            copy.writelines(source.chunks())
-            copy.flush()
-            size = _unpacked_size(copy)
-            require("file_bytes", size, "the workbook unpacks to too many bytes")
-            self._budget.reserve(4 * size, "the workbook")
-            self._memory = _BASE_MEMORY + _MEMORY_PER_BYTE * size
-            self._parser = opened.enter_context(_start_parser(copy.fileno(), self._memory))
-            opened.callback(self._parser.kill)
+        data = b"".join(source.chunks())
+        size = _unpacked_size(data)
+        require("file_bytes", size, "the workbook unpacks to too many bytes")
+        self._budget.reserve(4 * size, "the workbook")
+        self._memory = _BASE_MEMORY + _MEMORY_PER_BYTE * size
+        with ExitStack() as opened:
+            self._parser = Spawned(_parse)
+            opened.callback(self._parser.close)
+            self._parser.send(self._memory)
+            self._parser.send(data)
             #: Whether each worksheet is visible.
             self._visible: dict[str, bool] = self._answer("")
             self.close = opened.pop_all().close
@@ -70,21 +67,20 @@ class Workbook:
 
     def _sheet(self, name: str) -> WorkbookSheet:
         if name not in self._read:
-            assert self._parser.stdin
-            with suppress(BrokenPipeError):  # the missing answer will tell
-                os.write(self._parser.stdin.fileno(), json.dumps(name).encode() + b"\n")
+            self._parser.send(name)
             rows = self._answer(f"sheet {name!r}: ")
             self._read[name] = WorkbookSheet(self._file, name, rows, self._budget)
         return self._read[name]
 
     def _answer(self, place: str) -> Any:
-        assert self._parser.stdout
-        with selectors.DefaultSelector() as selector:
-            selector.register(self._parser.stdout, selectors.EVENT_READ)
-            while not selector.select(0.05):
-                self._budget.check()
-        line = self._parser.stdout.readline()
-        kind, answer = json.loads(line) if line.endswith(b"\n") else ("too large", "")
+        while not self._parser.poll(0.05):
+            self._budget.check()
+            if _resident_bytes(self._parser.pid) > self._memory:
+                self._parser.kill()  # not every system lets a process limit itself
+        try:
+            kind, answer = self._parser.recv()
+        except EOFError:
+            kind, answer = "too large", ""
         if kind == "too large":
             cause = (
                 f"{place}reading it would take over {format_bytes(self._memory)}; delete any cell "
@@ -125,24 +121,28 @@ class WorkbookSheet(Sheet):
         return f"row {line}"
 
 
-def _start_parser(descriptor: int, memory: int) -> subprocess.Popen[bytes]:
-    module = "arcwise.formats.sheets.workbook_parser"
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", module, str(descriptor), str(memory)],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        pass_fds=[descriptor],
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-    )
+def _parse(parent: Pipes) -> None:
+    from arcwise.formats.sheets.workbook_parser import serve  # only the child loads the parser
+
+    serve(parent)
 
 
-def _unpacked_size(file: IO[bytes]) -> int:
+def _resident_bytes(pid: int) -> int:
+    import psutil
+
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        # On Windows, a virtual environment's Python only launches the real one.
+        return sum(each.memory_info().rss for each in [process, *process.children()])
+    return 0
+
+
+def _unpacked_size(data: bytes) -> int:
     try:
-        with zipfile.ZipFile(file) as archive:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
             return sum(member.file_size for member in archive.infolist())
     except Exception:  # an .xls file, or damage that the parser will report
-        return file.seek(0, os.SEEK_END)
+        return len(data)
 
 
 def _text(cell: str | float | list[str]) -> str:

@@ -1,24 +1,24 @@
 """The child process that parses a workbook with python-calamine, within a limit on memory.
 
-It writes lines of JSON: first the sheets, then the rows of each sheet whose name it is sent.
+It is sent that limit and the file, and answers with the sheets; then with the rows of each sheet
+whose name it is sent.
 A cell is text, a number with decimals, or a list of the reason why it has no value.
 """
 
 from __future__ import annotations
 
 import io
-import json
 import math
-import resource
-import sys
 from collections.abc import Iterable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
 
 import python_calamine as calamine
 
 from arcwise.formats.sheets.workbook_xml import Marks, Merge, ods_marks, xlsx_faults
+from arcwise.parallel.spawning import Pipes
 
 _Rows = dict[int, list[Any]]
 
@@ -68,14 +68,14 @@ def _load(data: bytes) -> calamine.CalamineWorkbook:
         return calamine.load_workbook(io.BytesIO(data))
     except calamine.CalamineError:
         # It tells why it cannot read a file only when a name has given it the format.
-        from tempfile import NamedTemporaryFile
+        from tempfile import TemporaryDirectory
 
-        for ending in (".xlsx", ".xls", ".ods"):
-            with NamedTemporaryFile(suffix=ending) as file:
-                file.write(data)
-                file.flush()
+        with TemporaryDirectory() as folder:
+            for ending in (".xlsx", ".xls", ".ods"):
+                file = Path(folder, f"workbook{ending}")
+                file.write_bytes(data)
                 try:
-                    calamine.load_workbook(file.name)
+                    calamine.load_workbook(str(file)).close()
                 except calamine.CalamineError as error:
                     if isinstance(error, calamine.PasswordError) or _is_too_large(error):
                         raise
@@ -136,20 +136,21 @@ def _failure(error: BaseException) -> tuple[str, str]:
     return "refused", f"the file is damaged, or is not an .xlsx, .xls or .ods workbook{detail}"
 
 
-def main(descriptor: int, memory: int) -> None:
-    for limit, most in ((resource.RLIMIT_CORE, 0), (resource.RLIMIT_AS, memory)):
-        with suppress(ValueError, OSError):  # it is lower already, or the system has no such limit
-            resource.setrlimit(limit, (most, most))
+def _limit_memory(memory: int) -> None:
+    with suppress(ImportError):
+        import resource
+
+        for limit, most in ((resource.RLIMIT_CORE, 0), (resource.RLIMIT_AS, memory)):
+            with suppress(ValueError, OSError):  # it is lower already, or there is no such limit
+                resource.setrlimit(limit, (most, most))
+
+
+def serve(parent: Pipes) -> None:
     try:
-        with open(descriptor, "rb") as file:
-            file.seek(0)
-            parser = _Parser(file.read())
-        print(json.dumps(("read", parser.sheets())), flush=True)
-        for line in sys.stdin:
-            print(json.dumps(("read", parser.rows(json.loads(line)))), flush=True)
+        _limit_memory(parent.recv())
+        parser = _Parser(parent.recv())
+        parent.send(("read", parser.sheets()))
+        while True:
+            parent.send(("read", parser.rows(parent.recv())))
     except BaseException as error:  # a panic in Rust is no `Exception`
-        print(json.dumps(_failure(error)), flush=True)
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+        parent.send(_failure(error))

@@ -46,6 +46,8 @@ class Answer(NamedTuple):
 
 
 class Engine:
+    """A worker's copy of the network, with the search that it runs on each subproblem."""
+
     def __init__(
         self, session: Session, budget: Slice, search: Search, cost: View | None, given: Assumptions
     ) -> None:
