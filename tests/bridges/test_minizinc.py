@@ -1,6 +1,7 @@
 """The back end under the real `minizinc`, with Gecode and the standard library as the referee."""
 
 import csv
+import json
 import random
 import re
 from contextlib import closing
@@ -9,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from arcwise.base.budget import Budget
+from arcwise.bridges.minizinc import configuration
 from arcwise.bridges.minizinc.protocol import solution_text
 from arcwise.formats.flatzinc.reader import Instance, unknowns_in
 from arcwise.formats.source import open_source
@@ -52,6 +54,20 @@ def test_the_path_makes_it_known_and_registers_nothing(tmp_path):
     assert driver.solve("var 1..3: x; solve maximize x;") == "x = 3;\n----------\n==========\n"
     assert not (driver.home / ".minizinc").exists()
     assert driver.arcwise("minizinc").returncode == 2
+
+
+def test_on_windows_it_names_the_program_that_pip_made(tmp_path, monkeypatch):
+    record = tmp_path / "site/arcwise-1.dist-info/RECORD"
+    record.parent.mkdir(parents=True)
+    record.write_text("../Scripts/fzn-arcwise.exe,,\n")
+    (tmp_path / "Scripts").mkdir()
+    (program := tmp_path / "Scripts/fzn-arcwise.exe").touch()
+    monkeypatch.syspath_prepend(tmp_path / "site")
+    monkeypatch.setenv("APPDATA", str(tmp_path))
+    monkeypatch.setattr(configuration, "_ON_WINDOWS", True)
+    written = configuration.register()
+    assert list((tmp_path / "MiniZinc/solvers").iterdir()) == [written]
+    assert json.loads(written.read_bytes())["executable"] == program.resolve().as_posix()
 
 
 # By the file that claims it. Index sets start at 0, 2 or -1, so that a lost offset shows.

@@ -119,8 +119,8 @@ def test_symbols_helpers_and_several_objectives_against_brute_force(others_first
     random, net, colours = Random(seed), aw.Network(), ["red", "green", "blue", "grey"]
     price = {colour: random.randint(1, 9) for colour in colours}
     cs, xs = net.vars("c", 3, colours), net.vars("x", 3, range(5))
-    net.add(aw.all_different(cs), (cs[0] == "red") | (abs(xs[0] - xs[1]) > 2))
-    net.add(aw.predicate(lambda c, x: len(c) != x, [cs[1], xs[2]]), aw.maximum(xs) * xs[2] >= 8)
+    net.add([aw.all_different(cs), (cs[0] == "red") | (abs(xs[0] - xs[1]) > 2)])
+    net.add([aw.predicate(lambda c, x: len(c) != x, [cs[1], xs[2]]), aw.maximum(xs) * xs[2] >= 8])
     net.minimize(sum(aw.element(price, c) * (x + 1) for c, x in zip(cs, xs, strict=True)), -xs[0])
     best = min(
         (sum(price[each] * (n + 1) for each, n in zip(c, x, strict=True)), -x[0])
@@ -168,7 +168,7 @@ def pigeons_with(one):
     ("one", "python", "reason"),
     [
         (Unsendable(1), sys.executable, "cannot be pickled: it stays at home"),
-        (Unreceivable(1), sys.executable, "could not build the model: ValueError"),
+        (Unreceivable(1), sys.executable, "could not load the model: ValueError"),
         (1, "", "no Python interpreter"),
     ],
     ids=["unsendable", "unreceivable", "no python"],
@@ -192,16 +192,19 @@ def test_the_caller_then_answers_alone(at_once):
 
 def singleton_closure(one, **settings):
     net = aw.Network()
-    xs, wide = net.vars("x", 3, "abc"), net.var("wide", range(9))
+    xs, wide = (
+        [*net.vars("x", 2, ["a", "b"]), net.var("x[2]", ["a", "b", "c"])],
+        net.var("wide", range(9)),
+    )
     net.add(x != y for x, y in combinations(xs, 2))
-    net.add(aw.predicate(lambda a, b, c: "c" not in (a, b) or c < one, [*xs[:2], wide]), wide > 0)
+    net.add(aw.predicate(lambda a, b, c: a != "b" or c >= one, [*xs[:2], wide]))
     return {name: list(left) for name, left in net.enforce("singleton", **settings).domains.items()}
 
 
 @pytest.fixture
 def reports(children, monkeypatch):
     """Every round of checks goes to two workers, and this is what they send back."""
-    monkeypatch.setattr(rounds, "_ROUND_SECONDS", -1e9)
+    monkeypatch.setattr(rounds, "_overhead", lambda _: -1)
     monkeypatch.setattr("arcwise.parallel.pool.available_cores", lambda: 2)
     taken, take = [], rounds.Rounds._take
     monkeypatch.setattr(rounds.Rounds, "_take", lambda *a: taken.append(a[1]) or take(*a))

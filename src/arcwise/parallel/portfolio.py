@@ -182,17 +182,18 @@ def _work_afresh(packed: bytes, common: int, number: int, parent: Parent) -> Non
 
     try:
         state, options, memory_limit, coding = pickle.loads(packed)
-        model = model_of(state)
-        goal = model.goal()
-        session, cost, given = posted_again(model, goal, Budget(None, memory_limit), options)
-        if _coding(session) != coding:
-            raise ModelError("pickling changes which values are equal")
-        search = guided_search(session, options, goal, cost)
     except Exception as error:
-        parent.send(Unfit(f"one could not build the model: {type(error).__name__}: {error}"))
-    else:
-        problem = Problem(session, search, options, given.and_also(Facts()), cost)
-        Portfolio(problem)._work(common, number, parent)
+        parent.send(Unfit(f"one could not load the model: {type(error).__name__}: {error}"))
+        return
+    model = model_of(state)
+    goal = model.goal()
+    session, cost, given = posted_again(model, goal, Budget(None, memory_limit), options)
+    if _coding(session) != coding:
+        parent.send(Unfit("pickling changes which of the model's values are equal"))
+        return
+    search = guided_search(session, options, goal, cost)
+    problem = Problem(session, search, options, given.and_also(Facts()), cost)
+    Portfolio(problem)._work(common, number, parent)
 
 
 def _coding(session: Session) -> list[tuple[int, dict[int, Any] | None]]:

@@ -54,8 +54,7 @@ class Rounds:
         self._news: tuple[Parcel, ...] = ()
 
     def enforce(self) -> bool:
-        # In the first round the workers build the network too.
-        checks, overhead = self._checks, _ROUND_SECONDS + self._run.lowered.build_seconds
+        checks, overhead = self._checks, _overhead(self._run)
         if not checks.catch_up():
             return False
         started = perf_counter()
@@ -75,7 +74,7 @@ class Rounds:
             while (seconds := self._round()) is not None and checks.catch_up():
                 if checks.is_final or not self._announce():
                     return True
-                if seconds < _ROUND_SECONDS:
+                if seconds < _overhead(None):
                     return checks.run_all()
         return False
 
@@ -116,6 +115,11 @@ class Rounds:
         run.store.checks += report.effort[1]
         run.weaker_elsewhere.update(report.weaker)
         return report.removals is not None and self._ledger.take(report.removals)
+
+
+def _overhead(first: Run | None) -> float:
+    """What a round costs beside its checks. In the first, the workers build the network too."""
+    return _ROUND_SECONDS + (0.0 if first is None else first.lowered.build_seconds)
 
 
 class _ChecksReachedError(Exception):
