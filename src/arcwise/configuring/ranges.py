@@ -17,7 +17,8 @@ from arcwise.model.objective import Objective, measure_of
 from arcwise.search.runs import WDEG_BACKTRACKING
 from arcwise.search.schedule import Schedule
 from arcwise.search.search import Search
-from arcwise.solving.guidance import guided_search, joined
+from arcwise.solving.assumptions import joined
+from arcwise.solving.guidance import guided_search
 from arcwise.solving.optimise import BranchAndBound, cost_of
 from arcwise.solving.options import Options
 from arcwise.solving.result import Status

@@ -23,7 +23,8 @@ from arcwise.search.runs import (
 )
 from arcwise.search.schedule import Schedule
 from arcwise.search.search import NEVER
-from arcwise.solving.guidance import guided_search, joined, posted_again
+from arcwise.solving.assumptions import joined, posted_again
+from arcwise.solving.guidance import guided_search
 from arcwise.solving.improving import with_lns
 from arcwise.solving.optimise import BranchAndBound
 from arcwise.solving.session import Session

@@ -12,8 +12,8 @@ from arcwise.engine.view import View
 from arcwise.lns.account import Account
 from arcwise.relaxation.pacing import PacedRelaxation
 from arcwise.search.search import NEVER, Search
+from arcwise.solving.assumptions import posted_again
 from arcwise.solving.fresh_starts import FreshStarts
-from arcwise.solving.guidance import posted_again
 from arcwise.solving.optimise import Find
 from arcwise.solving.options import Options
 from arcwise.solving.session import Session, move_counts

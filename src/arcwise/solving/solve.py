@@ -14,9 +14,10 @@ from arcwise.engine.facts import Facts
 from arcwise.engine.view import View
 from arcwise.model.model import Model
 from arcwise.search.search import NEVER, Search
+from arcwise.solving.assumptions import Assumptions
 from arcwise.solving.confirming import Referee
 from arcwise.solving.escalation import Escalation
-from arcwise.solving.guidance import Assumptions, guided_search, named_in_order
+from arcwise.solving.guidance import guided_search, named_in_order
 from arcwise.solving.improving import with_lns
 from arcwise.solving.optimise import Find, cost_of, optimise, root_bound
 from arcwise.solving.options import Options

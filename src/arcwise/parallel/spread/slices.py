@@ -18,8 +18,9 @@ from arcwise.model.model import Model
 from arcwise.parallel.worker import Slice
 from arcwise.search.paths import GuidingPath, fork, remainder, resume, rows_until_paused
 from arcwise.search.search import NEVER, Search
+from arcwise.solving.assumptions import Assumptions, joined, posted_again
 from arcwise.solving.factors import listing_search
-from arcwise.solving.guidance import Assumptions, guided_search, joined, posted_again
+from arcwise.solving.guidance import guided_search
 from arcwise.solving.improving import with_lns
 from arcwise.solving.optimise import BranchAndBound, Find
 from arcwise.solving.options import Options
