@@ -19,7 +19,9 @@ HOT_MODULES = {
     "model": "blocks bounds clause constraint expression linear_form resolving structure totality",
     "flat": "form terms",
     "lowering": "aims encoding signatures",
-    "lowering/flatten": "acyclic batches builder bytecode flattener sums tabulator unary whole",
+    "lowering/flatten": (
+        "acyclic batches builder bytecode flattener opacity sums tabulator unary whole"
+    ),
     "lowering/flatten/constraints": "all_different",
     "lowering/post": "all_different linear poster tables",
     "levels/binary": "given",

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 from arcwise.base.budget import Budget, available_cores
 from arcwise.levels.outcome import Outcome
 from arcwise.lowering.aims import EXACT, QUICK, SEARCH
-from arcwise.lowering.flatten.whole import has_own_filter
+from arcwise.lowering.flatten.opacity import has_own_filter
 from arcwise.lowering.lowered import Lowered
 from arcwise.model.constraint import Constraint
 from arcwise.model.expression import Variable

@@ -22,9 +22,10 @@ from arcwise.lowering.aims import EXACT, SEARCH
 from arcwise.lowering.encoding import Encoding
 from arcwise.lowering.flatten.batches import flatten_all, stages
 from arcwise.lowering.flatten.flattener import Flattener, scaled
+from arcwise.lowering.flatten.opacity import shields_python
 from arcwise.lowering.flatten.sums import Sum
 from arcwise.lowering.flatten.unary import as_fact
-from arcwise.lowering.flatten.whole import add_opaque, shields_python
+from arcwise.lowering.flatten.whole import add_opaque
 from arcwise.lowering.post.poster import Poster
 from arcwise.model.bounds import is_native, possible_values
 from arcwise.model.clause import disjuncts

@@ -15,6 +15,8 @@ from arcwise.base.slots import restore_slots, slots_of
 from arcwise.model.domain import BOOLEAN, INTEGER, OTHER, Domain, is_fractional, make_domain
 
 COMPARISONS: Final = frozenset({"eq", "ne", "lt", "le", "gt", "ge"})
+#: Each comparison with its sides swapped.
+MIRRORED: Final = {"eq": "eq", "ne": "ne", "lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
 CONNECTIVES: Final = frozenset({"not", "and", "or", "xor", "implies"})
 _ASSOCIATIVE: Final = frozenset({"add", "mul", "min", "max", "and", "or", "xor"})
 #: Marks that save looking through most rules: a part may be a number that is no integer; and a

@@ -11,10 +11,9 @@ from typing import Final
 from arcwise.base.limits import require
 from arcwise.formats.uvl.tokens import Number
 from arcwise.model.domain import BOOLEAN
-from arcwise.model.expression import Constant, Expression, operation
+from arcwise.model.expression import MIRRORED, Constant, Expression, operation
 
 _COMPARE: Final = {"eq": eq, "ne": ne, "lt": lt, "le": le, "gt": gt, "ge": ge}
-_MIRRORED: Final = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
 
 
 class Sum:
@@ -71,7 +70,7 @@ class Sum:
             return Constant(_COMPARE[op](self.constant, 0))
         unit = self.unit()
         if all(weight < 0 for weight, _ in self.terms.values()):
-            unit, op = -unit, _MIRRORED.get(op, op)
+            unit, op = -unit, MIRRORED[op]
         return operation(op, operation("add", *self.whole_terms(unit)), int(-self.constant / unit))
 
 

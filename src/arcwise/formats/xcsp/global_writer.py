@@ -24,6 +24,7 @@ from arcwise.model.domain import INTEGER, OTHER, Domain
 from arcwise.model.element import Element
 from arcwise.model.expression import (
     COMPARISONS,
+    MIRRORED,
     Constant,
     Expression,
     Membership,
@@ -44,7 +45,6 @@ _Terms = Sequence[Expression]
 _LONG: Final = 4
 _MOST_LISTED: Final = 10_000
 _ORDERS: Final = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
-_MIRRORED: Final = {"eq": "eq", "ne": "ne", "lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
 _EXTREMA: Final = {"min": "minimum", "max": "maximum"}
 
 
@@ -149,7 +149,7 @@ class GlobalWriter:
         elif isinstance(term, Operation) and term.op in COMPARISONS:
             op, (left, right) = NEGATED[term.op] if negated else term.op, term.args
             if not left.args:
-                op, left, right = _MIRRORED[op], right, left
+                op, left, right = MIRRORED[op], right, left
             if not right.args and (found := self._measure(left, f"({op},{self._operand(right)})")):
                 return found
             form.add(left, 1)

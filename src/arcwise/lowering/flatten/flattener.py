@@ -14,7 +14,7 @@ from arcwise.engine.view import View
 from arcwise.flat.form import FlatModel
 from arcwise.flat.terms import term as flat_term
 from arcwise.lowering.encoding import Encoding
-from arcwise.lowering.flatten import whole
+from arcwise.lowering.flatten import opacity, whole
 from arcwise.lowering.flatten.acyclic import is_acyclic_condition, is_acyclic_sum
 from arcwise.lowering.flatten.builder import Builder, is_one, opposite
 from arcwise.lowering.flatten.narrowing import final_check, narrowed
@@ -82,7 +82,7 @@ class Flattener(Builder):
         """Variables, most of them helpers, each with a term whose value decides its own."""
         found: list[tuple[Var, Expression]] = []
         for term, made in self._seen.values():
-            if whole.shields_filter(term, True):  # where its judge raises, either truth may do
+            if opacity.shields_filter(term, True):  # where its judge raises, either truth may do
                 continue
             if isinstance(made, View):
                 found.append((made.var, term))
@@ -97,7 +97,7 @@ class Flattener(Builder):
         if rule.expression.marks & FRACTIONAL and not whole.is_small(rule, self):
             rule = Constraint(scaled(rule.expression), rule.scope, rule.label, rule.origin)
         term = rule.expression
-        if isinstance(term, Predicate) and whole.has_own_filter(term):
+        if isinstance(term, Predicate) and opacity.has_own_filter(term):
             self._require_filtered(term, True, rule)
             return False
         if isinstance(term, Function):
@@ -121,17 +121,17 @@ class Flattener(Builder):
             return True
         if isinstance(term, Operation) and term.op == "and":
             for position, part in enumerate(term.args):
-                if position and (whole.calls_python(part) or whole.shields_filter(part, True)):
+                if position and (opacity.calls_python(part) or opacity.shields_filter(part, True)):
                     break
                 self.flatten(constraint_of(part, rule))
             else:
                 return False
-        if whole.is_opaque(term) or whole.shields_python(term):
+        if opacity.is_opaque(term) or opacity.shields_python(term):
             return whole.add_tabulated(rule, self) or whole.add_checked(rule, self)
         conditions, total = made_total(term, reached=self.guard is None)
         for condition in conditions:
             self.require(condition)
-        self._shields_filter = whole.shields_filter(term)
+        self._shields_filter = opacity.shields_filter(term)
         is_consistent = self._require_parts(constraint_of(total, rule)) and not conditions
         if self._shields_filter:
             self._shields_filter = False
@@ -154,10 +154,10 @@ class Flattener(Builder):
             self.clause([self._enabling_literal(part, holds) for part, holds in parts])
             return False
         term, sign = parts[0]
-        if isinstance(term, Predicate) and whole.has_own_filter(term):
+        if isinstance(term, Predicate) and opacity.has_own_filter(term):
             self._require_filtered(term, sign, rule)
             return False
-        if whole.is_opaque(term):
+        if opacity.is_opaque(term):
             return whole.add_tabulated(rule, self) or whole.add_checked(rule, self)
         if isinstance(term, Operation) and term.op in COMPARISONS:
             return self._require_comparison(term, sign)
@@ -288,7 +288,7 @@ class Flattener(Builder):
             if spelled_out is not None:
                 return self.literal(spelled_out)
         is_global = isinstance(term, Function) and not isinstance(term, Membership)
-        if not (is_global and is_native(term)) and not whole.has_own_filter(term):
+        if not (is_global and is_native(term)) and not opacity.has_own_filter(term):
             return self._reified(lambda sign: whole.add_opaque(term if sign else ~term, self))
         return self._reified(lambda sign: self.require(term if sign else ~term))
 

@@ -11,6 +11,7 @@ from arcwise.lowering.encoding import Encoding
 from arcwise.lowering.flatten.bytecode import code_intervals
 from arcwise.model.domain import INTEGER, OTHER
 from arcwise.model.expression import (
+    MIRRORED,
     Constant,
     Expression,
     Membership,
@@ -21,7 +22,6 @@ from arcwise.model.expression import (
 from arcwise.model.linear_form import NEGATED, linear_comparison
 from arcwise.model.table import Table
 
-_MIRRORED: Final = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
 _FACTS: Final = {
     "eq": (EQUAL, 0),
     "ne": (NOT_EQUAL, 0),
@@ -40,7 +40,7 @@ def as_fact(term: Expression, sign: bool, encoding: Encoding) -> Fact | None:
         return None
     x, value, op = term.args[0], term.args[1], term.op if sign else NEGATED[term.op]
     if isinstance(x, Constant):
-        x, value, op = term.args[1], term.args[0], _MIRRORED.get(op, op)
+        x, value, op = term.args[1], term.args[0], MIRRORED[op]
     if not isinstance(x, Variable) or not isinstance(value, Constant):
         return None
     if op not in ("eq", "ne") and (x.kind == OTHER or value.kind == OTHER):
@@ -88,7 +88,7 @@ def _without_power(term: Operation) -> Expression:
         return term
     power, limit, op = term.args[0], term.args[1], term.op
     if isinstance(power, Constant):
-        power, limit, op = term.args[1], term.args[0], _MIRRORED.get(op, op)
+        power, limit, op = term.args[1], term.args[0], MIRRORED[op]
     # A power is of this kind only if its exponent is never negative.
     if not isinstance(power, Operation) or power.op != "pow" or power.kind != INTEGER:
         return term

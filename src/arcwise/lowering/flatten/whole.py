@@ -10,8 +10,12 @@ from arcwise.lowering import thresholds
 from arcwise.lowering.aims import EXACT
 from arcwise.lowering.encoding import Encoding
 from arcwise.lowering.flatten.builder import Builder
+from arcwise.lowering.flatten.opacity import (
+    calls_python,
+    has_own_filter,
+)
 from arcwise.lowering.flatten.unary import allowed_intervals, as_fact
-from arcwise.model.bounds import has_codes, is_native
+from arcwise.model.bounds import is_native
 from arcwise.model.clause import disjuncts
 from arcwise.model.constraint import Constraint, constraint_of
 from arcwise.model.domain import BOOLEAN, OTHER
@@ -19,7 +23,6 @@ from arcwise.model.expression import Expression, Function, Holds, Membership, Op
 from arcwise.model.linear_form import LinearForm, linear_comparison
 from arcwise.model.predicate import Predicate
 from arcwise.model.table import Table
-from arcwise.model.totality import is_partial
 from arcwise.propagators.program import Program
 
 
@@ -116,64 +119,6 @@ def add_opaque(term: Expression, builder: Builder) -> None:
     rule = constraint_of(term)
     if not (add_whole(rule, builder) or add_tabulated(rule, builder)):
         add_checked(rule, builder)
-
-
-def is_opaque(term: Expression) -> bool:
-    """Whether this is a condition whose operands the engine cannot take."""
-    return term.kind == BOOLEAN and not isinstance(term, Holds) and not is_native(term)
-
-
-def calls_python(term: Expression) -> bool:
-    """Whether some part can be judged only by Python, and so might raise."""
-    if is_opaque(term) and not has_own_filter(term):
-        return True
-    return any(calls_python(arg) for arg in term.args)
-
-
-def has_own_filter(term: Expression) -> bool:
-    """Whether it is a predicate with a filter of the user's, on operands that the engine holds."""
-    if not isinstance(term, Predicate) or term.filter is None:
-        return False
-    return all(has_codes(arg) and not is_partial(arg) and _keeps_type(arg) for arg in term.args)
-
-
-def _keeps_type(term: Expression) -> bool:
-    """Whether its code says which value it has, and of which type: `True` is not 1 to a judge."""
-    if term.kind == OTHER:
-        return not term.args and not isinstance(term, Function)
-    if not term.args or term.kind == BOOLEAN:
-        return True
-    if isinstance(term, Operation) and term.op not in ("if", "min", "max"):
-        return True
-    passed_on = term.args[1:] if isinstance(term, Operation) and term.op == "if" else term.args
-    return all(arg.kind != BOOLEAN and _keeps_type(arg) for arg in passed_on)
-
-
-def _short_circuits(term: Expression) -> bool:
-    return isinstance(term, Operation) and term.op in ("and", "or", "implies", "if")
-
-
-def shields_filter(term: Expression, is_shielded: bool = False) -> bool:
-    """Whether a predicate with a filter of its own is short-circuited."""
-    if is_shielded and has_own_filter(term):
-        return True
-    lazy = _short_circuits(term)
-    for place, arg in enumerate(term.args):
-        if arg.args and shields_filter(arg, is_shielded or (lazy and place > 0)):
-            return True
-    return False
-
-
-def shields_python(term: Expression) -> bool:
-    """Whether a part that only Python can judge is short-circuited.
-
-    Judging such a part by itself could raise where the whole rule would not.
-    """
-    lazy = _short_circuits(term)
-    for place, arg in enumerate(term.args):
-        if calls_python(arg) if lazy and place else shields_python(arg):
-            return True
-    return False
 
 
 def _add_unary(rule: Constraint, x: Var, builder: Builder) -> bool:
