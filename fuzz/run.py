@@ -11,6 +11,7 @@ import atheris
 
 LIMITS = ["-max_total_time=60", "-timeout=10", "-rss_limit_mb=2048", "-max_len=2048"]
 TOKEN = re.compile(rb"""[\w\x80-\xff]+(?:\[\d*\])*|\[[^][]*\]|'[^'\n]*'|"[^"\n]*"|\s+|.""")
+RULE = re.compile(rb'"rule": "([^"]+)"')
 EXTREMES = rb"""
     0 -1 0.5 1e999 1j nan 2305843009213693952 99999999999999999999 -9223372036854775808 1..0 * %9
     [] [[]] [[1],2] [0.5] ["a"] () {} {1:2} '' "" "\\ud800" true None null ANY range(0) 2030-01-02
@@ -19,7 +20,12 @@ EXTREMES = rb"""
 
 def mutate(data, most, seed):
     """Half the time swap whole words, which gets past the syntax more often than bytes do."""
-    rng, tokens = random.Random(seed), TOKEN.findall(data)
+    rng = random.Random(seed)
+    rules = list(RULE.finditer(data))
+    if rules and rng.random() < 0.5:  # or a rule in JSON would be one word
+        start, end = rng.choice(rules).span(1)
+        return (data[:start] + mutate(data[start:end], most, seed + 1) + data[end:])[:most]
+    tokens = TOKEN.findall(data)
     places = [place for place, token in enumerate(tokens) if token.strip(b" \n<>/(),;:=")]
     if not places or rng.random() < 0.5:
         return atheris.Mutate(data, most)

@@ -1,18 +1,22 @@
 """Each reader as a function of a file, and the samples that its fuzzing starts from."""
 
+import json
 import re
 from contextlib import suppress
 from pathlib import Path
 
 import arcwise as aw
 from arcwise.base.budget import Budget
+from arcwise.base.limits import guarded
 from arcwise.formats.assignment import read_assignment
 from arcwise.formats.catalogue import read_catalogue
 from arcwise.formats.choices import read_choices
 from arcwise.formats.files import read_model, write_model
+from arcwise.formats.json_text import parse_json
 from arcwise.formats.sheets.files import SheetFiles
 from arcwise.formats.sheets.table_reader import TableReader
 from arcwise.model.model import Model
+from arcwise.web.answers import BUDGET, Answers, ClashError
 
 SAMPLES = Path(__file__).parent / "samples"
 RULES = (SAMPLES / "rules.txt").read_text("utf-8").splitlines()
@@ -73,6 +77,24 @@ def solution(path):
     return values
 
 
+@guarded
+def web(path):
+    """The answers to all four questions. Each body meets a new server, so findings repeat."""
+    model = variables()
+    for text in "all_different(x)", "implies(b, 色 == '青')", "Größe > 3 * x[0] + b":
+        model.post(text)
+    model.name_total("size", "Größe + 2 * x[1]")
+    answers, body = Answers(model), parse_json("the body", Path(path).read_bytes())
+    found = []
+    for question in answers.options, answers.complete, answers.count, answers.why:
+        BUDGET.set(budget())
+        try:
+            found.append(question(body))
+        except ClashError as clash:
+            found.append(clash.args[0])
+    return json.dumps(found, allow_nan=False)
+
+
 #: Each target's reader and samples. The first sample's ending is that of the fuzzed file.
 TARGETS = {
     "xcsp": (model, ["model.xml", "version2.xml"]),
@@ -86,6 +108,7 @@ TARGETS = {
     "choices": (choices, ["choices.json"]),
     "solution": (solution, ["solution.json", "solution.xml", "solver.out", "sat.out"]),
     "rule": (rule, ["rules.txt"]),
+    "web": (web, ["question.json", "clash.json", "choices.json"]),
 }
 
 
@@ -95,6 +118,10 @@ def seeds(target, folder):
         yield from map(str.encode, RULES)
         return
     yield from ((SAMPLES / name).read_bytes() for name in TARGETS[target][1])
+    for text in RULES if target == "web" else ():
+        body = {"format": "arcwise-choices", "version": 2, "choices": [], "exclusions": []}
+        for asked in {"requirements": [{"rule": text}]}, {"rule": text}:
+            yield json.dumps(body | asked, ensure_ascii=False).encode()
     for text in RULES if target in ("xcsp", "toml") else ():
         model = variables()
         model.post(text)
