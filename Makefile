@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 HOT := $(addprefix src/arcwise/,base engine propagators consistency search relaxation presolve counting flat model lowering)
 COMPILED := $(shell find $(HOT) -name '*.py' -o -name '*.c' -o -name '*.h')
 
-.PHONY: build demo test lint sanitize clean
+.PHONY: build demo test test-long lint sanitize clean
 
 build: build/compiled
 
@@ -12,7 +12,11 @@ demo: build
 	$(BIN)/arcwise enforce examples/queens.toml --level path
 
 test: build
-	$(BIN)/python -m pytest -q -n auto --dist loadgroup
+	$(BIN)/python -m pytest -q -n auto --dist loadgroup -m "not long"
+
+test-long: build
+	$(BIN)/python -m pytest -q -n auto --dist loadgroup -m long
+	$(BIN)/python -m tests.support.differential --models 20000
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

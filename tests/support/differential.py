@@ -2,125 +2,104 @@
 
     python -m tests.support.differential --start 0 --models 100000
 
-In two of three, all of search's methods start early, and in one of those the simplex lies.
+Each small model is solved, and asked a few of the questions in `verbs.py`.
+In most models all of search's methods start early, and in one of three the simplex lies.
 A seed fixes the model and all settings, so `--start SEED --models 1` repeats a failure.
 """
 
 import argparse
 import gc
+import os
 import random
+import re
 import sys
 import traceback
+import warnings
 from collections import Counter
-from contextlib import ExitStack, suppress
-from types import SimpleNamespace
+from contextlib import ExitStack
 from unittest import mock
 
 import arcwise as aw
 from arcwise.lowering import thresholds
-from arcwise.model.evaluation import evaluator
-from arcwise.model.expression import UndefinedError
 from arcwise.solving import compiling
-from tests.support import definitions
+from tests.support import definitions, watching
+from tests.support.brute_force import BruteForce, agree
 from tests.support.counting import check_audit, check_counting, check_covering, mosaic
 from tests.support.harness import NO_TABULATION
 from tests.support.inspector import corrupted, early, inspected_solve
 from tests.support.linear_models import linear_model
-from tests.support.random_models import described, remembering, small_model
+from tests.support.random_models import described, small_model
+from tests.support.verbs import SECONDS, VERBS, solved
 
-#: Far more than any model needs, so that a hang is a failure.
-SECONDS = 20
 MOST_COUNTED = 100
-LEVELS = "node bounds singleton path dual minimal-domains minimal-network".split()
+VERBS_FOR_A_MODEL = 2
+#: In a model's text: functions, their keywords, mappings, a catalogue's attributes and floats.
+CONSTRUCT = re.compile(r"element\(\{|\b[A-Za-z_]+(?=\()|\b[a-z_]+=(?!=)|part\.|\d\.\d| if | or ")
+CONSTRUCT_NAMES = {
+    "element({": "element by mapping",
+    "part.": "catalogue",
+    "narrowed": "propagate=",
+    " if ": "if_then_else",
+    " or ": "clause",
+    "min": "minimum",
+    "max": "maximum",
+}
 
 
-def agree(what, found, expected):
-    if found != expected:
-        raise AssertionError(f"{what}: found {found}, expected {expected}")
+def constructs(net):
+    for word in set(CONSTRUCT.findall(described(net))):
+        yield "constraint: " + ("float" if word[0].isdigit() else CONSTRUCT_NAMES.get(word, word))
 
 
-def scores(net, rows):
-    """The objective of each row where it is defined, less or plus the broken wishes."""
-    model = net._model
-    slots = {name: i for i, name in enumerate(model.variables)}
-    value_of = evaluator(model.objective.term, slots) if model.objective else lambda row: 0
-    sign = -1 if model.objective and model.objective.maximize else 1
-    wishes = [(wish.judge(), definitions.names(wish), wish.weight) for wish in model.wishes]
-    found = {}
-    for row in rows:
-        broken = (w for holds, scope, w in wishes if not holds([row[slots[x]] for x in scope]))
-        with suppress(UndefinedError):
-            found[row] = value_of(row) + sign * sum(broken)
-    return found
-
-
-def check_solving(rng, net, solvable, optimum):
-    result = net.solve(
-        seed=rng.randrange(10),
-        learning=rng.choice([None, None, True, True, False]),
-        time_limit=SECONDS,
-    )
-    success = aw.Status.SAT if optimum is None else aw.Status.OPTIMUM
-    agree("status", result.status, success if solvable else aw.Status.UNSAT)
-    agree("optimum", result.objective, optimum)
-    if result:
-        row = tuple(result.solution.values())
-        agree("broken rules", net.violations(result.solution), [])
-        agree("the solution's objective", scores(net, [row]), {row: optimum or 0})
-    return result
-
-
-def check_closure(net, judged, level):
-    if level.startswith("minimal"):
-        expected = definitions.minimal(judged)
-    else:
-        expected = getattr(definitions, level)(judged.constraints, definitions.declared(net))
-    closure = net.enforce(level, workers=1, time_limit=SECONDS)
-    has_pairs = isinstance(expected, tuple)
-    agree(level, definitions.domains_of(closure), expected[0] if has_pairs else expected)
-    if has_pairs and level != "minimal-domains":
-        definitions.assert_pairs(closure, expected)
-
-
-def check_small(rng, net):
-    rules = list(map(remembering, net.constraints))
-    judged = SimpleNamespace(variables=net.variables, constraints=rules)
-    rows = definitions.all_solutions(judged)
-    goal, values = net._model.goal(), scores(net, rows).values()
-    optimum = goal and (max if goal.maximize else min)(values, default=None)
-    result = check_solving(rng, net, bool(values), optimum)
-    agree("count", net.count(time_limit=SECONDS), len(rows))
-    check_counting(rng, net, rows)
-    check_closure(net, judged, "arc" if rng.random() < 0.5 else another_level(rng, net))
+def check_small(rng, net, met):
+    met.update(constructs(net))
+    truth, result = BruteForce(net), solved(rng, net)
+    truth.check_result(result, truth.rows)
+    for verb in rng.choices(list(VERBS), VERBS.values(), k=VERBS_FOR_A_MODEL):
+        met.add(f"verb: {verb.__name__}")
+        verb(rng, truth, met)
     return result
 
 
 def check_mosaic(rng, net):
-    rules = list(map(remembering, net.constraints))
-    rows = definitions.all_solutions(SimpleNamespace(variables=net.variables, constraints=rules))
+    rows = BruteForce(net).rows
     for check in check_counting, rng.choice([check_covering, check_audit]):
         check(rng, net, rows)
     return net.solve()
 
 
-def another_level(rng, net):
-    # The definition of bounds tries every integer between them.
-    numbers = [a for x in net.variables for a in x.domain if isinstance(a, int)]
-    narrow = max(map(abs, numbers), default=0) < 10
-    return rng.choice([each for each in LEVELS if narrow or each != "bounds"])
-
-
-def check_large(rng, twins):
+def check_large(rng, twins, met):
     net, (solvable, optimum) = twins.net, twins.optimum()
-    result = check_solving(rng, net, solvable, optimum)
-    rows = twins.rows(MOST_COUNTED) if solvable else set()
+    success = aw.Status.SAT if optimum is None else aw.Status.OPTIMUM
+    for workers in 1, 2:
+        with watching.methods(met), watching.second_worker(met):
+            result = net.solve(
+                seed=rng.randrange(10),
+                workers=workers,
+                learning=rng.choice([None] * 4 + [True] * 4 + [False]),
+                time_limit=10 * SECONDS,
+            )
+        agree("status", result.status, success if solvable else aw.Status.UNSAT)
+        agree("optimum", result.objective, optimum)
+        if result:
+            truth = BruteForce(net)
+            agree("broken rules", net.violations(result.solution), [])
+            truth.check_result(result, [truth.row(result.solution)])
+    if not twins.is_hard:
+        check_all_solutions(twins, solvable, met)
+    return result
+
+
+def check_all_solutions(twins, solvable, met):
+    net, rows = twins.net, twins.rows(MOST_COUNTED) if solvable else set()
     if len(rows) <= MOST_COUNTED:
+        met.update(["verb: count", "verb: solutions"])
         agree("count", net.count(time_limit=SECONDS), len(rows))
         agree("solutions", {tuple(each.values()) for each in net.solutions()}, rows)
+    met.add("level: minimal-domains")
     found = definitions.domains_of(net.enforce("minimal-domains", workers=1, time_limit=SECONDS))
     found = found and {name: set(values) for name, values in found.items()}
     agree("minimal domains", found, twins.supported(rows) if solvable else None)
-    return result
 
 
 def check_inspected(rng, net, seen):
@@ -137,12 +116,12 @@ def check_inspected(rng, net, seen):
 
 
 def run(seeds, large=False, linear=False, counting=False):
-    """Counts of the statuses and of what was inspected, and a report for each model that failed."""
-    statuses, failures = Counter(), []
+    """Counts of the statuses and of what was met, and a report for each model that failed."""
+    seen, failures = Counter(), []
     if large:
         from tests.support.twin_models import Twins
     for seed in seeds:
-        rng, net = random.Random(seed), aw.Network()
+        rng, net, met = random.Random(seed), aw.Network(), set()
         try:
             twins = Twins(rng) if large else None
             if linear:
@@ -154,8 +133,9 @@ def run(seeds, large=False, linear=False, counting=False):
             with ExitStack() as settings:
                 if seed % 2:
                     settings.enter_context(mock.patch.multiple(thresholds, **NO_TABULATION))
-                if linear or seed % 3:
-                    settings.enter_context(early(RELAXATION_WORK=rng.choice([0, 0, 1 << 60])))
+                if linear or seed % 3 or (large and seed % 4):
+                    wait = 0 if large else rng.choice([0, 0, 1 << 60])
+                    settings.enter_context(early(RELAXATION_WORK=wait))
                 if seed % 5 == 0:
                     settings.enter_context(
                         mock.patch.object(compiling, "_WORK_ON_TRUST", -(1 << 40))
@@ -163,15 +143,24 @@ def run(seeds, large=False, linear=False, counting=False):
                 if seed % 3 == 2:
                     settings.enter_context(corrupted(rng))
                 if linear:
-                    result = check_inspected(rng, net, statuses)
+                    result = check_inspected(rng, net, seen)
                 elif counting:
                     result = check_mosaic(rng, net)
                 else:
-                    result = check_large(rng, twins) if large else check_small(rng, net)
-            statuses[result.status.name] += 1
+                    result = check_large(rng, twins, met) if large else check_small(rng, net, met)
+            seen.update([result.status.name, *met])
         except Exception:
             failures.append(f"seed {seed}\n{described(net)}\n{traceback.format_exc(-3)}")
-    return statuses, failures
+    return seen, failures
+
+
+def summary(seen):
+    """A line for each kind of thing, such as the verbs, with how many models met each."""
+    kinds = {}
+    for key, number in sorted(seen.items()):
+        kind, _, name = key.rpartition(": ")
+        kinds.setdefault(kind or "outcome", []).append(f"{name} {number}")
+    return [f"{kind}: {', '.join(counts)}" for kind, counts in kinds.items()]
 
 
 def main():
@@ -182,14 +171,14 @@ def main():
     parser.add_argument("--linear", action="store_true", help="sums, with each step inspected")
     parser.add_argument("--counting", action="store_true", help="counts, coverings and audits")
     args = parser.parse_args()
+    warnings.filterwarnings("ignore", ".* is not a value of ")
     gc.freeze()  # or each full collection walks all that was imported
     gc.set_threshold(50_000)
     seeds = range(args.start, args.start + args.models)
-    statuses, failures = run(seeds, args.large, args.linear, args.counting)
+    seen, failures = run(seeds, args.large, args.linear, args.counting)
+    print(*failures, *summary(seen), sep="\n")
     print(
-        *failures,
-        f"seeds {seeds[0]}..{seeds[-1]}: {dict(statuses)}, {len(failures)} failed",
-        sep="\n",
+        f"seeds {seeds[0]}..{seeds[-1]}: {len(failures)} failed, {sum(os.times()[:4]):.0f} s of CPU"
     )
     return bool(failures)
 

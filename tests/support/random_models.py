@@ -2,6 +2,8 @@
 
 import random
 from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from types import SimpleNamespace
 
 import arcwise as aw
@@ -9,10 +11,10 @@ from arcwise.model.bounds import fits_engine
 from arcwise.model.constraint import constraint_of
 from arcwise.model.domain import BOOLEAN, OTHER
 from arcwise.model.expression import COMPARISONS, Holds, as_expression, operation
-from tests.support.declarations import arithmetic, basic, counting, scheduling
+from tests.support.declarations import arithmetic, basic, counting, mixed_only, scheduling
 from tests.support.random_networks import random_condition, random_domain, random_term
 
-MODULES = arithmetic, counting, basic, scheduling
+MODULES = arithmetic, counting, basic, scheduling, mixed_only
 DECLARATIONS = {name: each for module in MODULES for name, each in module.DECLARATIONS.items()}
 NAMES = list(DECLARATIONS)
 
@@ -114,9 +116,8 @@ def mostly_true(rng, xs, point, draws=3):
     return term
 
 
-def small_variables(rng, net, declaration):
+def small_variables(rng, net, declaration, room):
     """Mostly over the values that suit one constraint, with few enough tuples to try them all."""
-    room = 72
     for i in range(max(2, min(declaration.arity + rng.randint(0, 1), 5))):
         draw = rng.random()
         values = random_domain(rng) if i == 0 or draw < 0.15 else declaration.domain(rng)
@@ -136,17 +137,36 @@ def small_formula(rng, net):
     return xs
 
 
+def add_catalogue(rng, net, xs):
+    lines = ["item,size,price,colour,stocked"]
+    for item in rng.sample(rng.choice(["abc", [1, 2, 5]]), 3):
+        cells = range(4), ["0.5", "1.10", "2"], ["red", "blue"], ["TRUE", "FALSE"]
+        lines.append(",".join(map(str, [item, *map(rng.choice, cells)])))
+    with TemporaryDirectory() as folder:
+        Path(folder, "parts.csv").write_text("\n".join(lines) + "\n")
+        part = net.catalogue("part", Path(folder, "parts.csv"))
+    rules = [
+        part["size"] != some_integer(rng, xs),
+        part["price"] + part["size"] >= some_integer(rng, xs, 0),
+        (part["colour"] == "red") | some_literal(rng, xs),
+        part["stocked"] == some_literal(rng, xs),
+    ]
+    net.add(rng.sample(rules, rng.randint(1, 2)))
+
+
 def small_model(rng):
-    net, name = aw.Network(), rng.choice(NAMES)
+    net, name, has_catalogue = aw.Network(), rng.choice(NAMES), rng.random() < 0.04
     if rng.random() < 0.04:
         xs = small_formula(rng, net)
     else:
-        xs = small_variables(rng, net, DECLARATIONS[name])
+        xs = small_variables(rng, net, DECLARATIONS[name], 24 if has_catalogue else 72)
         depth = rng.choice([0] * 10 + [1] * 4 + [2])
         first, point = mostly_satisfiable(rng, xs, depth, name)
         net.add(first)
         for _ in range(rng.choice([0, 0, 1, 1, 1, 2] if depth == 0 else [0, 0, 1])):
             net.add(mostly_true(rng, xs, point))
+    if has_catalogue:
+        add_catalogue(rng, net, xs)
     if rng.random() < 0.4:
         rng.choice([net.minimize, net.maximize])(some_integer(rng, xs, 2))
     for _ in range(rng.choice([0] * 12 + [1, 1, 2])):
@@ -167,8 +187,5 @@ def described(net):
     lines = [f"{x.name} in {list(x.domain)}" for x in net.variables]
     lines += map(str, net.constraints)
     lines += [f"prefer {wish} with weight {wish.weight}" for wish in model.wishes]
-    if model.objective:
-        lines.append(
-            f"{'maximize' if model.objective.maximize else 'minimize'} {model.objective.term}"
-        )
+    lines += [f"{'maximize' if x.maximize else 'minimize'} {x.term}" for x in model.objectives]
     return "\n".join(lines)

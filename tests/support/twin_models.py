@@ -26,11 +26,15 @@ class Twins:
         ]
         self.small = list(self.xs)
         wide = self.total, self.different, self.tasks, self.optional_tasks, self.tour, self.function
-        for _ in range(rng.randint(4, 10)):
+        #: Whether it has a part that takes search, and too many solutions to compare.
+        self.is_hard = rng.random() < 0.8
+        for _ in range(rng.randint(2, 5) if self.is_hard else rng.randint(4, 10)):
             rng.choice(wide)()
-        for _ in range(rng.randint(6, 20)):
+        for _ in range(rng.randint(3, 8) if self.is_hard else rng.randint(6, 20)):
             self.tabulated()
-        if rng.random() < 0.6:
+        if self.is_hard:
+            self.objective(*rng.choice([self.job_shop, self.knapsacks, self.assignment])())
+        elif rng.random() < 0.6:
             self.objective()
 
     def var(self, values, hidden=None):
@@ -165,12 +169,64 @@ class Twins:
             self.peer.add_allowed_assignments(twins, [list(map(int, row)) for row in rows])
             self.net.add(rule.expression)
 
-    def objective(self):
+    def both(self, rule, *xs):
+        """Post what a function makes of some variables, and of their twins."""
+        self.net.add(rule(*xs))
+        self.peer.add(rule(*(self.twin[x.name] for x in xs)))
+
+    def job_shop(self):
+        """Like the other hard parts, it gives a cost and that cost's twin."""
+        rng, machines = self.rng, [[] for _ in range(5)]
+        end = self.var(range(200))
+        for _ in range(rng.randint(7, 9)):
+            starts = [self.var(range(200)) for _ in machines]
+            for machine, (x, y) in zip(
+                rng.sample(machines, 5), pairwise([*starts, end]), strict=True
+            ):
+                machine.append((x, length := rng.randint(2, 15)))
+                self.both(lambda x, y, length=length: x + length <= y, x, y)
+        interval = self.peer.new_fixed_size_interval_var
+        for tasks in machines:
+            self.net.add(aw.no_overlap(*zip(*tasks, strict=True)))
+            self.peer.add_no_overlap(interval(self.twin[x.name], d, "") for x, d in tasks)
+        return 5 * end, 5 * self.twin[end.name]
+
+    def knapsacks(self):
+        rng = self.rng
+        xs = [self.var([0, 1]) for _ in range(rng.randint(14, 17))]
+        sizes = [[rng.randint(1, 30) for _ in xs] for _ in range(4)]
+        for row in sizes:
+            self.both(
+                lambda x, *xs, row=row: x + weighted(row, xs) <= sum(row) // 2,
+                rng.choice(self.small),
+                *xs,
+            )
+        costs = [-sum(column) // 4 - rng.randint(0, 9) for column in zip(*sizes, strict=True)]
+        return weighted(costs, xs), weighted(costs, [self.twin[x.name] for x in xs])
+
+    def assignment(self):
+        """Each job goes to one agent, whose time is limited."""
+        rng, agents, jobs = self.rng, range(3), range(self.rng.randint(8, 10))
+        takes = [[self.var([0, 1]) for _ in jobs] for _ in agents]
+        times = [[rng.randint(5, 25) for _ in jobs] for _ in agents]
+        for column in zip(*takes, strict=True):
+            self.both(lambda *xs: sum(xs) == 1, *column)
+        for xs, row in zip(takes, times, strict=True):
+            self.both(
+                lambda x, *xs, row=row: x + weighted(row, xs) <= sum(row) // 3,
+                rng.choice(self.small),
+                *xs,
+            )
+        xs = [x for row in takes for x in row]
+        costs = [30 - time + rng.randint(0, 9) for row in times for time in row]
+        return weighted(costs, xs), weighted(costs, [self.twin[x.name] for x in xs])
+
+    def objective(self, cost=0, twin_cost=0):
         xs, twins, _ = self.some(4, 10)
         weights = [self.rng.randint(-9, 9) for _ in xs]
-        sense = self.rng.choice(["minimize", "maximize"])
-        getattr(self.net, sense)(weighted(weights, xs))
-        getattr(self.peer, sense)(weighted(weights, twins))
+        sense, sign = self.rng.choice([("minimize", 1), ("maximize", -1)])
+        getattr(self.net, sense)(weighted(weights, xs) + sign * cost)
+        getattr(self.peer, sense)(weighted(weights, twins) + sign * twin_cost)
 
     def optimum(self):
         """Whether CP-SAT finds a solution, and its objective if there is one."""
