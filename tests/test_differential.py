@@ -39,6 +39,12 @@ def test_small_models_meet_every_constraint_and_level():
     assert [each for each in wanted if not seen[each]] == []
 
 
+def test_no_step_on_a_few_linear_models_is_unsound():
+    seen, failures = differential.run(range(400, 440), linear=True)
+    assert not failures, failures[0]
+    assert seen["rows"]
+
+
 @pytest.mark.parametrize("models", [3, pytest.param(60, marks=pytest.mark.long)])
 def test_large_models_agree_with_cp_sat_and_reach_every_method(models):
     seen = agreeing(range(100, 100 + models), large=True)

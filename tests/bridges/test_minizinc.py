@@ -286,6 +286,7 @@ def corpus():
 
 
 @pytest.mark.parametrize("row", corpus())
+@pytest.mark.long
 def test_the_corpus(row, driver):
     files = [CORPUS / "minizinc" / row[key] for key in ("model", "data") if row[key]]
     flags = "--solver", "arcwise", "--output-mode", "dzn", "--output-objective"

@@ -268,7 +268,7 @@ def transcripts(page):
 
 
 PAGES = [
-    page
+    pytest.param(page, marks=[] if page.name == "README.md" else pytest.mark.long)
     for page in [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/*.md"))]
     if any(transcripts(page))
 ]

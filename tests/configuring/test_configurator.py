@@ -375,7 +375,7 @@ def test_a_failed_load_changes_nothing(net, tmp_path, text, message):
 
 
 @pytest.mark.skipif(not CORPUS.exists(), reason="../shared is not there")
-@pytest.mark.parametrize("car", ["medium.xml", "big.xml.xz"])
+@pytest.mark.parametrize("car", ["medium.xml", pytest.param("big.xml.xz", marks=pytest.mark.long)])
 def test_renault(car):
     def offers(expected):
         return shop.options() == {name: set(values) for name, values in expected.items()}
@@ -415,6 +415,7 @@ def test_formulas_with_repeated_and_opposite_literals(seed, tmp_path):
 
 
 @pytest.mark.skipif(not CORPUS.exists(), reason="../shared is not there")
+@pytest.mark.long
 def test_linux_matches_minisat():
     solvers = pytest.importorskip("pysat.solvers")
     path = CORPUS / "dimacs/fm-linux-2.6.33.cnf.gz"

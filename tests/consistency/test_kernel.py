@@ -147,6 +147,7 @@ def totals(matrix: BitMatrix, variables: int) -> tuple[int, int]:
     return sum(len(matrix.domain(x)) for x in range(variables)), matrix.count_pairs()
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("every_path")
 @settings(
     max_examples=200,
@@ -190,7 +191,11 @@ def test_matches_the_definitions_as_the_network_tightens(
 @pytest.mark.parametrize("level", LEVELS)
 @pytest.mark.parametrize(
     ("sizes", "constraints"),
-    [((65, 127, 3, 64, 200, 33, 1, 90) * 2, 30), ((5, 9, 14, 11) * 14, 130), ((515, 7, 70, 30), 6)],
+    [
+        ((65, 127, 3, 64, 200, 33, 1, 90) * 2, 30),
+        pytest.param((5, 9, 14, 11) * 14, 130, marks=pytest.mark.long),
+        ((515, 7, 70, 30), 6),
+    ],
 )
 def test_matches_the_definitions_across_blocks(
     sizes: tuple[int, ...], constraints: int, level: str, workers: int

@@ -227,6 +227,7 @@ def product_lines():
 
 @needs_corpus
 @pytest.mark.parametrize("suffix", ["uvl", "cnf"])
+@pytest.mark.long
 def test_public_product_lines(suffix):
     for row in product_lines():
         net = aw.read(CORPUS / "features" / f"{row['name']}.{suffix}.xz")

@@ -80,6 +80,7 @@ def test_a_covering_is_small():
 
 
 @needs_corpus
+@pytest.mark.long
 def test_the_covering_of_a_pc_shop_lacks_no_pair(monkeypatch):
     monkeypatch.delenv(SWITCH)
     net = aw.read(CORPUS / "dimacs/fm-pc-richmond.cnf")

@@ -282,6 +282,7 @@ def test_a_limit_at_any_moment_gives_a_true_answer_or_none():
 
 @pytest.mark.skipif(not CORPUS.exists(), reason="../shared is not there")
 @pytest.mark.parametrize("style", ROSTER["STYLES"])
+@pytest.mark.long
 def test_the_impossible_roster(style):
     roster = json.loads((CORPUS / "jobs" / "roster.json").read_text())
     expected = json.loads((CORPUS / "jobs" / "roster.expected.json").read_text())

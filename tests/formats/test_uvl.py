@@ -513,6 +513,7 @@ def product_lines():
 
 
 @pytest.mark.parametrize("row", product_lines())
+@pytest.mark.long
 def test_a_public_model_agrees_with_its_dimacs_twin(row):
     net, twin = (aw.read(CORPUS / "features" / f"{row['name']}.{x}.xz") for x in ("uvl", "cnf"))
     assert {x.name for x in net.variables} == {x.name for x in twin.variables}

@@ -204,6 +204,7 @@ def test_doctypes_are_refused(read):
 
 
 @pytest.mark.skipif(not CORPUS.is_dir(), reason="the corpus is not beside the repository")
+@pytest.mark.long
 def test_the_binary_corpus_has_the_listed_sizes():
     with open(CORPUS / "closures.tsv") as listing:
         for row in csv.DictReader(listing, delimiter="\t"):

@@ -45,6 +45,7 @@ def test_shifts_that_do_not_divide():
     assert (result.solution, result.stats.nodes) == (again.solution, again.stats.nodes)
 
 
+@pytest.mark.long
 def test_a_tour_needs_subtour_cuts():
     rng, net = random.Random(1), aw.Network()
     towns = [(rng.randrange(1000), rng.randrange(1000)) for _ in range(30)]
@@ -78,6 +79,7 @@ def test_coefficients_at_the_end_of_the_range(seed):
     assert (result.status, result.objective) == (aw.Status.OPTIMUM, best)
 
 
+@pytest.mark.long
 def test_no_step_excludes_a_known_solution():
     seen, failures = differential.run(range(400), linear=True)
     assert not failures, failures[0]

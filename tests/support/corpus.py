@@ -11,11 +11,17 @@ needs_corpus = pytest.mark.skipif(not CORPUS.exists(), reason="../shared is not 
 
 
 def corpus_rows(table, keep=lambda row: True):
-    """A test parameter for each row of a table in the corpus, or one skip if it is not there."""
+    """A test parameter for each row of a table in the corpus, or one skip if it is not there.
+
+    Every fifth row stands for the rest, which are `long`.
+    """
     if not (CORPUS / table).exists():
         return [pytest.param(None, marks=pytest.mark.skip(reason="../shared is not there"))]
     with open(CORPUS / table, newline="") as file:
         rows = [row for row in csv.DictReader(file, delimiter="\t") if keep(row)]
     for row in rows:
         row["path"] = (CORPUS / table).parent / row["file"]
-    return [pytest.param(row, id=row["path"].name) for row in rows]
+    return [
+        pytest.param(row, id=row["path"].name, marks=pytest.mark.long if place % 5 else [])
+        for place, row in enumerate(rows)
+    ]
