@@ -27,4 +27,4 @@ include=$("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))')
 LD_PRELOAD=$("$compiler" -print-file-name=libasan.so) \
     ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
     PYTHONMALLOC=malloc PYTHONPATH=$copy OPENBLAS_NUM_THREADS=1 \
-    "$python" -P -m pytest -q --capture=sys -p no:cacheprovider -o markers=long "$copy/test_kernel.py" "$@"
+    "$python" -P -m pytest -q --capture=sys -p no:cacheprovider "$copy/test_kernel.py" "$@"

@@ -8,6 +8,7 @@ from tests.support.paths import ROOT
 
 CORPUS = ROOT.parent / "shared" / "corpus"
 needs_corpus = pytest.mark.skipif(not CORPUS.exists(), reason="../shared is not there")
+_SLOW = "BoardColoration-8-10", "DeBruijnSequence-2-5"
 
 
 def corpus_rows(table, keep=lambda row: True):
@@ -21,7 +22,8 @@ def corpus_rows(table, keep=lambda row: True):
         rows = [row for row in csv.DictReader(file, delimiter="\t") if keep(row)]
     for row in rows:
         row["path"] = (CORPUS / table).parent / row["file"]
+    quick = [row for row in rows[::5] if not row["path"].name.startswith(_SLOW)]
     return [
-        pytest.param(row, id=row["path"].name, marks=pytest.mark.long if place % 5 else [])
-        for place, row in enumerate(rows)
+        pytest.param(row, id=row["path"].name, marks=[] if row in quick else pytest.mark.long)
+        for row in rows
     ]
