@@ -1,4 +1,5 @@
 PYTHON ?= python3
+MODELS ?= 20000
 VENV := .venv
 BIN := $(VENV)/bin
 HOT := $(addprefix src/arcwise/,base engine propagators consistency search relaxation presolve counting flat model lowering)
@@ -16,7 +17,7 @@ test: build
 
 test-long: build
 	$(BIN)/python -m pytest -q -n auto --dist loadgroup -m long
-	$(BIN)/python -m tests.support.differential --models 20000
+	$(BIN)/python -m tests.support.differential --models $(MODELS)
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
