@@ -12,6 +12,7 @@ from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
 from arcwise.engine.view import View
+from arcwise.propagators.view_facts import not_equal
 
 
 @final
@@ -49,9 +50,7 @@ class SameHoles(Propagator):
         if reason.kind != NOT_EQUAL:
             self.explain_by_domains(reason)
             return
-        value = mine.scale * reason.value + mine.offset
-        if other.is_image(value):
-            reason.not_equal(other.var, other.preimage(value))
+        not_equal(reason, other, mine.scale * reason.value + mine.offset)
 
 
 def _copy_holes(store: Store, source: View, target: View) -> bool:

@@ -14,6 +14,7 @@ from arcwise.engine.store import Store
 from arcwise.engine.view import View
 from arcwise.propagators.ranking import Ranking
 from arcwise.propagators.reason_stack import ReasonStack
+from arcwise.propagators.view_facts import at_least, at_most, hi_then, lo_then
 
 
 @final
@@ -106,7 +107,7 @@ class HallIntervals(Propagator):
 
     def explain(self, reason: Reason) -> None:
         notes, at = self._reasons.values, reason.payload
-        _at_least(reason, self._terms[notes[at]], notes[at + 1])
+        at_least(reason, self._terms[notes[at]], notes[at + 1])
         self._explain_filling(reason, notes[at + 1], notes[at + 2], notes[at])
 
     def explain_failure(self, reason: Reason) -> None:
@@ -115,11 +116,9 @@ class HallIntervals(Propagator):
     def _explain_filling(self, reason: Reason, lo: i64, hi: i64, skipped: i64) -> None:
         for i in range(len(self._terms)):
             term = self._terms[i]
-            one = term.scale * reason.lo(term.var) + term.offset
-            other = term.scale * reason.hi(term.var) + term.offset
-            if i != skipped and lo <= min(one, other) and max(one, other) <= hi:
-                _at_least(reason, term, lo)
-                _at_most(reason, term, hi)
+            if i != skipped and lo <= lo_then(reason, term) and hi_then(reason, term) <= hi:
+                at_least(reason, term, lo)
+                at_most(reason, term, hi)
 
 
 def _place(points: vec[i64], rank: i64, point: i64) -> i64:
@@ -140,17 +139,3 @@ def _relink(links: vec[i64], node: i64, end: i64, target: i64) -> None:
         following = links[node]
         links[node] = target
         node = following
-
-
-def _at_least(reason: Reason, term: View, value: i64) -> None:
-    if term.scale > 0:
-        reason.at_least(term.var, term.preimage(value + term.scale - 1))
-    else:
-        reason.at_most(term.var, term.preimage(value))
-
-
-def _at_most(reason: Reason, term: View, value: i64) -> None:
-    if term.scale > 0:
-        reason.at_most(term.var, term.preimage(value))
-    else:
-        reason.at_least(term.var, term.preimage(value + term.scale + 1))

@@ -4,21 +4,20 @@ from __future__ import annotations
 
 from typing import final
 
-from librt.vecs import vec
 from mypy_extensions import i64
 
 from arcwise.base.bits import zeros
-from arcwise.engine.propagator import BOUNDS, LOWER, QUADRATIC_TIME, Propagator
+from arcwise.engine.propagator import BOUNDS, LOWER
 from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
 from arcwise.propagators.energy_tree import NEVER
+from arcwise.propagators.no_overlap import NoOverlap
 from arcwise.propagators.ranking import Ranking
-from arcwise.propagators.reason_stack import ReasonStack
 
 
 @final
-class NotLast(Propagator):
+class NotLast(NoOverlap):
     """A task that cannot wait for all of a set ends before the last of those starts (Baptiste and
     Le Pape 1996). It takes tasks at their least length; O(n²) a run.
 
@@ -26,13 +25,11 @@ class NotLast(Propagator):
     """
 
     def __init__(self, starts: list[Var], lengths: list[Var], mirrored: bool) -> None:
-        super().__init__([x for x in starts + lengths if x.capacity > 1], QUADRATIC_TIME, False)
-        self._starts, self._lengths = vec[Var](starts), vec[Var](lengths)
+        super().__init__(starts, lengths)
         self._mirrored = mirrored
         self._earliest = Ranking(len(starts))
         self._latest = zeros(len(starts))
         self._least_lengths = zeros(len(starts))
-        self._reasons = ReasonStack()
 
     def attach(self, store: Store) -> None:
         self._reasons.attach(store)

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from math import ceil, floor
-from numbers import Integral
 from typing import Any, final
+
+from arcwise.base.packed_table import as_integer
 
 
 class EmptiedError(BaseException):
@@ -90,14 +91,14 @@ class WideValues(UserDomain):
         return sum([len(run) for run in self.runs])
 
     def __contains__(self, value: Any) -> bool:
-        number = _whole(value)
+        number = as_integer(value)
         return number is not None and any([number in run for run in self.runs])
 
     def __iter__(self) -> Iterator[Any]:
         return chain.from_iterable(self.runs)
 
     def remove(self, value: Any) -> None:
-        number = _whole(value)
+        number = as_integer(value)
         if number is not None:
             self._leave([(self.min, number - 1), (number + 1, self.max)])
 
@@ -110,7 +111,9 @@ class WideValues(UserDomain):
                 spans += [(run.start, run.stop - 1)] if aligned else []
             else:
                 is_longer = isinstance(run, range) and len(run[: len(self) + 1]) > len(self)
-                numbers = {_whole(v) for v in ([v for v in self if v in run] if is_longer else run)}
+                numbers = {
+                    as_integer(v) for v in ([v for v in self if v in run] if is_longer else run)
+                }
                 spans += [(each, each) for each in sorted([n for n in numbers if n is not None])]
         self._leave(spans)
 
@@ -138,16 +141,6 @@ class WideValues(UserDomain):
         if not left:
             raise EmptiedError
         self.runs = left
-
-
-def _whole(value: Any) -> int | None:
-    """The integer that a value equals, if any does."""
-    if isinstance(value, Integral):
-        return int(value)
-    try:
-        return int(value) if value == int(value) else None
-    except (TypeError, ValueError, OverflowError):
-        return None
 
 
 def run_filter(narrow: Any, domains: list[UserDomain]) -> bool:

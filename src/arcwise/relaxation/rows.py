@@ -40,7 +40,7 @@ class Rows:
         #: The magnitudes of its bound and its terms, added up.
         self.reaches = vec[float]()
         self.norms = vec[float]()
-        self._by_hash: dict[int, int] = {}
+        self._hashes: set[int] = set()
 
     def count(self) -> i64:
         return len(self.bounds)
@@ -86,9 +86,9 @@ class Rows:
         terms.sort()
         # A clash of hashes loses a row, which is safe. Doubling avoids that of -1 and -2.
         key = hash((2 * bound, sort == EQUATION, *[(column, 2 * w) for column, w in terms]))
-        if key in self._by_hash:
+        if key in self._hashes:
             return False
-        self._by_hash[key] = self.count()
+        self._hashes.add(key)
         squares = 0.0
         for column, weight in terms:
             self.indexes, self.weights = append(self.indexes, column), append(self.weights, weight)

@@ -7,8 +7,9 @@ from typing import Final
 from arcwise.base.limits import MAX_INTEGER
 from arcwise.flat.globals import BinPacking, Cumulative, Diffn, Disjunctive
 from arcwise.lowering.post.poster import Poster
-from arcwise.propagators import no_overlap
+from arcwise.propagators import diffn
 from arcwise.propagators.cumulative import OverloadCheck, TimeTable
+from arcwise.propagators.edge_finding import EdgeFinder
 from arcwise.propagators.not_last import NotLast
 from arcwise.propagators.packing import BinLoads
 
@@ -31,14 +32,14 @@ def post_disjunctive(constraint: Disjunctive, poster: Poster) -> None:
     starts, lengths = map(poster.vars, constraint)
     if sum(d.hi + max(-s.lo, s.hi) for s, d in zip(starts, lengths, strict=True)) < ROOM:
         for mirrored in False, True:
-            poster.add_spare(no_overlap.EdgeFinder(starts, lengths, mirrored))
+            poster.add_spare(EdgeFinder(starts, lengths, mirrored))
             if len(starts) <= _MOST_FOR_NOT_LAST:
                 poster.add_spare(NotLast(starts, lengths, mirrored))
 
 
 def post_diffn(boxes: Diffn, poster: Poster) -> None:
     starts, lengths = poster.vars(boxes.starts), poster.vars(boxes.lengths)
-    poster.add(no_overlap.Diffn(starts, lengths, boxes.dimensions, boxes.zero_ignored))
+    poster.add(diffn.Diffn(starts, lengths, boxes.dimensions, boxes.zero_ignored))
 
 
 def post_bin_packing(packing: BinPacking, poster: Poster) -> None:
