@@ -39,6 +39,10 @@ class OutOfTimeError(LimitError):
     """The deadline passed. Verbs that have a partial answer catch this one."""
 
 
+class OutOfRoomError(LimitError):
+    """The counter needs more memory than it was given. Its caller says what for."""
+
+
 class Stop(Exception):
     """Raise it in `on_solution` to end the search. `solve` then returns the best so far."""
 
@@ -56,7 +60,3 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
     if known != word and normalize("NFC", known) == normalize("NFC", word):
         return f"; its accents are encoded as {word!a}, and the known name's as {known!a}"
     return f"; did you mean {known!r}?"
-
-
-class OutOfRoomError(LimitError):
-    """The counter needs more memory than it was given. Its caller says what for."""

@@ -80,7 +80,7 @@ def _without(total: Sum, x: Var) -> Sum:
 
 
 @final
-class _Tie:
+class _Dependency:
     """Variables of which the last to be unknown may follow from the others."""
 
     def __init__(self, scope: list[Var], source: Residual | Var | int) -> None:
@@ -106,8 +106,8 @@ class _Closure:
         self.roles = vec[i64]([i64(HIDDEN if x.size > 1 else DEFINED) for x in variables])
         for x in shown:
             self.roles[x.index] = HIDDEN if x in totals else SHOWN
-        self._ties: dict[Var, list[_Tie]] = {}
-        self._ready: list[_Tie] = []
+        self._dependencies: dict[Var, list[_Dependency]] = {}
+        self._ready: list[_Dependency] = []
         self._binary_clauses: set[tuple[int, int]] = set()
         if HIDDEN not in self.roles:
             return
@@ -130,28 +130,28 @@ class _Closure:
 
     def _add(self, scope: list[Var], source: Residual | Var | int) -> bool:
         self._graph.store.spend(len(scope))
-        tie = _Tie(scope, source)
+        dependency = _Dependency(scope, source)
         for x in scope:
             if self.roles[x.index] == HIDDEN:
-                self._ties.setdefault(x, []).append(tie)
-                tie.unknown += 1
-        if tie.unknown == 1:
-            self._ready.append(tie)
-        return tie.unknown > 0
+                self._dependencies.setdefault(x, []).append(dependency)
+                dependency.unknown += 1
+        if dependency.unknown == 1:
+            self._ready.append(dependency)
+        return dependency.unknown > 0
 
     def _know(self, x: Var, role: i64) -> None:
         self.roles[x.index] = role
-        for tie in self._ties.get(x, []):
-            tie.unknown -= 1
-            if tie.unknown == 1:
-                self._ready.append(tie)
+        for dependency in self._dependencies.get(x, []):
+            dependency.unknown -= 1
+            if dependency.unknown == 1:
+                self._ready.append(dependency)
 
     def _follow(self) -> None:
         while self._ready:
-            tie = self._ready.pop()
-            self._graph.store.spend(len(tie.scope))
-            for x in tie.scope:
-                if self.roles[x.index] == HIDDEN and self._determines(tie.source, x):
+            dependency = self._ready.pop()
+            self._graph.store.spend(len(dependency.scope))
+            for x in dependency.scope:
+                if self.roles[x.index] == HIDDEN and self._determines(dependency.source, x):
                     self._know(x, DEFINED)
 
     def _determines(self, source: Residual | Var | int, x: Var) -> bool:

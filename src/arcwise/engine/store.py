@@ -58,7 +58,8 @@ class Store:
         self.cause: i64 = DECISION
         #: After a failure, the narrowing that was refused, unless the propagator failed by itself.
         self.refused: Change | None = None
-        self._spare: Change | None = None
+        #: The one `Change` that every refusal fills in, so that failing allocates nothing.
+        self._refusal: Change | None = None
         self.reader: TrailReader | None = None
         #: Only propagators of a priority below this one run. The others stay queued.
         self.priorities: i64 = PRIORITIES
@@ -319,9 +320,9 @@ class Store:
 
     def _refuse(self, x: Var, kind: i64, value: i64, payload: i64) -> bool:
         """For `NOT_EQUAL`, it is the removal of all that is left that was refused."""
-        refused = self._spare
+        refused = self._refusal
         if refused is None:
-            refused = self._spare = Change(x)
+            refused = self._refusal = Change(x)
         self.refused, refused.var = refused, x
         refused.kind, refused.value, refused.payload = kind, value, payload
         return False

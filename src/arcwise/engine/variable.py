@@ -187,15 +187,18 @@ class Var:
         return index
 
     def count_within(self, first: i64, last: i64) -> i64:
-        """The same as `count_between`, by counting what lies outside if that is far less."""
+        """The same as `_count_directly`, by counting what lies outside if that is far less."""
         if self.size == self.last - self.first + 1:
             return last - first + 1
         if 2 * (last - first) < self.last - self.first + 256:
-            return self.count_between(first, last)
-        below, above = self.count_between(self.first, first), self.count_between(last, self.last)
+            return self._count_directly(first, last)
+        below, above = (
+            self._count_directly(self.first, first),
+            self._count_directly(last, self.last),
+        )
         return self.size + 2 - below - above
 
-    def count_between(self, first: i64, last: i64) -> i64:
+    def _count_directly(self, first: i64, last: i64) -> i64:
         """How many values are present from one present index to another."""
         if self.size == self.last - self.first + 1:
             return last - first + 1

@@ -56,14 +56,14 @@ class Neighbourhood:
         return self.choose(chooser, among, min(len(among), max(1, count)))
 
 
-class Support(Neighbourhood):
+class TrueBooleans(Neighbourhood):
     """For Booleans, of which it keeps only true ones. A false one would block most changes."""
 
     def _candidates(self, values: vec[i64]) -> list[Var]:
         return [x for x in self.variables if values[x.index] != x.base] or self.variables
 
 
-class Box(Neighbourhood):
+class NearbyValues(Neighbourhood):
     """All variables stay near their values. Its size is the root of the part of each range."""
 
     def draw(self, chooser: Chooser) -> tuple[list[Fact], list[Var]]:
@@ -128,7 +128,7 @@ def _of_family(family: list[Var], promise: float, chooser: Chooser) -> list[Neig
     ways += [Chooser.by_graph, Chooser.by_constraint]
     found = list[Neighbourhood]()
     if all(x.capacity == 2 for x in family):
-        found += [Support(family, way, promise) for way in ways]
+        found += [TrueBooleans(family, way, promise) for way in ways]
     else:
         ways.append(Chooser.by_value)
     if 1 < len({chooser.structure.columns.get(x.index) for x in family}) <= len(family) // 2:
@@ -136,7 +136,7 @@ def _of_family(family: list[Var], promise: float, chooser: Chooser) -> list[Neig
     if chooser.relaxed:
         ways.append(Chooser.around_relaxation)
     if wide := [x for x in family if x.size > _FEW_VALUES]:
-        found.append(Box(wide, Chooser.at_random, promise))
+        found.append(NearbyValues(wide, Chooser.at_random, promise))
     return found + [Neighbourhood(family, way, promise) for way in ways]
 
 

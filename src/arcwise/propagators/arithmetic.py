@@ -7,7 +7,7 @@ from typing import final
 from mypy_extensions import i64
 
 from arcwise.engine.view import View
-from arcwise.propagators.boxes import FAR, OnBoxes, Signs, Span
+from arcwise.propagators.interval_arithmetic import FAR, IntervalPropagator, Signs, Span
 
 
 def _times(a: i64, b: i64) -> i64:
@@ -66,7 +66,7 @@ def _signs_multiply() -> list[Signs]:
 
 
 @final
-class Product(OnBoxes):
+class Product(IntervalPropagator):
     """`z = x * y`. With `z` fixed, its rounds are trial division: up to the square root of `z`."""
 
     def __init__(self, x: View, y: View, z: View) -> None:
@@ -77,7 +77,7 @@ class Product(OnBoxes):
 
 
 @final
-class Quotient(OnBoxes):
+class Quotient(IntervalPropagator):
     """`z = x / y`, rounded down if it `floors` and else towards zero. `y` is not 0."""
 
     def __init__(self, x: View, y: View, z: View, floors: bool) -> None:
@@ -98,7 +98,7 @@ class Quotient(OnBoxes):
 
 
 @final
-class Remainder(OnBoxes):
+class Remainder(IntervalPropagator):
     """`z` is what `Quotient` leaves: it has the sign of `y` if that `floors`, else that of `x`."""
 
     def __init__(self, x: View, y: View, z: View, floors: bool) -> None:
@@ -128,7 +128,7 @@ class Remainder(OnBoxes):
 
 
 @final
-class Power(OnBoxes):
+class Power(IntervalPropagator):
     """`z = x ** y`, for `y` of 0 or more. A round takes up to 62 products."""
 
     def __init__(self, x: View, y: View, z: View) -> None:

@@ -12,7 +12,7 @@ from arcwise.engine.propagator import DOMAIN, LOWER, QUADRATIC_TIME, UPPER, Prop
 from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
-from arcwise.propagators.components import Components
+from arcwise.propagators.strong_components import StrongComponents
 
 _NOWHERE: Final = -1
 
@@ -59,7 +59,7 @@ class CardinalityFlow(Propagator):
         self._visit: i64 = 0
         self._steps: i64 = 0
         self._frontier = zeros(count)
-        self._components = Components(self._bins + count + 1)
+        self._components = StrongComponents(self._bins + count + 1)
         #: The least and the most of each count, and the words of one item, as a run sees them.
         self._floors, self._ceilings = zeros(self._bins), filled(self._bins, count)
         longest: i64 = max([len(x.words) for x in items], default=0)

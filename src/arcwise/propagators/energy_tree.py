@@ -10,7 +10,7 @@ from arcwise.base.bits import filled, zeros
 from arcwise.propagators.ranking import Ranking
 
 #: Before every time, even with the energy of all tasks added.
-NEVER: Final = -(1 << 62)
+MINUS_INFINITY: Final = -(1 << 62)
 
 
 @final
@@ -33,8 +33,8 @@ class EnergyTree:
             self._leaves *= 2
         self._energy = zeros(2 * self._leaves)
         self._grey_energy = zeros(2 * self._leaves)
-        self.envelope = filled(2 * self._leaves, NEVER)
-        self.grey_envelope = filled(2 * self._leaves, NEVER)
+        self.envelope = filled(2 * self._leaves, MINUS_INFINITY)
+        self.grey_envelope = filled(2 * self._leaves, MINUS_INFINITY)
 
     def set_task(self, task: i64, begin: i64, end: i64, energy: i64, is_sure: bool) -> None:
         """Give a task's window and energy. Call `build` after the last."""
@@ -60,12 +60,12 @@ class EnergyTree:
     def _place(self, leaf: i64, base: i64, white: i64, grey: i64) -> None:
         node = self._leaves + leaf
         self._energy[node], self._grey_energy[node] = white, grey
-        self.envelope[node] = base + white if white else i64(NEVER)
-        self.grey_envelope[node] = base + grey if grey else i64(NEVER)
+        self.envelope[node] = base + white if white else i64(MINUS_INFINITY)
+        self.grey_envelope[node] = base + grey if grey else i64(MINUS_INFINITY)
 
     def make_grey(self, leaf: i64) -> None:
         node = self._leaves + leaf
-        self._energy[node], self.envelope[node] = 0, NEVER
+        self._energy[node], self.envelope[node] = 0, MINUS_INFINITY
         self._update_above(node)
 
     def remove(self, leaf: i64) -> None:

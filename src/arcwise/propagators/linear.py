@@ -12,7 +12,7 @@ from arcwise.engine.propagator import CONSTANT_TIME, FIXED, LINEAR_TIME, LOWER, 
 from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
-from arcwise.propagators.cycles import CycleAware
+from arcwise.propagators.inequality_cycles import CycleAware
 from arcwise.propagators.ranking import Ranking
 
 #: A sum with no more terms than this is added up afresh at each run.

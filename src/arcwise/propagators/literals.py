@@ -17,7 +17,7 @@ TRUE: Final = 1
 FALSE: Final = 2
 _NONE: Final = -1
 #: In `Literals.fixed_at`: the variable has more than two values.
-NOT_SOLE: Final = -2
+MANY_VALUED: Final = -2
 
 
 @final
@@ -85,7 +85,7 @@ class Literals:
         self.was_true = vec[u8]()
         #: What each pair of literals says, as the fact of the even one.
         self.atoms = Facts()
-        #: For each pair with a truth, the position of the change that gave it; or `NOT_SOLE`.
+        #: For each pair with a truth, the position of the change that gave it; or `MANY_VALUED`.
         self.fixed_at = vec[i32]()
         #: Literals that have become false, and whose clauses are still to be visited.
         self.falsified = vec[i32]()
@@ -113,7 +113,7 @@ class Literals:
             value = x.value_at(x.index_from(value + negated))
         literal = known.find(value)
         if literal == _NONE:
-            literal = self._create(x, kind - negated, value, NOT_SOLE)
+            literal = self._create(x, kind - negated, value, MANY_VALUED)
             known.insert(value, literal)
         return literal ^ negated
 
@@ -167,7 +167,7 @@ class Literals:
         """Narrow the domain so that the literal is true."""
         store, atom = self._store, literal >> 1
         x, negated = store.variables[self.atoms.vars[atom]], literal & 1
-        if x.is_boolean and x.size == 2 and self.fixed_at[atom] != NOT_SOLE:
+        if x.is_boolean and x.size == 2 and self.fixed_at[atom] != MANY_VALUED:
             store.fix_boolean(x, AT_LEAST + negated, 1 - negated, payload)
             self._settle(literal, x.latest)
             if self.read == x.latest:  # it decides no other literal
@@ -243,7 +243,7 @@ class Literals:
         self.truth[literal], self.truth[literal ^ 1] = TRUE, FALSE
         atom = literal >> 1
         self.was_true[atom] = u8(1 - (literal & 1))
-        if self.fixed_at[atom] != NOT_SOLE:
+        if self.fixed_at[atom] != MANY_VALUED:
             self.fixed_at[atom] = i32(position)
         if position >= 0:
             while len(self._first_filed) <= position:

@@ -24,8 +24,8 @@ from arcwise.engine.propagator import LINEAR_TIME, QUADRATIC_TIME, Propagator
 from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
 from arcwise.engine.view import View
-from arcwise.propagators.components import Components
 from arcwise.propagators.reason_stack import ReasonStack
+from arcwise.propagators.strong_components import StrongComponents
 
 _NOBODY: Final = -1
 #: A variable with more initial values than this is explained by its whole domain.
@@ -347,7 +347,7 @@ class GraphMatching(_Matching):
         self._visited = filled(count, -1)
         self._visit: i64 = 0
         self._run: i64 = 0
-        self._components = Components(count + 1)
+        self._components = StrongComponents(count + 1)
         #: The halves of block b are `2 * b + _leaves` and the next. Block b has place -b in:
         self._leaves: i64 = bit(highest_bit(span) + 1) if self._dense else i64(0)
         self._full_in_run = vec[i64]()
@@ -434,7 +434,7 @@ class GraphMatching(_Matching):
         if len(self._shared) == 0:
             self._full_in_run, self._block_visited = zeros(leaves), zeros(leaves)
             self._placed_in_run, self._place = zeros(leaves), zeros(leaves)
-            self._components = Components(len(self._terms) + 1 + leaves)
+            self._components = StrongComponents(len(self._terms) + 1 + leaves)
             self._placed, self._shared = zeros(leaves), zeros(leaves)
         left, right = start + leaves, stop + leaves
         while left < right:

@@ -12,7 +12,7 @@ from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
 from arcwise.engine.view import View
-from arcwise.propagators.cycles import CycleAware
+from arcwise.propagators.inequality_cycles import CycleAware
 from arcwise.propagators.view_facts import asked_bound, asks_lower, at_least, at_most, hi_then
 
 # A payload is four times the number of the item concerned, plus these bits.

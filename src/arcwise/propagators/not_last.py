@@ -11,7 +11,7 @@ from arcwise.engine.propagator import BOUNDS, LOWER
 from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
-from arcwise.propagators.energy_tree import NEVER
+from arcwise.propagators.energy_tree import MINUS_INFINITY
 from arcwise.propagators.no_overlap import NoOverlap
 from arcwise.propagators.ranking import Ranking
 
@@ -55,11 +55,11 @@ class NotLast(NoOverlap):
     def _filter(self, store: Store, task: i64) -> bool:
         """Of the tasks that must start before it may end, take those after the last idle time."""
         earliest, latest, lengths = self._earliest.keys, self._latest, self._least_lengths
-        begin = end = last_start = i64(NEVER)
+        begin = end = last_start = i64(MINUS_INFINITY)
         for other in self._earliest.order:
             if latest[other] < latest[task] + lengths[task] and lengths[other] and other != task:
                 if earliest[other] > end:
-                    begin, end, last_start = earliest[other], earliest[other], NEVER
+                    begin, end, last_start = earliest[other], earliest[other], MINUS_INFINITY
                 end += lengths[other]
                 last_start = max(last_start, latest[other])
         if end <= latest[task]:

@@ -13,7 +13,7 @@ from arcwise.engine.propagator import BOUNDS, FIXED, LINEAR_TIME, QUADRATIC_TIME
 from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
-from arcwise.propagators.components import Components
+from arcwise.propagators.strong_components import StrongComponents
 
 #: The payload of a change that keeps a successor among the nodes, which needs no reason.
 _IN_RANGE: Final = -1
@@ -114,7 +114,7 @@ class Connected(_Graph):
 
     def __init__(self, successors: list[Var]) -> None:
         super().__init__(successors, [], QUADRATIC_TIME)
-        self._components = Components(len(successors))
+        self._components = StrongComponents(len(successors))
         self._reached = zeros(len(successors))
         self._queue = zeros(len(successors))
 

@@ -12,7 +12,7 @@ from arcwise.engine.facts import EQUAL, NOT_EQUAL, Facts
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
 from arcwise.search.branching import Branching
-from arcwise.search.coverage import Coverage
+from arcwise.search.known_solutions import KnownSolutions
 from arcwise.search.schedule import Schedule
 from arcwise.search.search import EXHAUSTED, SOLUTION, UNFINISHED, Search
 
@@ -35,8 +35,8 @@ class Backbone:
         self, store: Store, variables: list[Var], schedule: Schedule | None = None
     ) -> None:
         self._store = store
-        self._coverage = Coverage(store, variables, _MOST_KEPT)
-        self.search = Search(Branching(store, variables, values=self._coverage), schedule)
+        self._known = KnownSolutions(store, variables, _MOST_KEPT)
+        self.search = Search(Branching(store, variables, values=self._known), schedule)
         # Each value of the largest domain needs a solution of its own, which serves others too.
         self._vars = vec[Var](sorted(variables, key=_size, reverse=True))
         self._dive_order = vec[Var](variables)
@@ -45,9 +45,7 @@ class Backbone:
 
     def is_possible(self, given: Facts) -> bool:
         """Whether there is a solution. If so, the store is left with the facts assumed."""
-        return self.search.assume(given) and (
-            self._coverage.has_solution(given) or self.find(given)
-        )
+        return self.search.assume(given) and (self._known.has_solution(given) or self.find(given))
 
     def keep_supported(self, given: Facts, variables: list[Var]) -> bool:
         """Leave the store with the facts assumed, and only values that have a solution then.
@@ -57,11 +55,11 @@ class Backbone:
         False if there is no solution. Each removal is added to `given` as it is proved, or made
         at the root if nothing is given.
         """
-        store, coverage = self._store, self._coverage
-        if not (self.search.assume(given) and (coverage.recall(given) or self.find(given))):
+        store, known = self._store, self._known
+        if not (self.search.assume(given) and (known.recall(given) or self.find(given))):
             return False
         for done, x in enumerate(sorted(variables, key=_size, reverse=True)):
-            while (index := coverage.first_unseen(x)) >= 0:
+            while (index := known.first_unseen(x)) >= 0:
                 store.budget.report("looking for solutions", done, len(variables))
                 value = x.value_at(index)
                 given.add(x.index, EQUAL, value)
@@ -84,7 +82,7 @@ class Backbone:
         search.branching.put_first(vec[Var]())
         found = search.solve(given) if answer is None else answer
         if found:
-            self._coverage.see_solution()
+            self._known.see_solution()
             for x in self._vars:
                 self.latest[x.index] = x.lo
         if is_hard:
@@ -98,7 +96,7 @@ class Backbone:
     def start_from(self, high: bool) -> None:
         """Have searches try the greatest or the least value, where none is left to be shown."""
         for x in self._vars:
-            self._coverage.descending[x.index] = 1 if high else 0
+            self._known.descending[x.index] = 1 if high else 0
 
     def _dive(self, given: Facts) -> i64:
         """A short search in a fixed order, which spares propagating the assumptions again."""
@@ -119,7 +117,7 @@ class Backbone:
         front: i64 = 0
         back = len(self._vars)
         for x in self._vars:
-            if x.size > 1 and self._coverage.first_unseen(x) >= 0:
+            if x.size > 1 and self._known.first_unseen(x) >= 0:
                 self._dive_order[front] = x
                 front += 1
             else:

@@ -107,13 +107,13 @@ class Branching:
         self._varies_values = varies_values
         self._is_first_run = True
         # The present run.
-        self._kept = vec[Var]()
+        self._hinted_now = vec[Var]()
         self._follows_annotation = False
         #: Whether Booleans of the objective too aim at their best value.
         self._is_greedy = False
         self._vsids_of: CDCL | None = None
         self._relaxation: Relaxation | None = None
-        self._in_kept = _Cursor()
+        self._in_hinted = _Cursor()
         self._in_first = _Cursor()
         self._in_annotation = _Cursor()
 
@@ -146,7 +146,7 @@ class Branching:
         self._vsids_of = cdcl if kind.decides in (BY_VSIDS, BY_RELAXATION, BY_HINT) else None
         self._relaxation, self._is_greedy = relaxation, turn.runs % 2 == 1
         if self._is_first_run or kind.decides == BY_HINT:
-            self._kept, self._is_first_run = self._hinted, False
+            self._hinted_now, self._is_first_run = self._hinted, False
 
     def is_hinted(self) -> bool:
         return len(self._hinted) > 0
@@ -159,20 +159,20 @@ class Branching:
         self.wdeg.rank_by(False, True)
         self.values.reversed = False
         self._follows_annotation = self.annotation.is_binding
-        self._kept, self._vsids_of, self._relaxation = vec[Var](), None, None
-        self._in_kept.reset()
+        self._hinted_now, self._vsids_of, self._relaxation = vec[Var](), None, None
+        self._in_hinted.reset()
         self._in_first.reset()
         self._in_annotation.reset()
 
     def backtrack(self, level: i64) -> None:
-        self._in_kept.backtrack(level)
+        self._in_hinted.backtrack(level)
         self._in_first.backtrack(level)
         self._in_annotation.backtrack(level)
 
     def choose(self, decisions: Facts) -> bool:
         """Add the next decision to a list. False if nothing is left to decide."""
         level = self.store.level
-        if len(self._kept) and self._keep_value(decisions):
+        if len(self._hinted_now) and self._follow_hint(decisions):
             return True
         if len(self._first) and self._in_first.skip_fixed(self._first, level):
             self._try_value(self._first[self._in_first.at], decisions)
@@ -191,16 +191,16 @@ class Branching:
         self._try_value(x, decisions)
         return True
 
-    def _keep_value(self, decisions: Facts) -> bool:
-        best, at = self.values.best, self._in_kept.at
-        while at < len(self._kept):
-            x = self._kept[at]
+    def _follow_hint(self, decisions: Facts) -> bool:
+        best, at = self.values.best, self._in_hinted.at
+        while at < len(self._hinted_now):
+            x = self._hinted_now[at]
             if x.size > 1 and x.contains(best[x.index]):
                 decisions.add(x.index, EQUAL, best[x.index])
                 break
             at += 1
-        self._in_kept.move(at, self.store.level)
-        return at < len(self._kept)
+        self._in_hinted.move(at, self.store.level)
+        return at < len(self._hinted_now)
 
     def _try_value(self, x: Var, decisions: Facts) -> None:
         value = self.values.choose(x)

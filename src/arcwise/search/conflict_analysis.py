@@ -13,7 +13,7 @@ from arcwise.engine.tracing import Tracer
 from arcwise.engine.trail import DECISION
 from arcwise.engine.variable import Var
 from arcwise.propagators.clauses import HEADER, SIZE, clauses_of
-from arcwise.propagators.literals import NOT_SOLE
+from arcwise.propagators.literals import MANY_VALUED
 
 _NONE: Final = -1
 _DROPPED: Final = -2
@@ -232,7 +232,7 @@ class ConflictAnalysis:
                 continue
             held = i64(clauses.arena[clause + HEADER + place]) ^ 1
             position = i64(literals.fixed_at[held >> 1])
-            if position == NOT_SOLE:
+            if position == MANY_VALUED:
                 literals.add_fact(held, reason.facts)
             elif position >= reason.floor:
                 self._count_level(position)
@@ -330,7 +330,7 @@ class ConflictAnalysis:
                 continue
             held = i64(clauses.arena[clause + HEADER + place]) ^ 1
             position = i64(literals.fixed_at[held >> 1])
-            if position == NOT_SOLE:
+            if position == MANY_VALUED:
                 literals.add_fact(held, reason.facts)
                 continue
             self._effort -= 1

@@ -191,7 +191,7 @@ class Search:
     def run(self, work_limit: i64) -> i64:
         """Go on from an unexplored node. A run that ends unfinished stops at another such."""
         store, restarts, before = self.store, self._restarts, self.dead_ends
-        relaxation, judge = self._relaxation, self._restarts_by_lbd
+        relaxation, by_lbd = self._relaxation, self._restarts_by_lbd
         while True:
             if store.level < self._assumptions.count:
                 since = store.trail.length
@@ -216,7 +216,7 @@ class Search:
                 return UNFINISHED
             if restarts is not None and restarts.is_due(self.dead_ends - before):
                 return UNFINISHED
-            if judge is not None and store.level > self.floor and judge.wants_restart():
+            if by_lbd is not None and store.level > self.floor and by_lbd.wants_restart():
                 self.backtrack(self.floor)
 
     def decide(self) -> bool:

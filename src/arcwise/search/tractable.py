@@ -8,7 +8,7 @@ from mypy_extensions import i64
 from arcwise.base.bits import zeros
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
-from arcwise.propagators.components import Components
+from arcwise.propagators.strong_components import StrongComponents
 
 
 def take_least_values(store: Store, variables: list[Var]) -> bool:
@@ -43,7 +43,7 @@ def solve_two_sat(count: i64, nogoods: list[int]) -> list[int] | None:
         targets[ends[values[i]]] = values[i ^ 1] ^ 1
         ends[values[i]] += 1
 
-    graph = Components(2 * count)
+    graph = StrongComponents(2 * count)
     for node in range(2 * count):
         for edge in range(ends[node - 1] if node else i64(0), ends[node]):
             graph.add_edge(targets[edge])

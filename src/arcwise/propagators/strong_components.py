@@ -11,7 +11,7 @@ from arcwise.base.bits import zeros
 
 
 @final
-class Components:
+class StrongComponents:
     """Tarjan's algorithm (1972) without recursion, in O(nodes + edges).
 
     Give the graph node by node with `add_edge` and `end_node`, then call `find`. Components are

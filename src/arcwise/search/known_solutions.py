@@ -18,7 +18,7 @@ _MOST_WORDS: Final = 1 << 20
 
 
 @final
-class Coverage(ValueOrder):
+class KnownSolutions(ValueOrder):
     """The values of some variables that solutions have shown. It prefers the others.
 
     A solution is kept as a row of words: a bit for each value of a listed variable, and a whole

@@ -87,7 +87,7 @@ class Signs:
         self.z = z
 
 
-class OnBoxes(Propagator):
+class IntervalPropagator(Propagator):
     """Narrows each case of signs to its own fixpoint, and keeps the hull (Apt and Zoeteweij 2007).
 
     The rounds leave nothing on the trail. A reason is the bounds of the time, less each one
