@@ -1,4 +1,4 @@
-"""Bit tricks on signed 64-bit words, written so that bit 63 behaves alike compiled and not."""
+"""Arrays of signed 64-bit words, and bit tricks in which bit 63 acts alike compiled and not."""
 
 from typing import Final
 

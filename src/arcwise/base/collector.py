@@ -1,4 +1,4 @@
-"""Sparing the garbage collector useless work."""
+"""Pausing Python's garbage collector while a model or an engine is built."""
 
 import gc
 

@@ -1,4 +1,4 @@
-"""The sizes past which arcwise refuses a model."""
+"""The sizes past which arcwise refuses a model, and the refusal when memory or stack runs out."""
 
 from __future__ import annotations
 

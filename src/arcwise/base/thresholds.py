@@ -2,11 +2,11 @@
 
 #: The work of search, in units of `Store.spend`, after which the relaxation is built.
 RELAXATION_WORK = 4_000_000
-#: The same for presolve, after which core-guided search begins.
+#: The work of search after which presolve runs, and then core-guided search begins.
 PRESOLVE_WORK = 1_000_000
 #: Presolve posts the model again, so it also waits for this many times the work of building.
 PRESOLVE_AFTER_BUILDING = 3
-#: The same two for LNS, which lowers the model again.
+#: The work, and the multiple of building's, that LNS waits for: it lowers the model again.
 LNS_WORK = 1_000_000
 LNS_AFTER_BUILDING = 2
 #: The work after which LNS hands its best solution over.

@@ -47,8 +47,10 @@ def _holds(runs: Runs, index: int) -> bool:
 
 @final
 class Circuit:
-    """A leaf allows a variable some values. The children of an AND share no variable, and those
-    of an OR have the same variables and share no solution. Children come before their parents.
+    """A graph of AND and OR nodes over leaves, each of which allows a variable some values.
+
+    The children of an AND share no variable, and those of an OR have the same variables and share
+    no solution. Children come before their parents.
     """
 
     def __init__(self) -> None:
@@ -67,7 +69,7 @@ class Circuit:
         self._key = Key()
 
     def size(self) -> i64:
-        """Its edges."""
+        """The number of edges."""
         return len(self._children)
 
     def leaf(self, x: Var) -> i64:

@@ -54,7 +54,9 @@ class _Component:
 
 @final
 class Counter:
-    """After each decision and its propagation, what is left falls into components, whose counts
+    """A model counter with component caching.
+
+    After each decision and its propagation, what is left falls into components, whose counts
     multiply (Bayardo and Pehoushek 2000) and are cached (Bacchus, Dalmao and Pitassi 2003).
 
     It branches within the first of the `clusters` that is open. It learns no clauses, and the
@@ -173,8 +175,9 @@ class Counter:
         return size <= _MOST_HELPER_VALUES and (is_existential or role != HIDDEN)
 
     def _likeliest_to_fail(self, component: _Component, first: i64) -> i64:
-        """Of a member's cluster. Only where dead ends are common is that worth the cache hits of a
-        fixed order.
+        """The member of `first`'s cluster with most failures for its size.
+
+        Only where dead ends are common is that worth losing the cache hits of a fixed order.
         """
         members, variables, failures = (
             self._splitter.members,

@@ -29,7 +29,7 @@ _MOST_PAIRS: Final = 1 << 22
 
 @final
 class Hypergraph:
-    """Read from all that has been posted on a store, at its propagated root."""
+    """The clauses and residuals of all that is posted on a store, at its propagated root."""
 
     def __init__(self, store: Store, flats: list[FlatModel]) -> None:
         self.store = store

@@ -15,13 +15,13 @@ ENTRY_BYTES: Final = 130
 
 @final
 class Key:
-    """Each item shows where it ends, so equal keys mean equal items. No hash is trusted."""
+    """A cache key in the making. Each item shows where it ends, so equal keys mean equal items."""
 
     def __init__(self) -> None:
         self.data = BytesWriter()
 
     def put(self, number: i64) -> None:
-        """One that is 0 or more, seven bits to a byte."""
+        """Write a number, 0 or more, as a varint: seven bits to a byte."""
         while number > 127:
             self.data.append(u8(number & 127 | 128))
             number >>= 7

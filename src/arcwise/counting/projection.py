@@ -29,8 +29,10 @@ Definition = tuple[Var, list[Var]]
 def roles(
     graph: Hypergraph, shown: list[Var], kept: list[Var], definitions: list[Definition]
 ) -> vec[i64]:
-    """By the variables' numbers. Defined variables are found as by Lagniez, Lonca and Marquis
-    (2016), but only from single constraints and gates, in linear time.
+    """`SHOWN`, `DEFINED` or `HIDDEN`, by the variables' numbers.
+
+    Defined variables are found as by Lagniez, Lonca and Marquis (2016), but only from single
+    constraints and gates, in linear time.
 
     A total that is in nothing but its equation leaves the graph, unless it is to be `kept`: the
     sum then only has to stay within its range, and soon cannot fail to.
@@ -50,7 +52,7 @@ def roles(
 
 
 def _lone_totals(graph: Hypergraph, kept: set[Var]) -> dict[Var, int]:
-    """At most one of each equation, with that one's place among the residuals."""
+    """The totals that are in only their equation, at most one of each, with that one's place."""
     uses = zeros(len(graph.store.variables))
     for number in graph.owners:
         uses[number] += 1

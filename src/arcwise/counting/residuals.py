@@ -44,7 +44,7 @@ class Residual:
         return self.describe(key, is_filtered)
 
     def describe(self, key: Key, is_filtered: bool) -> bool:
-        """The same once its guard is seen to. It `is_filtered` unless that is still open."""
+        """As `is_live`, but for the guard. It `is_filtered` unless its guard is still open."""
         put_fixed(self._operands, key)
         return True
 

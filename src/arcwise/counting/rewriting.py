@@ -16,6 +16,7 @@ _MOST_TRANSITIONS: Final = 50_000
 
 
 def for_counting(rules: Rules, budget: Budget) -> Rules:
+    """The rules with each automaton made deterministic, unless it would grow too large."""
     automata: dict[Automaton, Automaton] = {}
     parts: list[Constraint | Excerpt] = []
     for part in budget.polling(rules.parts):

@@ -68,7 +68,7 @@ class SortedTable:
 
 @final
 class Table(Residual):
-    """New domains cost O(values * rows / 64 + live cells), and known ones O(arity).
+    """A table's residual: O(values * rows / 64 + live cells) for new domains, else O(arity).
 
     An automaton is a chain of these, so its residual is the set of states that are left.
     """

@@ -1,4 +1,4 @@
-"""What is waiting to be propagated."""
+"""The propagation queue: ring buffers of the variables and propagators that wait."""
 
 from __future__ import annotations
 

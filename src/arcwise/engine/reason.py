@@ -15,11 +15,12 @@ from arcwise.engine.variable import Var
 
 @final
 class Reason:
-    """The question is `var`, `kind` and `value`, asserted with `payload` at `position`.
+    """A lazy explanation: the question put to a propagator, and the facts of its answer.
 
-    It has the kind that was asserted, but a bound may be weaker. When a failure is to be
-    explained, only `position` counts. The methods that read domains show them as they were then,
-    and every fact of the answer must have held then.
+    The question is `var`, `kind` and `value`, asserted with `payload` at `position`. It has the
+    kind that was asserted, but a bound may be weaker. When a failure is to be explained, only
+    `position` counts. The methods that read domains show them as they were then, and every fact of
+    the answer must have held then.
     """
 
     def __init__(self, trail: Trail) -> None:

@@ -31,7 +31,9 @@ from arcwise.engine.watchers import Watchers
 _FEW_MOVES: Final = 1000
 #: Units of work, each some tens of nanoseconds, between two looks at the clock and Ctrl-C.
 _WORK_BETWEEN_CHECKS: Final = 50_000
+#: The changed variables among which the one with the fewest values goes first.
 _MOST_COMPARED: Final = 16
+#: The most turns in a row that a redundant propagator misses.
 _LONGEST_REST: Final = 31
 
 
@@ -60,6 +62,7 @@ class Store:
         self.refused: Change | None = None
         #: The one `Change` that every refusal fills in, so that failing allocates nothing.
         self._refusal: Change | None = None
+        #: The clauses, if there are any. They read the trail, and have no watchers.
         self.reader: TrailReader | None = None
         #: Only propagators of a priority below this one run. The others stay queued.
         self.priorities: i64 = PRIORITIES
@@ -410,6 +413,7 @@ class Store:
                 return False
 
     def _run_spare(self, propagator: Propagator) -> bool:
+        """Run a redundant propagator. The longer it prunes nothing, the more turns it misses."""
         length = self.trail.length
         alive = self._run(propagator)
         is_vain = alive and self.trail.length == length

@@ -97,7 +97,7 @@ class Trail:
         return self.changes.old_hi(at) <= value
 
     def _history(self, x: Var) -> _History:
-        """It is brought up to date only now, when it is wanted."""
+        """The positions of a variable's changes, brought up to date only when they are wanted."""
         history = self._histories.get(x.index)
         if history is None:
             history = self._histories[x.index] = _History()

@@ -35,7 +35,8 @@ _BOTH: Final = vec[i64]([3])
 @final
 @mypyc_attr(acyclic=True)
 class Var:
-    """The initial values are numbered in increasing order, and `first`..`last` may be present.
+    """A domain, as a bitset or as bounds and holes. Its initial values are numbered in increasing
+    order, and those from `first` to `last` may be present.
 
     A listed variable says which by the bits of `words`. Only the words from that of `first` to
     that of `last` are kept exact, so any change of domain rewrites one word. A wide variable has
@@ -187,19 +188,19 @@ class Var:
         return index
 
     def count_within(self, first: i64, last: i64) -> i64:
-        """The same as `_count_directly`, by counting what lies outside if that is far less."""
+        """How many values are present from one present index to another.
+
+        It counts those that lie outside instead, if that is far quicker.
+        """
         if self.size == self.last - self.first + 1:
             return last - first + 1
         if 2 * (last - first) < self.last - self.first + 256:
             return self._count_directly(first, last)
-        below, above = (
-            self._count_directly(self.first, first),
-            self._count_directly(last, self.last),
-        )
+        below = self._count_directly(self.first, first)
+        above = self._count_directly(last, self.last)
         return self.size + 2 - below - above
 
     def _count_directly(self, first: i64, last: i64) -> i64:
-        """How many values are present from one present index to another."""
         if self.size == self.last - self.first + 1:
             return last - first + 1
         gaps = self.gaps

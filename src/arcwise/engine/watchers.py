@@ -12,7 +12,7 @@ from arcwise.engine.propagator import Propagator
 
 @final
 class Watchers:
-    """The store keeps one for each variable that a propagator watches. Clauses need none."""
+    """One variable's watchers, by event. Only a variable that a propagator watches has them."""
 
     def __init__(self) -> None:
         self.on_lo = vec[Propagator]()

@@ -21,6 +21,8 @@ class AllDifferent(NamedTuple):
 
 
 class DistinctRows(NamedTuple):
+    """No two rows of `width` cells are equal."""
+
     cells: list[int]
     width: int
 
@@ -121,7 +123,7 @@ class Circuit(NamedTuple):
 
 
 class Cycles(NamedTuple):
-    """The same with `number` cycles, self loops included."""
+    """A permutation of distinct successors has `number` cycles, self loops included."""
 
     successors: list[int]
     number: int

@@ -49,7 +49,7 @@ class Checked(NamedTuple):
 
 
 class LazyCall(NamedTuple):
-    """The same for a `lazy_predicate` on listed variables, which says what the fields mean."""
+    """Distinct listed variables pass a `lazy_predicate`, which says what the fields mean."""
 
     scope: list[int]
     function: Callable[..., object]
@@ -82,7 +82,7 @@ class RuleAlone(NamedTuple):
 
 
 class Completion(NamedTuple):
-    """It repeats a rule, to ask for a support of every value or, with `orders`, of every bound.
+    """A rule again, to ask for a support of every value or, with `orders`, of every bound.
 
     `orders` lists the codes of each variable that is no integer, from the least value up.
     """

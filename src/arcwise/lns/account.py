@@ -21,7 +21,9 @@ _LEAST_PART: Final = 0.3
 
 
 class Account:
-    """Successes buy credit to fail on. They buy less while a proof looks near: while the search's
+    """The record of LNS's work and successes, from which its share follows.
+
+    Successes buy credit to fail on. They buy less while a proof looks near: while the search's
     clauses span few levels, or its bound has of late closed much of the gap.
     """
 

@@ -16,7 +16,7 @@ Choose = Callable[["Chooser", list[Var], int], list[Var]]
 
 
 class Chooser:
-    """Each public method chooses about `count` of some variables."""
+    """The destroy operators. Each public method chooses about `count` of some variables to free."""
 
     def __init__(self, structure: Structure, random: Random) -> None:
         self.structure, self.random = structure, random

@@ -20,7 +20,7 @@ _FEW_VALUES: Final = 16
 class Neighbourhood:
     """Frees some of its variables, and keeps the values of the rest.
 
-    Its size adapts, so that about half of its searches finish (Laborie and Godard 2007).
+    Its size adapts, so that about half of its searches finish.
     """
 
     def __init__(self, variables: list[Var], choose: Choose, promise: float) -> None:
@@ -64,7 +64,7 @@ class TrueBooleans(Neighbourhood):
 
 
 class NearbyValues(Neighbourhood):
-    """All variables stay near their values. Its size is the root of the part of each range."""
+    """All variables stay near their values: within the part `size ** 2` of each one's range."""
 
     def draw(self, chooser: Chooser) -> tuple[list[Fact], list[Var]]:
         facts = list[Fact]()
@@ -104,7 +104,7 @@ class PartialOrder(Neighbourhood):
 def neighbourhoods(
     chooser: Chooser, cost: View, cost_terms: Collection[Var]
 ) -> list[Neighbourhood]:
-    """Call it at the root, once the chooser has a solution."""
+    """The kinds that suit a model. Call it at the root, once the chooser has a solution."""
     structure, found = chooser.structure, list[Neighbourhood]()
     everything = [x for x in structure.variables if x not in cost_terms] or structure.variables
     families = [everything, *(each for each in structure.families if len(each) != len(everything))]
@@ -143,7 +143,10 @@ def _of_family(family: list[Var], promise: float, chooser: Chooser) -> list[Neig
 def _promises(
     families: list[list[Var]], chooser: Chooser, cost: View, cost_terms: Collection[Var]
 ) -> list[float]:
-    """The decisions of a model are a small family whose values settle the cost and most else."""
+    """How much each family is expected to gain.
+
+    The decisions of a model are a small family whose values settle the cost and most else.
+    """
     store, values = chooser.structure.store, chooser.values
     value = cost.scale * values[cost.var.index] + cost.offset
     fixed = []

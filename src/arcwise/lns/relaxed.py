@@ -19,7 +19,7 @@ _DEAD_ENDS_IN_A_RUN: Final = 15
 
 
 class LocalRelaxation(Relaxation):
-    """Takes part in the searches for which it is switched on. Create it at the root."""
+    """Branch and cut for the neighbourhoods in which it is switched on. Create it at the root."""
 
     def __init__(self, store: Store, flats: list[FlatModel], cost: View) -> None:
         self._store, self._solver = store, BranchAndCut(store, flats, cost)

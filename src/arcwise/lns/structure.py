@@ -25,9 +25,10 @@ _LAST_INDEX: Final = r"(\d+)\D*$"
 
 
 class Structure:
-    """Read it at the propagated root. It leaves out the variables that are fixed there.
+    """A model's families of variables, constraint graph, orderings, resources and circuits.
 
-    `weights` are those of the cost as a sum.
+    Read it at the propagated root. It leaves out the variables that are fixed there. `weights` are
+    those of the cost as a sum.
     """
 
     def __init__(self, lowered: Lowered, objective: Expression, weights: dict[Var, int]) -> None:

@@ -1,4 +1,4 @@
-"""Large neighbourhood search (Shaw 1998) with simulated annealing (Ropke and Pisinger 2006)."""
+"""Adaptive LNS (Shaw 1998; Ropke and Pisinger 2006), with simulated annealing."""
 
 from __future__ import annotations
 

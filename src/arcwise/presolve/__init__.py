@@ -1,1 +1,1 @@
-"""From one flat form to a simpler one that has the same solutions, for search only."""
+"""From one flat form to a simpler one, for search only. Only dual fixing loses solutions."""

@@ -13,7 +13,7 @@ from arcwise.propagators.member import Member
 
 
 def fix_dominated(problem: Problem, cost: View | None) -> None:
-    """It loses solutions, but keeps a best one (Achterberg et al. 2020).
+    """Fix such variables. That loses solutions, but keeps a best one (Achterberg et al. 2020).
 
     The store's propagators show which variables the global constraints have.
     """

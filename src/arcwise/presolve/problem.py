@@ -19,7 +19,7 @@ class Clause(NamedTuple):
 
 
 class Sum(NamedTuple):
-    """As a linear entry of the flat form."""
+    """A linear entry of the flat form, unpacked."""
 
     kind: int
     weights: dict[Var, int]

@@ -51,7 +51,10 @@ class _Classes:
 
 
 def substitute(problem: Problem) -> None:
-    """The equations that make the classes stay, so every variable still gets its value."""
+    """Rewrite sums and clauses over one variable of each class.
+
+    The equations that make the classes stay, so every variable still gets its value.
+    """
     classes, sums, clauses = _Classes(), problem.sums, problem.clauses
     defining = {
         id(each) for each in sums if _may_define(each) and classes.join(each.weights, each.constant)
@@ -69,7 +72,10 @@ def substitute(problem: Problem) -> None:
 
 
 def _may_define(total: Sum) -> bool:
-    """It has to pass on holes too, or the other constraints on its variables would see less."""
+    """Whether an equation may join two classes.
+
+    It has to pass on holes too, or the other constraints on its variables would see less.
+    """
     return (
         total.kind == form.EQUAL_BY_VALUE
         and len(total.weights) == 2

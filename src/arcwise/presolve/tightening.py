@@ -12,7 +12,7 @@ from arcwise.presolve.problem import Problem, Sum, at_most
 
 
 def tighten(problem: Problem) -> None:
-    """Savelsbergh 1994; Achterberg et al. 2020. Linear in the sums."""
+    """Simplify each sum, in linear time (Savelsbergh 1994; Achterberg et al. 2020)."""
     sums, problem.sums = problem.sums, []
     for total in sums:
         problem.store.spend(10 * len(total.weights))
@@ -47,7 +47,7 @@ def _add_inequality(total: Sum, problem: Problem) -> None:
 
 
 def _add_equation(total: Sum, problem: Problem) -> None:
-    """Or its denial."""
+    """Add an `==` or a `!=` in lowest terms, or as a clause if it has under two terms."""
     (least, most), divisor = span(total.weights), gcd(*total.weights.values())
     is_denied = total.kind == NOT_EQUAL
     is_possible = least <= total.constant <= most and total.constant % (divisor or 1) == 0

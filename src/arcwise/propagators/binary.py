@@ -58,8 +58,8 @@ def _most_conflicts(relation: Relation, slots: vec[i64], others: vec[i64]) -> i6
 class Arc(Propagator):
     """Removes the values of `target` that have no support in `source`.
 
-    AC3 on words with residues (Lecoutre and Vion 2008): O(d^2 / 64) a revision. It sleeps while
-    `source` has more values than any one value has conflicts (Boussemart et al. 2004).
+    AC3bit+rm, on words with residues (Lecoutre and Vion 2008): O(d^2 / 64) a revision. It sleeps
+    while `source` has more values than any one value has conflicts (Boussemart et al. 2004).
     """
 
     def __init__(
@@ -173,6 +173,8 @@ class Arc(Propagator):
 
 @final
 class _Spoke:
+    """What a `_Fan` reads of one arc."""
+
     def __init__(self, arc: Arc, target: Var, rows: vec[i64]) -> None:
         self.cause = arc.index
         self.wake_size = arc.wake_size

@@ -1,4 +1,4 @@
-"""Global cardinality over distinct listed variables."""
+"""The global cardinality constraint (GCC), over distinct listed variables."""
 
 from __future__ import annotations
 

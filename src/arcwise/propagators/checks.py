@@ -14,6 +14,8 @@ from arcwise.base.packed_table import ANY_CODE
 
 
 class Check:
+    """A test of one tuple."""
+
     def __init__(self, cost: i64) -> None:
         #: The work of one call, in the units of `Store.spend`.
         self.cost = cost

@@ -96,7 +96,7 @@ class Clauses(TrailReader):
             self._add_distinct(adding, count, rule, glue)
 
     def _add_distinct(self, literals: vec[i64], count: i64, rule: i64, glue: i64) -> None:
-        """The same for literals, of which no two are equal or opposite."""
+        """As `add`, for literals of which no two are equal or opposite."""
         truth = self.literals.truth
         left: i64 = 0
         for i in range(count):

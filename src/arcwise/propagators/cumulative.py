@@ -1,4 +1,4 @@
-"""Tasks on a resource. Open variables are distinct, and only a start may be negative.
+"""The cumulative constraint. Open variables are distinct, and only a start may be negative.
 
 A task is taken at its least duration and demand, and the resource at its greatest capacity.
 """
@@ -34,6 +34,8 @@ _MOST_STEPS: Final = 8
 
 
 class _Resource(Propagator):
+    """Tasks that share a resource: what time-tabling and overload checking have in common."""
+
     def __init__(
         self, starts: list[Var], durations: list[Var], demands: list[Var], capacity: Var
     ) -> None:
@@ -62,7 +64,7 @@ class _Resource(Propagator):
 class TimeTable(_Resource):
     """Time-tabling, with the pointwise reasons of Schutt et al. 2011.
 
-    The parts of tasks that run wherever they start make a profile, which the others have to fit.
+    The tasks' compulsory parts, which run wherever they start, make a profile that all must fit.
     An optional task that fits nowhere becomes absent.
     A run costs O(n log n), and O(n) for each task that may not fit; never more for a long horizon.
     """
@@ -323,10 +325,11 @@ class TimeTable(_Resource):
 
 @final
 class OverloadCheck(_Resource):
-    """Fails if the tasks inside a window need more than it holds (Wolf and Schrader 2005).
+    """Overload checking (Wolf and Schrader 2005); O(n log n) a run.
 
-    An optional task that would make them so becomes absent. O(n log n) a run.
-    The capacity times any time has to fit 60 bits, as has the total energy.
+    It fails if the tasks inside a window need more than it holds, and an optional task that would
+    make them so becomes absent. The capacity times any time has to fit 60 bits, as has the total
+    energy.
     """
 
     def __init__(

@@ -18,10 +18,11 @@ _SEVERAL_WAYS: Final = -2
 
 @final
 class Diffn(NoOverlap):
-    """For boxes too many to have Booleans for each pair; O(nk) for each box that has changed.
+    """Keeps boxes apart in pairs, where they are too many to have Booleans for each pair.
 
-    Where two boxes that cannot pass each other have one way left to lie apart, it is enforced.
-    `starts` and `lengths` go box by box, and a position in them is called a side.
+    Where two boxes that cannot pass each other have one way left to lie apart, it is enforced:
+    O(nk) for each box that has changed. `starts` and `lengths` go box by box, and a position in
+    them is called a side.
     """
 
     def __init__(
@@ -30,7 +31,7 @@ class Diffn(NoOverlap):
         super().__init__(starts, lengths)
         self._dimensions = dimensions
         self._zero_ignored = zero_ignored
-        #: The address of a cell for each box: the trail's length when it was last compared.
+        #: A trailed integer for each box: the trail's length when it was last compared.
         self._compared_at: i64 = 0
         self._clash = (i64(0), i64(0))
 

@@ -1,4 +1,4 @@
-"""The item of a list of views that an index picks."""
+"""The element constraint: the item of a list of views that an index picks."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The tree of task energies that the scheduling propagators share."""
+"""The theta-lambda tree of task energies, for edge-finding and overload checking."""
 
 from __future__ import annotations
 

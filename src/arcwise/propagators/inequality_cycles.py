@@ -53,7 +53,7 @@ def refute_cycle(store: Store) -> list[tuple[Var, int, int]] | None:
     """Facts that contradict the inequalities behind the latest change, if those form a cycle.
 
     It follows each bound back to the latest one that it came from, and adds up the inequalities
-    on the way so that those variables cancel (Fourier 1826). Linear in the size of the cycle.
+    on the way so that those variables cancel: Fourier-Motzkin elimination, linear in the cycle.
     """
     cycle = _cycle_before(store, store.trail.length - 1)
     total: dict[Var, int] = {}

@@ -88,7 +88,9 @@ class Signs:
 
 
 class IntervalPropagator(Propagator):
-    """Narrows each case of signs to its own fixpoint, and keeps the hull (Apt and Zoeteweij 2007).
+    """Bounds filtering of `z = f(x, y)` by interval arithmetic (Apt and Zoeteweij 2007).
+
+    It narrows each case of signs to its own fixpoint, and keeps the hull.
 
     The rounds leave nothing on the trail. A reason is the bounds of the time, less each one
     without which the opposite of the fact is still refuted. The views may share variables.

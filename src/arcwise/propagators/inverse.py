@@ -1,4 +1,4 @@
-"""One direction of a channel between two lists of positions."""
+"""One direction of the inverse constraint, which channels two lists of positions."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ class Inverse(Propagator):
     def __init__(self, items: list[Var], others: list[Var]) -> None:
         super().__init__(list(dict.fromkeys(items + others)), LINEAR_TIME, False)
         self._items, self._others = vec[Var](items), vec[Var](others)
-        #: The first of the cells that hold the size of each of the others when it was last read.
+        #: Trailed integers: the size of each of the others when it was last read.
         self._sizes: i64 = 0
 
     def attach(self, store: Store) -> None:

@@ -26,6 +26,8 @@ _TAIL_START: Final = 3  # those after the first and before this one are fixed
 
 
 class _Linear(CycleAware):
+    """A weighted sum and a constant, with the terms in order of decreasing range."""
+
     def __init__(self, coefficients: list[int], scope: list[Var], constant: i64) -> None:
         # The terms that range most come first: filtering can stop early, and search favours them.
         count = len(scope)

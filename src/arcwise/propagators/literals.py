@@ -72,7 +72,10 @@ def initial_truth(x: Var, kind: i64, value: i64) -> i64:
 
 @final
 class Literals:
-    """An even literal says `x >= v` or `x == v`, and `literal ^ 1` is its negation.
+    """The literals of lazy clause generation, and their truth.
+
+    An even literal says `x >= v` or `x == v`, and `literal ^ 1` is its negation. The two are an
+    atom, whose number is `literal >> 1`.
 
     A variable with two values has one pair of literals. A truth is filed under a trail position
     of the level at which it arose, and forgotten with it.
@@ -81,7 +84,7 @@ class Literals:
     def __init__(self, store: Store) -> None:
         self._store = store
         self.truth = vec[u8]()
-        #: For each pair, whether its even literal was true when it last had a truth.
+        #: Phase saving: for each pair, whether its even literal was true when it last had a truth.
         self.was_true = vec[u8]()
         #: What each pair of literals says, as the fact of the even one.
         self.atoms = Facts()

@@ -35,7 +35,9 @@ _LONG_RUN: Final = 16
 
 
 class _Matching(Propagator):
-    """A Hall set is k terms with k values between them, which no other term can then take.
+    """What the two matching propagators share: which terms take part, and Hall sets as reasons.
+
+    A Hall set is k terms with k values between them, which no other term can then take.
 
     A run that prunes notes its matching. The Hall set behind a removal is found from that on
     demand, by following the removed value to its owner, and the owner's values to theirs.
@@ -195,7 +197,7 @@ class _Matching(Propagator):
 
 @final
 class WordMatching(_Matching):
-    """For values within 64 consecutive integers, so that a set of them is one word.
+    """Matching for values within 64 consecutive integers, so that a set of them is one word.
 
     A run costs O(n) operations on words for each lost match, and O(n^2) for the components.
     """
@@ -323,7 +325,7 @@ def _shifted(word: i64, places: i64) -> i64:
 
 @final
 class GraphMatching(_Matching):
-    """For any values. A run costs O(edges) for each lost match, and as much for the components.
+    """Matching for any values: O(edges) for each lost match, and as much for the components.
 
     An edge leads to a value, by its number, or to a block of values, by a negative number. Blocks
     are the inner nodes of a segment tree, so an unbroken run of d values takes O(log d) edges.

@@ -29,7 +29,7 @@ class ValueCount(Propagator):
         self._result = result
         #: The fixed items, with their values as keys.
         self._fixed = Ranking(len(items))
-        #: A cell for each item: whether its value has been removed from the open ones.
+        #: A trailed integer for each item: whether its value has been removed from the open ones.
         self._avoided: i64 = 0
 
     def attach(self, store: Store) -> None:

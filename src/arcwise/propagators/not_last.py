@@ -18,10 +18,10 @@ from arcwise.propagators.ranking import Ranking
 
 @final
 class NotLast(NoOverlap):
-    """A task that cannot wait for all of a set ends before the last of those starts (Baptiste and
-    Le Pape 1996). It takes tasks at their least length; O(n²) a run.
+    """The not-last rule (Baptiste and Le Pape 1996), on least lengths; O(n²) a run.
 
-    If `mirrored`, time runs backwards, which gives the not-first rule.
+    A task that cannot wait for all of a set ends before the last of those starts. If `mirrored`,
+    time runs backwards, which gives the not-first rule.
     """
 
     def __init__(self, starts: list[Var], lengths: list[Var], mirrored: bool) -> None:

@@ -1,4 +1,4 @@
-"""Items of fixed sizes in bins with variable loads. Open variables are distinct."""
+"""Bin packing: items of fixed sizes in bins with variable loads. Open variables are distinct."""
 
 from __future__ import annotations
 

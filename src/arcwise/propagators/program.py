@@ -40,7 +40,7 @@ REMAINDER: Final = 24
 
 @final
 class Program(Check):
-    """Whoever writes the code has made sure that no result can leave 64 bits."""
+    """An integer expression as bytecode. Its author has made sure that no result leaves 64 bits."""
 
     def __init__(self, code: list[int]) -> None:
         super().__init__(1 + len(code) // 32)

@@ -12,7 +12,10 @@ from arcwise.engine.store import Store
 
 @final
 class ReasonStack:
-    """A stack of integers that backtracking cuts back. An address in it serves as a payload."""
+    """A stack of integers that backtracking cuts back.
+
+    What a propagator puts on it for one pruning is a note, whose address serves as the payload.
+    """
 
     def __init__(self) -> None:
         self.values = vec[i64]()

@@ -1,4 +1,4 @@
-"""Cycles in a graph given by distinct successor variables, which all-different keeps apart."""
+"""The circuit constraint, and counting cycles, on successors that all-different keeps apart."""
 
 from __future__ import annotations
 
@@ -20,7 +20,10 @@ _IN_RANGE: Final = -1
 
 
 class _Graph(Propagator):
-    """A chain is a longest path of fixed arcs, from its head to a tail whose successor is open."""
+    """A graph with a successor variable for each node.
+
+    A chain is a longest path of fixed arcs, from its head to a tail whose successor is open.
+    """
 
     def __init__(self, successors: list[Var], others: list[Var], priority: i64) -> None:
         super().__init__(successors + others, priority, False)
@@ -60,9 +63,9 @@ class _Graph(Propagator):
 
 @final
 class NoSubtour(_Graph):
-    """No chain closes while a node outside it has to be on the circuit (Caseau, Laburthe 1997).
+    """Subtour elimination (Caseau and Laburthe 1997); O(n) a run.
 
-    O(n) a run.
+    No chain closes while a node outside it has to be on the circuit.
     """
 
     def __init__(self, successors: list[Var]) -> None:
@@ -179,7 +182,10 @@ class Connected(_Graph):
 
 @final
 class CycleCount(_Graph):
-    """Beside the closed cycles, the chains make at least one and at most one each; O(n) a run."""
+    """Bounds on the number of cycles; O(n) a run.
+
+    Beside the closed cycles, the chains make at least one and at most one each.
+    """
 
     def __init__(self, successors: list[Var], count: Var) -> None:
         super().__init__(successors, [count], LINEAR_TIME)

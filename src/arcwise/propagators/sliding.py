@@ -19,7 +19,7 @@ _MOST_WALKED: Final = 1 << 16
 
 
 class Slider:
-    """It knows a rule well enough to say where a variable can go while the others stay."""
+    """Turns one support of a rule into many: where a variable can go while the others stay."""
 
     def __init__(self) -> None:
         #: The work that sliding may still take. Values that it covers earn more.

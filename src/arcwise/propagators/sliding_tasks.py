@@ -54,6 +54,8 @@ class _TaskSlider(Slider):
 
 @final
 class BoxSlider(_TaskSlider):
+    """Slides the tasks or boxes of `no_overlap`, one axis at a time."""
+
     def __init__(
         self, operands: list[Program], places: list[int], dimensions: i64, zero_ignored: bool
     ) -> None:
@@ -92,6 +94,8 @@ class BoxSlider(_TaskSlider):
 
 @final
 class CumulativeSlider(_TaskSlider):
+    """Slides the tasks of `cumulative` along the load of the others."""
+
     def __init__(self, operands: list[Program], places: list[int]) -> None:
         super().__init__(operands, places)
         #: The starts and then the ends of the tasks, and the load after each in order of time.

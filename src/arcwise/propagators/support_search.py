@@ -23,10 +23,10 @@ _OUT_OF_EFFORT: Final = 2
 
 @final
 class SupportSearch(Propagator):
-    """GAC3 with multidirectional residues (Lecoutre and Hemery 2007), on distinct variables.
+    """GAC3rm: GAC3 with multidirectional residues (Lecoutre and Hemery 2007).
 
-    A run tries up to d^(r-1) tuples for each value. Past `effort` units of work it keeps the
-    values that it has not settled, and says so in `gave_up`.
+    The variables are distinct. A run tries up to d^(r-1) tuples for each value. Past `effort` units
+    of work it keeps the values that it has not settled, and says so in `gave_up`.
     """
 
     def __init__(self, check: Check, scope: list[Var], effort: i64) -> None:

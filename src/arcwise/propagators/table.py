@@ -277,7 +277,7 @@ class CompactTable(Propagator):
 
 @final
 class TabularReduction(Propagator):
-    """Simple tabular reduction (Ullmann 2007), for tables whose masks would be too large.
+    """Simple tabular reduction (STR; Ullmann 2007), for tables whose masks would be too large.
 
     A run costs O(arity * live rows).
     """

@@ -127,6 +127,8 @@ def rows_of_function(store: Store, program: Program, domains: list[vec[i64]]) ->
 
 @final
 class _Tuples:
+    """The Cartesian product of some domains, a `row` at a time, in lexicographic order."""
+
     def __init__(self, domains: list[vec[i64]]) -> None:
         self._domains = vec[vec[i64]](domains)
         self._places = zeros(len(domains))

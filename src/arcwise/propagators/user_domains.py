@@ -15,6 +15,8 @@ class EmptiedError(BaseException):
 
 
 class UserDomain:
+    """The values that are left to one variable, as the user's filter is given them."""
+
     def __len__(self) -> int:
         raise NotImplementedError
 
@@ -28,7 +30,7 @@ class UserDomain:
 
 @final
 class ListedValues(UserDomain):
-    """`codes` has the engine's code for each value that is left. Iterating goes over a copy."""
+    """A domain whose `codes` have the engine's code for each value. Iterating goes over a copy."""
 
     def __init__(self, codes: Mapping[Any, int]) -> None:
         self.codes = dict(codes)
@@ -111,9 +113,8 @@ class WideValues(UserDomain):
                 spans += [(run.start, run.stop - 1)] if aligned else []
             else:
                 is_longer = isinstance(run, range) and len(run[: len(self) + 1]) > len(self)
-                numbers = {
-                    as_integer(v) for v in ([v for v in self if v in run] if is_longer else run)
-                }
+                tried = [v for v in self if v in run] if is_longer else run
+                numbers = {as_integer(v) for v in tried}
                 spans += [(each, each) for each in sorted([n for n in numbers if n is not None])]
         self._leave(spans)
 

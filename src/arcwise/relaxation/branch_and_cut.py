@@ -33,10 +33,11 @@ _FEW_CUTS: Final = 10
 
 @final
 class BranchAndCut:
-    """At each node the simplex suggests multipliers, and the exact sum of the rows propagates.
+    """Bounds each node by the linear program (LP), and adds cuts to that.
 
-    That one inequality bounds the cost, refutes the node, fixes by reduced cost, and is the reason
-    for all of it. Create it at the root.
+    The simplex suggests multipliers, and the exact sum of the rows propagates. That one inequality
+    bounds the cost, refutes the node, fixes by reduced cost, and is the reason for all of it.
+    Create it at the root.
     """
 
     def __init__(self, store: Store, flats: list[FlatModel], cost: View | None) -> None:

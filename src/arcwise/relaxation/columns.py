@@ -28,9 +28,10 @@ EXTRA: Final = 5
 
 @final
 class Columns:
-    """Each is an integer: a variable's `VALUE`, the truth of `x >= v` or `x == v`, or an `EXTRA`.
+    """The LP's integer unknowns: a variable's `VALUE`, the truth of a fact, or an `EXTRA`.
 
-    They are made on demand, at the root. A variable with two values has one column for everything.
+    A fact is `x >= v` or `x == v`. They are made on demand, at the root. A variable with two values
+    has one column for everything.
     """
 
     def __init__(self, store: Store) -> None:

@@ -21,8 +21,10 @@ _SMALLEST_TOTAL: Final = 1e-30
 
 @final
 class Combiner:
-    """Rounds the multipliers to integers, so a poor one weakens the sum but cannot falsify it
-    (Neumaier and Shcherbina 2004). Linear in the columns and the rows that are used.
+    """Safe bounds from inexact duals (Neumaier and Shcherbina 2004).
+
+    It rounds the multipliers to integers, so a poor one weakens the sum but cannot falsify it.
+    Linear in the columns and the rows that are used.
     """
 
     def __init__(self, rows: Rows) -> None:

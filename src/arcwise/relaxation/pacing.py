@@ -29,7 +29,7 @@ _TIMES_BUILDING: Final = 4
 
 
 class PacedRelaxation(Relaxation):
-    """Loads HiGHS only once the search has proved not to be quick.
+    """Branch and cut with a share of the work. HiGHS is loaded only once search has proved slow.
 
     Its share then follows how much of the gap the bound at the root closes, how many of the
     dead ends in its runs the simplex finds, and whether they end in solutions.

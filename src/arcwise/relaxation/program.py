@@ -26,7 +26,7 @@ _WORK_PER_CALL: Final = 2_000_000
 
 @final
 class Program:
-    """Makes `sign` times the column `goal` least; with a goal of -1, any point will do."""
+    """The LP that minimises `sign` times the column `goal`. With goal -1, any point will do."""
 
     def __init__(self, rows: Rows, goal: i64, sign: i64) -> None:
         self.rows: Final = rows

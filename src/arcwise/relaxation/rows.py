@@ -23,7 +23,7 @@ _MOST_REACH: Final = 1 << 52
 
 @final
 class Rows:
-    """Each says that a weighted sum of columns equals its bound, or is at most that.
+    """Sparse rows, each a weighted sum of columns that equals its bound or is at most that.
 
     The terms of row `i` lie from `starts[i]` to `starts[i + 1]`. No two rows are the same.
     """

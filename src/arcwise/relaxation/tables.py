@@ -44,7 +44,7 @@ class _Table:
 
 @final
 class Tables:
-    """They come after all other constraints, which decide whose values have columns."""
+    """Gathers tables, and adds their rows last: the other rows decide which values have columns."""
 
     def __init__(self, writer: RowWriter) -> None:
         self._writer = writer

@@ -20,7 +20,7 @@ _MOST_COLUMNS: Final = 30_000
 
 @final
 class RowWriter:
-    """All that it adds holds only while `guard` does, by a big-M term."""
+    """Adds the rows of one `rule`. Under a `guard`, each gets a big-M term that switches it off."""
 
     def __init__(self, columns: Columns) -> None:
         self.columns: Final = columns

@@ -1,4 +1,4 @@
-"""Keeping only the values that are part of a solution."""
+"""The backbone, or minimal domains: only the values that are part of some solution."""
 
 from __future__ import annotations
 

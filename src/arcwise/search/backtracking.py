@@ -21,7 +21,7 @@ _NODES_BETWEEN_REPORTS: Final = 1 << 12
 
 
 class Inference:
-    """Maintains arc consistency (Sabin and Freuder 1994)."""
+    """What is inferred after each assignment. This one is MAC (Sabin and Freuder 1994)."""
 
     def __init__(self, store: Store) -> None:
         self.store = store
@@ -33,6 +33,8 @@ class Inference:
 
 @final
 class SingletonInference(Inference):
+    """Maintains singleton arc consistency (SAC)."""
+
     def __init__(self, store: Store, variables: list[Var]) -> None:
         super().__init__(store)
         self._variables = variables
@@ -55,6 +57,8 @@ class CalledInference(Inference):
 
 @final
 class _Test:
+    """A constraint's check, and the place in its scope of the variable that is assigned `last`."""
+
     def __init__(self, check: Check, scope: list[Var], last: i64) -> None:
         self.check = check
         self.scope = vec[Var](scope)
@@ -64,10 +68,10 @@ class _Test:
 
 @final
 class Checking(Inference):
-    """Tests each constraint once all its variables are assigned.
+    """Backward checking: tests each constraint once all its variables are assigned.
 
-    With `forward`, it instead filters the last variable once all the others are assigned
-    (Haralick and Elliott 1980).
+    With `forward` it is forward checking (Haralick and Elliott 1980), which filters the last
+    variable once all the others are assigned.
     """
 
     def __init__(self, store: Store, variables: list[Var], forward: bool) -> None:

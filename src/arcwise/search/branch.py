@@ -14,7 +14,7 @@ from arcwise.engine.variable import Var
 
 @final
 class Branch:
-    """Its decisions, and the refutations of the decisions that were tried before them."""
+    """The decisions so far, and the refutations of those that were tried before them."""
 
     def __init__(self, store: Store) -> None:
         self._store = store

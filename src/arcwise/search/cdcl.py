@@ -24,8 +24,11 @@ _SMALL_DOMAIN: Final = 64
 
 @final
 class CDCL:
-    """Conflict-driven clause learning (Marques-Silva and Sakallah 1999), by lazy clause generation
-    (LCG; Ohrimenko, Stuckey and Codish 2009): a propagator gives a reason only when asked.
+    """Conflict-driven clause learning (Marques-Silva and Sakallah 1999).
+
+    It learns from propagators by lazy clause generation (LCG; Ohrimenko, Stuckey and Codish 2009),
+    and asks for a reason only when conflict analysis needs it. A clause's glue is its literal block
+    distance (LBD): the number of levels that it spans.
     """
 
     def __init__(self, store: Store) -> None:
@@ -83,7 +86,7 @@ class CDCL:
         return clause
 
     def wants_restart(self) -> bool:
-        """Whether the latest clauses span more levels than usual (Audemard and Simon 2012)."""
+        """Glucose's restarts (Audemard and Simon 2012): whether the latest LBDs are above usual."""
         if self.conflicts < self._calm_until or self._recent_glue < _RESTART_MARGIN * self.glue:
             return False
         self._calm_until = self.conflicts + _LEAST_BETWEEN_RESTARTS

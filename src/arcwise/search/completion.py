@@ -41,6 +41,8 @@ class Effort:
 
 
 class _Completion(Propagator):
+    """A propagator that asks a `RuleEngine` for supports, within a limit of work."""
+
     def __init__(
         self, engine: RuleEngine, scope: list[Var], effort: Effort, name: Callable[[], str]
     ) -> None:

@@ -20,8 +20,10 @@ _TRIES: Final = 3
 
 @final
 class Covering:
-    """Greedy, as AETG with a solver (Cohen, Dwyer and Shi 2008). A solution starts from a set of
-    values that none has yet, and then takes the value that completes most other such sets.
+    """Builds a covering array greedily, as AETG with a solver (Cohen, Dwyer and Shi 2008).
+
+    A solution starts from a set of values that none has yet, and then takes the value that
+    completes most other such sets.
 
     A set is given up only when a search has proved it impossible. Create it at the root, for at
     least `strength` open variables.

@@ -23,11 +23,12 @@ _MOST_SCANNED: Final = 400
 
 @final
 class DomWDeg:
-    """The least domain for its weight, with last conflict (Lecoutre et al. 2009).
+    """dom/wdeg: the least domain for its weight, with last conflict (Lecoutre et al. 2009).
 
     There are two sets of weights. By the first, a failure counts against the open variables of the
-    constraint that failed (Boussemart et al. 2004, Wattez et al. 2019). By the second it counts
-    against all that were narrowed on the way (Audemard, Lecoutre and Prud'homme 2023).
+    constraint that failed (Boussemart et al. 2004, Wattez et al. 2019). By the second, as in
+    pick/dom, it counts against all that were narrowed on the way (Audemard, Lecoutre and Prud'homme
+    2023).
 
     Many variables wait in a heap, under keys that are never below their scores: a narrowing
     raises a key at once, and one that backtracking has left too high is lowered when it comes to

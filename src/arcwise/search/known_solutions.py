@@ -19,7 +19,7 @@ _MOST_WORDS: Final = 1 << 20
 
 @final
 class KnownSolutions(ValueOrder):
-    """The values of some variables that solutions have shown. It prefers the others.
+    """The solutions found so far, and a value order that prefers what none of them has shown.
 
     A solution is kept as a row of words: a bit for each value of a listed variable, and a whole
     word for the value of a wide one. Only listed variables count as shown or not.

@@ -15,8 +15,10 @@ from arcwise.search.search import EXHAUSTED, NEVER, SOLUTION, Search
 
 @final
 class GuidingPath:
-    """The facts that lead to a node. The part of the tree is all below that node, and the opposite
-    branch of each step that is open. By default no step is.
+    """The facts that lead to a node, and so a part of the search tree.
+
+    The part is all below that node, and the opposite branch of each step that is open. By default
+    no step is.
     """
 
     def __init__(self, steps: Facts | None = None, is_open: list[bool] | None = None) -> None:

@@ -10,7 +10,7 @@ from arcwise.engine.facts import Facts
 
 @mypyc_attr(allow_interpreted_subclasses=True)
 class Relaxation:
-    """It takes part only in runs of its own kind, and judges how many of those it deserves."""
+    """A relaxation, as search sees it: it has runs of its own, and judges how many it deserves."""
 
     def is_due(self) -> bool:
         """Whether the next run should be its own. Asked at the root."""

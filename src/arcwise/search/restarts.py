@@ -34,6 +34,8 @@ class RestartPolicy:
 
 @final
 class LinearRestarts(RestartPolicy):
+    """The cutoff of run number n is n times `scale`."""
+
     def __init__(self, scale: i64) -> None:
         super().__init__()
         self._scale = scale
@@ -59,6 +61,8 @@ class GeometricRestarts(RestartPolicy):
 
 @final
 class LubyRestarts(RestartPolicy):
+    """The cutoffs are Luby's series times `scale`."""
+
     def __init__(self, scale: i64) -> None:
         super().__init__()
         self._scale = scale

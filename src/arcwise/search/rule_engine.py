@@ -46,7 +46,10 @@ class _OpenFirst(ValueOrder):
 
 @final
 class RuleEngine:
-    """Rules of one shape share it. Between runs it keeps only weights and learned clauses."""
+    """A store and a search for one rule, shared by the rules of one shape.
+
+    Between runs it keeps only weights and learned clauses.
+    """
 
     def __init__(self, store: Store, scope: list[Var], relaxed: list[bool]) -> None:
         self.store = store

@@ -29,7 +29,7 @@ CLAUSES: Final = 1  # CDCL: a clause from each dead end
 
 @final
 class RunKind:
-    """A description, shared by all searches. Each makes its own restart policy from it."""
+    """A kind of run, shared by all searches. Each makes its own restart policy from it."""
 
     def __init__(self, decides: i64, learns: i64, restarts: Callable[[], RestartPolicy]) -> None:
         self.decides: Final = decides
@@ -50,7 +50,7 @@ ANNOTATED_BACKTRACKING: Final = RunKind(BY_ANNOTATION, NOGOODS, lambda: Polynomi
 #: The one kind in which the relaxation filters at each node.
 BRANCH_AND_CUT: Final = RunKind(BY_RELAXATION, CLAUSES, RestartPolicy)
 
-#: The kinds to which a schedule may give a share by itself. Of two that are due, the first runs.
+#: The kinds for which every schedule keeps a turn. Of two that are due, the first runs.
 USUAL_KINDS: Final = [
     HINT_REPAIR,
     VSIDS_LEARNING,

@@ -21,6 +21,7 @@ from arcwise.search.runs import BRANCH_AND_CUT, CLAUSES, NOGOODS, VSIDS_LEARNING
 from arcwise.search.schedule import Schedule
 from arcwise.search.vsids import VSIDS
 
+#: As a limit of work or of dead ends: none.
 NEVER: Final = 1 << 62
 _ADOPTING_WORK: Final = 1 << 22
 _NODES_BETWEEN_REPORTS: Final = 1 << 12
@@ -33,8 +34,8 @@ UNFINISHED: Final = 2
 
 @final
 class Search:
-    """Maintains consistency (Sabin and Freuder 1994) and branches two ways: a fact, then its
-    opposite. A solution is left in the store, with the variables and all helpers fixed.
+    """Maintains arc consistency (MAC; Sabin and Freuder 1994) and branches two ways: a fact, then
+    its opposite. A solution is left in the store, with the variables and all helpers fixed.
 
     `branching` chooses the decisions, and `schedule` the kind of each run and when it restarts.
     """
@@ -47,6 +48,7 @@ class Search:
         self.branch: Final = Branch(branching.store)
         self._cdcl: CDCL | None = None
         self.has_best = False
+        #: The address of the first clause that `attempt_below` has learned.
         self._local_from: i64 = 0
         # The present run.
         self._assumptions = Facts()
@@ -54,6 +56,7 @@ class Search:
         self._relaxation: Relaxation | None = None
         self._restarts_by_lbd: CDCL | None = None
         self._learns = False
+        #: Whether failures add to the weights of dom/wdeg.
         self._weighs = True
         self._notes_refutations = True
         #: Backtracking does not go below this level.
@@ -81,7 +84,7 @@ class Search:
     def attempt(
         self, assumptions: Facts, patience: i64, on_restart: Callable[[], object] | None = None
     ) -> bool | None:
-        """The same, but it gives up, with None, at the first restart after that many dead ends.
+        """As `solve`, but it gives up, with None, at the first restart after that many dead ends.
 
         `on_restart` is called at the root before each run. It may narrow domains and add clauses.
         """
@@ -100,7 +103,7 @@ class Search:
                 return outcome == SOLUTION
 
     def attempt_below(self, patience: i64) -> bool | None:
-        """The same from the present, propagated level, with runs that learn clauses.
+        """As `attempt`, from the present, propagated level, with runs that learn clauses.
 
         The clauses are short, since they take that level for granted. They hold until `leave`.
         """
@@ -149,7 +152,7 @@ class Search:
         self.has_best = True
 
     def blamed_assumptions(self) -> list[int]:
-        """After `solve` has failed, with only runs that learn clauses: the assumptions to blame."""
+        """The unsatisfiable core, by place, after `solve` has failed with only runs of CDCL."""
         store, assumptions = self.store, self._assumptions
         if store.refuted:
             return []
@@ -297,7 +300,7 @@ class Search:
         return False
 
     def _keep_nogoods(self) -> None:
-        """Restart, and record what the branch has refuted (Lecoutre et al. 2007)."""
+        """Restart, and keep the branch's refutations as nld-nogoods (Lecoutre et al. 2007)."""
         count = self.branch.refutations.count
         self.backtrack(0)
         for i in range(count):

@@ -27,7 +27,7 @@ def take_least_values(store: Store, variables: list[Var]) -> bool:
 
 
 def solve_two_sat(count: i64, nogoods: list[int]) -> list[int] | None:
-    """Choose 0 or 1 for each of `count` variables, or give None if that cannot be done.
+    """2-SAT: 0 or 1 for each of `count` variables, or None if there is no solution.
 
     Value `a` of variable `x` is number `2 * x + a`, and `nogoods` lists forbidden pairs of them one
     after another. By the components of the implication graph (Aspvall, Plass and Tarjan 1979), in

@@ -46,6 +46,7 @@ class ValueOrder:
         return x.hi if (self.descending[x.index] != 0) != self.reversed else x.lo
 
     def aim_at_solution(self, store: Store) -> None:
+        """Solution-based phase saving: the values in the store become the targets."""
         for i in range(len(self.targets)):
             x = store.variables[i]
             self.best[i] = x.lo if x.size == 1 else i64(ABSENT)

@@ -34,8 +34,10 @@ class _Shifted(NamedTuple):
 
 
 def rounding_cuts(program: Program) -> list[Linear]:
-    """Marchand and Wolsey 2001. Rounding a knapsack whose full items are complemented gives its
-    cover cuts. All arithmetic on the cuts is exact, and only their choice is in floating point.
+    """MIR cuts (Marchand and Wolsey 2001) that the program's point breaks.
+
+    Rounding a knapsack whose full items are complemented gives its cover cuts. All arithmetic on
+    the cuts is exact, and only their choice is in floating point.
     """
     rows, point, found = program.rows, program.point, list[Linear | None]()
     for place in range(len(program.multipliers)):

@@ -15,7 +15,7 @@ _LEAST_EXCESS: Final = 0.02
 
 
 class Subtours:
-    """If nodes are visited both inside a set and outside it, some arc leaves the set."""
+    """Finds cuts: if nodes are visited inside a set and outside it, some arc leaves the set."""
 
     def __init__(self, successors: list[Var], columns: Columns) -> None:
         self._columns = columns
