@@ -15,7 +15,7 @@ from arcwise.base.budget import Budget
 from arcwise.engine.facts import Facts, holds_for
 from arcwise.lns.bandit import Bandit
 from arcwise.lns.choosing import Chooser
-from arcwise.lns.neighbourhoods import Box, PartialOrder, Support
+from arcwise.lns.neighbourhoods import NearbyValues, PartialOrder, TrueBooleans
 from arcwise.lns.structure import Structure
 from arcwise.lns.walk import LNS
 from arcwise.search.search import values_of
@@ -73,9 +73,9 @@ def started(net):
 @pytest.mark.parametrize(
     ("model", "kinds", "ways"),
     [
-        (job_shop, {PartialOrder, Box}, {Chooser.by_resource, Chooser.by_column}),
+        (job_shop, {PartialOrder, NearbyValues}, {Chooser.by_resource, Chooser.by_column}),
         (tour, set(), {Chooser.by_route, Chooser.by_value}),
-        (knapsacks, {Support}, {Chooser.around_relaxation}),
+        (knapsacks, {TrueBooleans}, {Chooser.around_relaxation}),
     ],
 )
 def test_it_walks_on_solutions_to_the_optimum(model, kinds, ways):
