@@ -34,7 +34,7 @@ UNFINISHED: Final = 2
 
 @final
 class Search:
-    """Maintains arc consistency (MAC; Sabin and Freuder 1994) and branches two ways: a fact, then
+    """Propagates at each node (MAC; Sabin and Freuder 1994) and branches two ways: a fact, then
     its opposite. A solution is left in the store, with the variables and all helpers fixed.
 
     `branching` chooses the decisions, and `schedule` the kind of each run and when it restarts.
