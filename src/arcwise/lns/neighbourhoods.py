@@ -20,7 +20,7 @@ _FEW_VALUES: Final = 16
 class Neighbourhood:
     """Frees some of its variables, and keeps the values of the rest.
 
-    Its size adapts, so that about half of its searches finish (Laborie and Godard 2007).
+    Its size adapts, so that about half of its searches finish.
     """
 
     def __init__(self, variables: list[Var], choose: Choose, promise: float) -> None:
@@ -56,15 +56,15 @@ class Neighbourhood:
         return self.choose(chooser, among, min(len(among), max(1, count)))
 
 
-class Support(Neighbourhood):
+class TrueBooleans(Neighbourhood):
     """For Booleans, of which it keeps only true ones. A false one would block most changes."""
 
     def _candidates(self, values: vec[i64]) -> list[Var]:
         return [x for x in self.variables if values[x.index] != x.base] or self.variables
 
 
-class Box(Neighbourhood):
-    """All variables stay near their values. Its size is the root of the part of each range."""
+class NearbyValues(Neighbourhood):
+    """All variables stay near their values: within the part `size ** 2` of each one's range."""
 
     def draw(self, chooser: Chooser) -> tuple[list[Fact], list[Var]]:
         facts = list[Fact]()
@@ -104,7 +104,7 @@ class PartialOrder(Neighbourhood):
 def neighbourhoods(
     chooser: Chooser, cost: View, cost_terms: Collection[Var]
 ) -> list[Neighbourhood]:
-    """Call it at the root, once the chooser has a solution."""
+    """The kinds that suit a model. Call it at the root, once the chooser has a solution."""
     structure, found = chooser.structure, list[Neighbourhood]()
     everything = [x for x in structure.variables if x not in cost_terms] or structure.variables
     families = [everything, *(each for each in structure.families if len(each) != len(everything))]
@@ -128,7 +128,7 @@ def _of_family(family: list[Var], promise: float, chooser: Chooser) -> list[Neig
     ways += [Chooser.by_graph, Chooser.by_constraint]
     found = list[Neighbourhood]()
     if all(x.capacity == 2 for x in family):
-        found += [Support(family, way, promise) for way in ways]
+        found += [TrueBooleans(family, way, promise) for way in ways]
     else:
         ways.append(Chooser.by_value)
     if 1 < len({chooser.structure.columns.get(x.index) for x in family}) <= len(family) // 2:
@@ -136,14 +136,17 @@ def _of_family(family: list[Var], promise: float, chooser: Chooser) -> list[Neig
     if chooser.relaxed:
         ways.append(Chooser.around_relaxation)
     if wide := [x for x in family if x.size > _FEW_VALUES]:
-        found.append(Box(wide, Chooser.at_random, promise))
+        found.append(NearbyValues(wide, Chooser.at_random, promise))
     return found + [Neighbourhood(family, way, promise) for way in ways]
 
 
 def _promises(
     families: list[list[Var]], chooser: Chooser, cost: View, cost_terms: Collection[Var]
 ) -> list[float]:
-    """The decisions of a model are a small family whose values settle the cost and most else."""
+    """How much each family is expected to gain.
+
+    The decisions of a model are a small family whose values settle the cost and most else.
+    """
     store, values = chooser.structure.store, chooser.values
     value = cost.scale * values[cost.var.index] + cost.offset
     fixed = []

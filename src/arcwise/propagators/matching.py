@@ -24,8 +24,8 @@ from arcwise.engine.propagator import LINEAR_TIME, QUADRATIC_TIME, Propagator
 from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
 from arcwise.engine.view import View
-from arcwise.propagators.components import Components
 from arcwise.propagators.reason_stack import ReasonStack
+from arcwise.propagators.strong_components import StrongComponents
 
 _NOBODY: Final = -1
 #: A variable with more initial values than this is explained by its whole domain.
@@ -35,7 +35,9 @@ _LONG_RUN: Final = 16
 
 
 class _Matching(Propagator):
-    """A Hall set is k terms with k values between them, which no other term can then take.
+    """What the two matching propagators share: which terms take part, and Hall sets as reasons.
+
+    A Hall set is k terms with k values between them, which no other term can then take.
 
     A run that prunes notes its matching. The Hall set behind a removal is found from that on
     demand, by following the removed value to its owner, and the owner's values to theirs.
@@ -195,7 +197,7 @@ class _Matching(Propagator):
 
 @final
 class WordMatching(_Matching):
-    """For values within 64 consecutive integers, so that a set of them is one word.
+    """Matching for values within 64 consecutive integers, so that a set of them is one word.
 
     A run costs O(n) operations on words for each lost match, and O(n^2) for the components.
     """
@@ -323,7 +325,7 @@ def _shifted(word: i64, places: i64) -> i64:
 
 @final
 class GraphMatching(_Matching):
-    """For any values. A run costs O(edges) for each lost match, and as much for the components.
+    """Matching for any values: O(edges) for each lost match, and as much for the components.
 
     An edge leads to a value, by its number, or to a block of values, by a negative number. Blocks
     are the inner nodes of a segment tree, so an unbroken run of d values takes O(log d) edges.
@@ -347,7 +349,7 @@ class GraphMatching(_Matching):
         self._visited = filled(count, -1)
         self._visit: i64 = 0
         self._run: i64 = 0
-        self._components = Components(count + 1)
+        self._components = StrongComponents(count + 1)
         #: The halves of block b are `2 * b + _leaves` and the next. Block b has place -b in:
         self._leaves: i64 = bit(highest_bit(span) + 1) if self._dense else i64(0)
         self._full_in_run = vec[i64]()
@@ -434,7 +436,7 @@ class GraphMatching(_Matching):
         if len(self._shared) == 0:
             self._full_in_run, self._block_visited = zeros(leaves), zeros(leaves)
             self._placed_in_run, self._place = zeros(leaves), zeros(leaves)
-            self._components = Components(len(self._terms) + 1 + leaves)
+            self._components = StrongComponents(len(self._terms) + 1 + leaves)
             self._placed, self._shared = zeros(leaves), zeros(leaves)
         left, right = start + leaves, stop + leaves
         while left < right:

@@ -4,35 +4,32 @@ from __future__ import annotations
 
 from typing import final
 
-from librt.vecs import vec
 from mypy_extensions import i64
 
 from arcwise.base.bits import zeros
-from arcwise.engine.propagator import BOUNDS, LOWER, QUADRATIC_TIME, Propagator
+from arcwise.engine.propagator import BOUNDS, LOWER
 from arcwise.engine.reason import Reason
 from arcwise.engine.store import Store
 from arcwise.engine.variable import Var
-from arcwise.propagators.energy_tree import NEVER
+from arcwise.propagators.energy_tree import MINUS_INFINITY
+from arcwise.propagators.no_overlap import NoOverlap
 from arcwise.propagators.ranking import Ranking
-from arcwise.propagators.reason_stack import ReasonStack
 
 
 @final
-class NotLast(Propagator):
-    """A task that cannot wait for all of a set ends before the last of those starts (Baptiste and
-    Le Pape 1996). It takes tasks at their least length; O(n²) a run.
+class NotLast(NoOverlap):
+    """The not-last rule (Baptiste and Le Pape 1996), on least lengths; O(n²) a run.
 
-    If `mirrored`, time runs backwards, which gives the not-first rule.
+    A task that cannot wait for all of a set ends before the last of those starts. If `mirrored`,
+    time runs backwards, which gives the not-first rule.
     """
 
     def __init__(self, starts: list[Var], lengths: list[Var], mirrored: bool) -> None:
-        super().__init__([x for x in starts + lengths if x.capacity > 1], QUADRATIC_TIME, False)
-        self._starts, self._lengths = vec[Var](starts), vec[Var](lengths)
+        super().__init__(starts, lengths)
         self._mirrored = mirrored
         self._earliest = Ranking(len(starts))
         self._latest = zeros(len(starts))
         self._least_lengths = zeros(len(starts))
-        self._reasons = ReasonStack()
 
     def attach(self, store: Store) -> None:
         self._reasons.attach(store)
@@ -58,11 +55,11 @@ class NotLast(Propagator):
     def _filter(self, store: Store, task: i64) -> bool:
         """Of the tasks that must start before it may end, take those after the last idle time."""
         earliest, latest, lengths = self._earliest.keys, self._latest, self._least_lengths
-        begin = end = last_start = i64(NEVER)
+        begin = end = last_start = i64(MINUS_INFINITY)
         for other in self._earliest.order:
             if latest[other] < latest[task] + lengths[task] and lengths[other] and other != task:
                 if earliest[other] > end:
-                    begin, end, last_start = earliest[other], earliest[other], NEVER
+                    begin, end, last_start = earliest[other], earliest[other], MINUS_INFINITY
                 end += lengths[other]
                 last_start = max(last_start, latest[other])
         if end <= latest[task]:
