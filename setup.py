@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -47,19 +48,71 @@ PLAIN = {
     "bit_matrix.py",
 }
 KERNEL = PACKAGE / "consistency" / "kernel"
+KERNEL_MODULE = "arcwise.consistency._kernel"
 # Link-time optimisation inlines across modules. Turning it off makes rebuilds quicker.
 QUICK = bool(os.environ.get("ARCWISE_QUICK_BUILD"))
+# pip runs these before it builds. They compile nothing, and so need not wait for mypyc.
+DESCRIBING_COMMANDS = {"dist_info", "egg_info", "sdist"}
+
+# Where mypyc's C takes a `vec` out of a Python object, and the names that it gives the result.
+UNBOXING = re.compile(r"\b(?P<name>\w+) = Vec(?P<kind>\w+)Api\.unbox\(.*\);")
+LEAKED = {"argument": r"arg_\w+", "attribute": r"tmp"}
+OWNED = r"cpy_r_\w+|__tmp\d+"
 
 
 class ParallelBuild(build_ext):
     """Compiles each C file on its own, on all cores, and only if it or a header changed."""
 
     def build_extensions(self):
-        compile_files = self.compiler.compile
+        try:
+            self.choose_flags()
+            self.compiler.compile = self.only_changed(self.compiler.compile)
+            self.parallel = True
+            super().build_extensions()
+        except (CCompilerError, ExecError, PlatformError) as error:
+            sys.exit(
+                f"arcwise could not be compiled: {error}\n"
+                "It needs a C compiler (GCC, Clang or MSVC) and Python's development headers."
+            )
+
+    def choose_flags(self):
+        """mypyc has chosen most of those for its own modules."""
+        if self.compiler.compiler_type == "msvc":
+            if not self.compiler.initialized:  # or else each thread would try to
+                self.compiler.initialize()
+            kernel_flags, link_time = ["/std:c11"], None
+        else:
+            kernel_flags = ["-O3", "-fvisibility=hidden"]
+            link_time = None if QUICK else next(filter(self.links, ["-flto=auto", "-flto"]), None)
+        for extension in self.extensions:
+            flags = [flag for flag in extension.extra_compile_args if flag != "-Werror"]
+            if extension.name == KERNEL_MODULE:
+                flags += kernel_flags
+            elif link_time and len(extension.sources) > 1:
+                flags.append("-flto")
+                extension.extra_link_args = [link_time]
+            extension.extra_compile_args = flags
+
+    def links(self, flag):
+        """Whether the tools take a flag. Clang's link-time optimisation needs a linker's help."""
+        with tempfile.TemporaryDirectory() as folder:
+            source = Path(folder, "probe.c")
+            source.write_text("int probe(void) { return 0; }\n")
+            try:
+                objects = self.compiler.compile([str(source)], folder, extra_postargs=[flag])
+                self.compiler.link_shared_object(objects, "probe.so", folder, extra_postargs=[flag])
+            except CCompilerError:
+                self.warn(f"building without {flag}")
+                return False
+        return True
+
+    def only_changed(self, compile_files):
+        """The compiler's `compile`, made parallel and incremental."""
+        tools = sys.version, *map(os.environ.get, ["CC", "CFLAGS", "CPPFLAGS", "CL"])
 
         def compile_changed(sources, **options):
             headers = b"".join(Path(each).read_bytes() for each in sorted(options["depends"] or []))
-            settings = repr((self.compiler.compiler_so, options["extra_postargs"])).encode()
+            settings = repr((tools, options["macros"], options["extra_postargs"])).encode()
 
             def compile_one(source):
                 (target,) = self.compiler.object_filenames([source], output_dir=self.build_temp)
@@ -74,41 +127,59 @@ class ParallelBuild(build_ext):
             with ThreadPoolExecutor(os.cpu_count()) as pool:
                 return list(pool.map(compile_one, sources))
 
-        self.compiler.compile = compile_changed
-        self.parallel = True
-        try:
-            super().build_extensions()
-        except (CCompilerError, ExecError, PlatformError) as error:
-            sys.exit(
-                f"arcwise could not be compiled: {error}\n"
-                "It needs a C compiler (GCC or Clang) and Python's development headers."
-            )
+        return compile_changed
 
 
-def without_vec_leaks(source):
-    """A C file from mypyc, or a mended copy of it.
+def without_vec_leaks(texts):
+    """Mends the C files from mypyc, given and returned as texts by path.
 
     mypyc 2.5 takes a `vec` from Python, as an argument or for an attribute, as a borrowed
-    reference, but librt gives it a new one, so the buffer would never be freed. The copy gives that
-    reference back. The caller's own keeps the buffer alive.
+    reference, but librt gives it a new one, so the buffer would never be freed. The mended text
+    gives that reference back. The caller's own keeps the buffer alive. C of any other shape ends
+    the build, since it might leak or be freed twice.
     """
-    text = Path(source).read_text(encoding="utf-8")
-    if re.search(r"VEC_\w+_DECREF\((arg_|tmp\b)", text):  # a mypyc that does so itself
-        return source
-    mended = re.sub(
-        r"\b(arg_\w+|tmp) = Vec(\w+)Api\.unbox\(.*\);",
-        lambda m: f"{m[0]} if (!VEC_IS_ERROR({m[1]})) VEC_{m[2].upper()}_DECREF({m[1]});",
-        text,
-    )
-    if mended == text:
-        return source
-    copy = Path(source).with_suffix(".mended.c")
-    if not copy.exists() or copy.read_text(encoding="utf-8") != mended:
-        copy.write_text(mended, encoding="utf-8")
-    return str(copy)
+    unseen = set(LEAKED)
+
+    def mismatch(what):
+        sys.exit(f"setup.py cannot mend this mypyc's C: {what}. Build with the pinned mypy.")
+
+    def mend(unboxing):
+        name, kind = unboxing["name"], unboxing["kind"].upper()
+        for place, pattern in LEAKED.items():
+            if re.fullmatch(pattern, name):
+                unseen.discard(place)
+                return f"{unboxing[0]} if (!VEC_IS_ERROR({name})) VEC_{kind}_DECREF({name});"
+        if not re.fullmatch(OWNED, name):
+            mismatch(f"a vec is unboxed into the unknown name {name}")
+        return unboxing[0]
+
+    mended = {}
+    for path, text in texts.items():
+        if re.search(rf"VEC_\w+_DECREF\(({'|'.join(LEAKED.values())})\)", text):
+            mismatch(f"{path} already releases a borrowed vec")
+        mended[path], count = UNBOXING.subn(mend, text)
+        if count != text.count(".unbox("):
+            mismatch(f"{path} unboxes a vec in an unknown way")
+    if unseen:
+        mismatch(f"no vec is unboxed for an {' or an '.join(sorted(unseen))}")
+    return mended
 
 
-def extensions():
+def use_mended_sources(compiled):
+    """mypyc's own files stay as they are, or it would write them again for each build."""
+    texts = {path: Path(path).read_text("utf-8") for each in compiled for path in each.sources}
+    copies = {}
+    for path, mended in without_vec_leaks(texts).items():
+        if mended != texts[path]:
+            copy = Path(path).with_suffix(".mended.c")
+            if not copy.exists() or copy.read_text("utf-8") != mended:
+                copy.write_text(mended, "utf-8")
+            copies[path] = str(copy)
+    for extension in compiled:
+        extension.sources = [copies.get(path, path) for path in extension.sources]
+
+
+def compiled_python():
     modules = [
         str(path)
         for package in HOT_PACKAGES
@@ -125,23 +196,20 @@ def extensions():
     compiled = mypycify(
         modules, opt_level="2", debug_level="0", multi_file=True, group_name="arcwise._native"
     )
+    use_mended_sources(compiled)
     for extension in compiled:
-        extension.sources = [without_vec_leaks(source) for source in extension.sources]
         extension.include_dirs.append("build/arcwise")
-        extension.extra_compile_args = [f for f in extension.extra_compile_args if f != "-Werror"]
-        if len(extension.sources) > 1 and not QUICK:
-            extension.extra_compile_args.append("-flto")
-            extension.extra_link_args = [
-                f"-flto={os.cpu_count()}" if sys.platform == "linux" else "-flto"
-            ]
-    kernel = Extension(
-        "arcwise.consistency._kernel",
+    return compiled
+
+
+def kernel():
+    return Extension(
+        KERNEL_MODULE,
         sources=[str(path) for path in sorted(KERNEL.glob("*.c"))],
         depends=[str(path) for path in sorted(KERNEL.glob("*.h"))],
-        extra_compile_args=["-O3", "-pthread"],
-        extra_link_args=["-pthread"],
     )
-    return [*compiled, kernel]
 
 
-setup(ext_modules=extensions(), cmdclass={"build_ext": ParallelBuild})
+if __name__ == "__main__":
+    compiled = compiled_python() if DESCRIBING_COMMANDS.isdisjoint(sys.argv) else []
+    setup(ext_modules=[*compiled, kernel()], cmdclass={"build_ext": ParallelBuild})

@@ -30,12 +30,11 @@ static bool revise_neighbours(Worker *worker, size_t y) {
 bool propagate_arcs(Worker *worker) {
     Matrix *matrix = worker->matrix;
     while (!is_refuted(matrix)) {
-        size_t y = next_bit(matrix->arc_queue, worker->arc_cursor, matrix->variables);
-        if (y == matrix->variables) y = next_bit(matrix->arc_queue, 0, matrix->variables);
+        size_t y = next_bit_around(matrix->arc_queue, worker->arc_cursor, 0, matrix->variables);
         if (y == matrix->variables) return true;
         worker->arc_cursor = y + 1;
         if (!take_bit(matrix->arc_queue, y)) continue;
-        __atomic_thread_fence(__ATOMIC_SEQ_CST);
+        memory_fence();
         if (!revise_neighbours(worker, y)) {
             raise_flag(matrix->arc_queue, y, true); /* for a later run to pick up */
             return false;

@@ -22,7 +22,8 @@ typedef struct {
 } Arena;
 
 INLINE void *arena_take(Arena *arena, size_t count, size_t item_bytes) {
-    size_t offset = arena->used + (-(uintptr_t)arena->memory % BLOCK_BYTES);
+    size_t to_first_block = (0 - (uintptr_t)arena->memory) % BLOCK_BYTES;
+    size_t offset = to_first_block + arena->used;
     size_t bytes = count * item_bytes;
     size_t padded = ceil_div(bytes + GUARD_BYTES, BLOCK_BYTES) * BLOCK_BYTES;
     arena->used += padded;

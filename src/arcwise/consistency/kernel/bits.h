@@ -1,14 +1,8 @@
-/* Bitsets as arrays of 64-bit words. The atomic accessors are for words that threads share. */
+/* Bitsets as arrays of 64-bit words. */
 #ifndef ARCWISE_BITS_H
 #define ARCWISE_BITS_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#define INLINE static inline __attribute__((always_inline))
-
-typedef uint64_t Word;
+#include "atomic.h"
 
 /* A block is one cache line, and the unit of vector work on every path. */
 enum { WORD_BITS = 64, BLOCK_WORDS = 8, BLOCK_BITS = 512, BLOCK_BYTES = 64 };
@@ -16,24 +10,25 @@ enum { WORD_BITS = 64, BLOCK_WORDS = 8, BLOCK_BITS = 512, BLOCK_BYTES = 64 };
 INLINE size_t ceil_div(size_t count, size_t unit) { return (count + unit - 1) / unit; }
 INLINE size_t words_for(size_t bits) { return ceil_div(bits, WORD_BITS); }
 INLINE Word bit_of(size_t index) { return (Word)1 << index % WORD_BITS; }
-INLINE size_t lowest_bit(Word word) { return (size_t)__builtin_ctzll(word); }
-INLINE size_t count_bits(Word word) { return (size_t)__builtin_popcountll(word); }
 INLINE Word low_bits(size_t count) { return count >= WORD_BITS ? ~(Word)0 : bit_of(count) - 1; }
 
-INLINE Word load_word(const Word *word) { return __atomic_load_n(word, __ATOMIC_RELAXED); }
 INLINE bool has_bit(const Word *set, size_t index) {
     return load_word(set + index / WORD_BITS) & bit_of(index);
 }
 
+/* These two are for sets that no other thread uses. */
+INLINE void add_bit(Word *set, size_t index) { set[index / WORD_BITS] |= bit_of(index); }
+INLINE void remove_bit(Word *set, size_t index) { set[index / WORD_BITS] &= ~bit_of(index); }
+
 /* A locked instruction costs several plain ones, so it is used only while `shared`. */
 INLINE void set_bits(Word *word, Word bits, bool shared) {
-    if (shared) __atomic_fetch_or(word, bits, __ATOMIC_SEQ_CST);
+    if (shared) fetch_or(word, bits);
     else *word |= bits;
 }
 
 /* Whether all of `bits` are set, ordered after this thread's earlier writes. */
 INLINE bool flags_raised(const Word *word, Word bits) {
-    return (__atomic_load_n(word, __ATOMIC_SEQ_CST) & bits) == bits;
+    return (load_ordered(word) & bits) == bits;
 }
 
 /* Flags are mostly up already, and reading first keeps their cache line from changing hands. */
@@ -45,7 +40,7 @@ INLINE void raise_flag(Word *flags, size_t index, bool shared) {
 /* Clears a bit, and says whether this call was the one to clear it. */
 INLINE bool take_bit(Word *set, size_t index) {
     Word bit = bit_of(index);
-    return __atomic_fetch_and(set + index / WORD_BITS, ~bit, __ATOMIC_SEQ_CST) & bit;
+    return fetch_and(set + index / WORD_BITS, ~bit) & bit;
 }
 
 /* The bits of word number `word` that lie in [start, end). */
@@ -73,6 +68,13 @@ INLINE size_t next_bit(const Word *set, size_t start, size_t end) {
         start += WORD_BITS - start % WORD_BITS;
     }
     return end;
+}
+
+/* The first set bit in [cursor, end), or else in [start, end), or else `end`. Taking a queue in
+ * this round-robin order lets changes pile up for an entry before its next turn. */
+INLINE size_t next_bit_around(const Word *set, size_t cursor, size_t start, size_t end) {
+    size_t index = next_bit(set, cursor > start ? cursor : start, end);
+    return index < end ? index : next_bit(set, start, end);
 }
 
 #define FOR_EACH_BIT(index, set, start, end)                      \

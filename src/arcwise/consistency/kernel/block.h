@@ -4,16 +4,21 @@
 
 #include "bits.h"
 
+#ifdef HAS_BUILTINS
 typedef Word Vector __attribute__((vector_size(VECTOR_BYTES), may_alias));
+#define WORD_OF(vector, index) (vector)[index]
+#else
+typedef Word Vector;
+#define WORD_OF(vector, index) (vector)
+#endif
 enum { BLOCK_VECTORS = BLOCK_BYTES / VECTOR_BYTES, VECTOR_WORDS = VECTOR_BYTES / sizeof(Word) };
 
 /* Made of native vectors, since compilers keep wider ones on the stack. */
-typedef struct __attribute__((may_alias)) {
+typedef struct MAY_ALIAS {
     Vector part[BLOCK_VECTORS];
 } Block;
 
-#define FOR_EACH_PART(index) \
-    _Pragma("GCC unroll 4") for (int index = 0; index < BLOCK_VECTORS; index++)
+#define FOR_EACH_PART(index) UNROLLED for (int index = 0; index < BLOCK_VECTORS; index++)
 
 #define DEFINE_BLOCK_OPERATION(name, operator)                                 \
     TARGET INLINE Block name(Block left, Block right) {                        \
@@ -49,9 +54,8 @@ TARGET INLINE Block load_block(const Word *set, size_t index, bool shared) {
     FOR_EACH_PART(i) {
         Vector part = {0};
         if (shared) {
-#pragma GCC unroll 8
-            for (int word = 0; word < VECTOR_WORDS; word++)
-                part[word] = load_word(words + i * VECTOR_WORDS + word);
+            UNROLLED for (int word = 0; word < VECTOR_WORDS; word++)
+                WORD_OF(part, word) = load_word(words + i * VECTOR_WORDS + word);
         } else {
             part = ((const Vector *)words)[i];
         }
@@ -76,8 +80,7 @@ TARGET INLINE Block intersect(Block common, const Block *blocks, size_t stride,
                               const uint32_t *list, size_t count, size_t *checks) {
     size_t done = 0;
     for (; done + RUN <= count; done += RUN) {
-#pragma GCC unroll 8
-        for (size_t i = 0; i < RUN; i++)
+        UNROLLED for (size_t i = 0; i < RUN; i++)
             common = block_and(common, blocks[list[done + i] * stride]);
         if (!block_any(common)) {
             *checks += done + RUN;

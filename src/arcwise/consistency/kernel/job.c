@@ -6,14 +6,13 @@
  * therefore mean the one fixpoint, whatever the interleaving, and no barrier is needed. */
 #include "job.h"
 
-#include <pthread.h>
-#include <time.h>
+#include "system.h"
 
-enum { CHECKS_PER_POLL = 1 << 14, IDLE_NANOSECONDS = 1000000 };
+enum { CHECKS_PER_POLL = 1 << 14, IDLE_MICROSECONDS = 1000 };
 
 typedef struct {
     _Alignas(BLOCK_BYTES) Worker worker; /* its counters get cache lines of their own */
-    pthread_t thread;
+    Thread thread;
 } Helper;
 
 struct Job {
@@ -21,7 +20,7 @@ struct Job {
     const JobOptions *options;
     Word *queue;
     size_t tasks;
-    bool stopped; /* read and written atomically */
+    Word stopped; /* 0 or 1, read and written atomically */
 
     /* The calling thread's own. */
     int64_t next_tick;
@@ -29,22 +28,13 @@ struct Job {
     Helper *helpers;
     Arena helper_arena;
 
-    pthread_mutex_t lock; /* guards what follows */
-    pthread_cond_t task_ended;
+    Monitor monitor; /* guards `running`, and the taking of tasks */
     size_t running;
 };
 
-static void work(Worker *worker);
+static void work(void *argument);
 
-static int64_t nanoseconds(clockid_t clock) {
-    struct timespec now;
-    clock_gettime(clock, &now);
-    return (int64_t)now.tv_sec * 1000000000 + now.tv_nsec;
-}
-
-static bool is_over(const Job *job) {
-    return __atomic_load_n(&job->stopped, __ATOMIC_RELAXED) || is_refuted(job->matrix);
-}
+static bool is_over(const Job *job) { return load_word(&job->stopped) || is_refuted(job->matrix); }
 
 static void carve_worker(Worker *worker, const Matrix *matrix, const Filter *filter) {
     worker->domain = arena_take(&worker->arena, matrix->largest_domain, sizeof(uint32_t));
@@ -72,11 +62,6 @@ static void worker_finish(Worker *worker, JobResult *result) {
     free(worker->arena.memory);
 }
 
-static void *run_helper(void *worker) {
-    work(worker);
-    return NULL;
-}
-
 /* A helper that gets no memory or no thread is done without: the closure is the same. */
 static void start_helpers(Job *job) {
     size_t wanted = job->helpers_wanted;
@@ -90,7 +75,7 @@ static void start_helpers(Job *job) {
         if (!worker_init(&helper->worker, job)) return;
         /* Neighbouring variables share cache lines, so the workers start far apart. */
         helper->worker.cursor = job->tasks / (wanted + 1) * (job->helpers_started + 1);
-        if (pthread_create(&helper->thread, NULL, run_helper, &helper->worker)) {
+        if (!thread_start(&helper->thread, work, &helper->worker)) {
             free(helper->worker.arena.memory);
             return;
         }
@@ -98,13 +83,12 @@ static void start_helpers(Job *job) {
 }
 
 static void tick_if_due(Job *job) {
-    if (is_over(job) || nanoseconds(CLOCK_MONOTONIC) < job->next_tick) return;
+    if (is_over(job) || monotonic_nanoseconds() < job->next_tick) return;
     size_t done = job->tasks;
     for (size_t word = 0; word < words_for(job->tasks); word++)
         done -= count_bits(load_word(job->queue + word));
-    if (!job->options->tick(job->options->context, done, job->tasks))
-        __atomic_store_n(&job->stopped, true, __ATOMIC_RELAXED);
-    job->next_tick = nanoseconds(CLOCK_MONOTONIC) + job->options->tick_nanoseconds;
+    if (!job->options->tick(job->options->context, done, job->tasks)) fetch_or(&job->stopped, 1);
+    job->next_tick = monotonic_nanoseconds() + job->options->tick_nanoseconds;
 }
 
 bool worker_poll(Worker *worker) {
@@ -118,39 +102,24 @@ bool worker_poll(Worker *worker) {
     return true;
 }
 
-/* Round robin, so that changes pile up for a task before it runs again. */
-static size_t next_queued(const Job *job, size_t cursor) {
-    size_t first = job->options->first_task, end = job->options->end_task;
-    if (end > job->tasks) end = job->tasks;
-    size_t task = next_bit(job->queue, cursor > first ? cursor : first, end);
-    if (task >= end) task = next_bit(job->queue, first, end);
-    return task < end ? task : job->tasks;
-}
-
-/* The wait is bounded because a running task queues others without signalling, and the caller
- * has its ticks to make. */
-static void wait_for_work(Job *job) {
-    int64_t wake = nanoseconds(CLOCK_REALTIME) + IDLE_NANOSECONDS;
-    struct timespec until = {.tv_sec = wake / 1000000000, .tv_nsec = wake % 1000000000};
-    pthread_cond_timedwait(&job->task_ended, &job->lock, &until);
-}
-
 /* Ends the worker's turn and waits for its next task. False when no more will come. */
 static bool take_task(Worker *worker, size_t *task) {
     Job *job = worker->job;
+    size_t first = job->options->first_task, end = job->options->end_task;
+    if (end > job->tasks) end = job->tasks;
     bool found = false;
-    pthread_mutex_lock(&job->lock);
+    monitor_enter(&job->monitor);
     job->running--;
-    pthread_cond_broadcast(&job->task_ended);
     while (!is_over(job)) {
-        *task = next_queued(job, worker->cursor);
-        found = *task < job->tasks;
+        *task = next_bit_around(job->queue, worker->cursor, first, end);
+        found = *task < end;
         if (found || !job->running) break;
-        wait_for_work(job);
+        /* Not for long: a running task queues others with no signal, and the caller must tick. */
+        monitor_wait(&job->monitor, IDLE_MICROSECONDS);
         if (worker->is_caller) {
-            pthread_mutex_unlock(&job->lock);
+            monitor_leave(&job->monitor);
             tick_if_due(job);
-            pthread_mutex_lock(&job->lock);
+            monitor_enter(&job->monitor);
         }
     }
     if (found) {
@@ -158,20 +127,23 @@ static bool take_task(Worker *worker, size_t *task) {
         worker->cursor = *task + 1;
         job->running++;
     }
-    pthread_mutex_unlock(&job->lock);
+    /* There may be another task, or the job may be over: each worker that wakes tells the next. */
+    monitor_signal(&job->monitor);
+    monitor_leave(&job->monitor);
     return found;
 }
 
-static void work(Worker *worker) {
+static void work(void *argument) {
+    Worker *worker = argument;
     Job *job = worker->job;
-    pthread_mutex_lock(&job->lock);
+    monitor_enter(&job->monitor);
     job->running++;
-    pthread_mutex_unlock(&job->lock);
+    monitor_leave(&job->monitor);
 
     /* Arc consistency is far cheaper than any task, and makes each of them smaller. */
     propagate_arcs(worker);
     for (size_t task; take_task(worker, &task);) {
-        __atomic_thread_fence(__ATOMIC_SEQ_CST);
+        memory_fence();
         if (job->options->filter->run_task(worker, task)) propagate_arcs(worker);
         else raise_flag(job->queue, task, true); /* for a later run to pick up */
     }
@@ -192,9 +164,7 @@ JobResult job_run(Matrix *matrix, const JobOptions *options) {
         .options = options,
         .queue = matrix->arc_queue,
         .tasks = matrix->variables,
-        .next_tick = nanoseconds(CLOCK_MONOTONIC) + options->tick_nanoseconds,
-        .lock = PTHREAD_MUTEX_INITIALIZER,
-        .task_ended = PTHREAD_COND_INITIALIZER,
+        .next_tick = monotonic_nanoseconds() + options->tick_nanoseconds,
     };
     if (filter) {
         job.queue = filter->by_panel ? matrix->panel_queue : matrix->pivot_queue;
@@ -205,19 +175,21 @@ JobResult job_run(Matrix *matrix, const JobOptions *options) {
 
     JobResult result = {.outcome = JOB_NO_MEMORY};
     Worker caller;
-    if (!worker_init(&caller, &job)) return result;
+    if (!monitor_init(&job.monitor) || !worker_init(&caller, &job)) {
+        monitor_free(&job.monitor);
+        return result;
+    }
     caller.is_caller = true;
     if (filter) work(&caller);
     else propagate_arcs(&caller);
 
     for (size_t index = 0; index < job.helpers_started; index++) {
-        pthread_join(job.helpers[index].thread, NULL);
+        thread_join(&job.helpers[index].thread);
         worker_finish(&job.helpers[index].worker, &result);
     }
     worker_finish(&caller, &result);
     free(job.helper_arena.memory);
-    pthread_cond_destroy(&job.task_ended);
-    pthread_mutex_destroy(&job.lock);
+    monitor_free(&job.monitor);
     matrix->shared = false;
     if (job.stopped && job.queue == matrix->pivot_queue) hand_over_pivots(matrix);
     result.outcome = job.stopped ? JOB_STOPPED : JOB_FINISHED;

@@ -1,5 +1,4 @@
-/* One run of a filter: the queues of the matrix are emptied by the calling thread and its helpers.
- */
+/* One run of a filter: the calling thread and its helpers empty the queues of the matrix. */
 #ifndef ARCWISE_JOB_H
 #define ARCWISE_JOB_H
 

@@ -2,33 +2,24 @@
 #include "matrix.h"
 
 #include <string.h>
-#include <sys/mman.h>
+
+#include "system.h"
 
 enum { MAX_FOLD = 3 }; /* words that share a `touched` word must lie in one block */
+enum { TOUCHED_SHARE = 16 }; /* `touched` is folded until the matrix is this many times its size */
 
+/* Converts either way. Compilers reduce it to nothing, or to one swap of bytes. */
 static Word little_endian(Word word) {
-#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
-    return __builtin_bswap64(word);
-#else
-    return word;
-#endif
+    const unsigned char *bytes = (const unsigned char *)&word;
+    Word converted = 0;
+    UNROLLED for (size_t index = 0; index < sizeof word; index++)
+        converted |= (Word)bytes[index] << 8 * index;
+    return converted;
 }
 
 static void set_range(Word *set, size_t start, size_t end) {
     for (size_t word = start / WORD_BITS; word < words_for(end); word++)
         set[word] |= range_mask(word, start, end);
-}
-
-/* Walking down a column visits a new small page with nearly every row. */
-static void prefer_huge_pages(void *memory, size_t bytes) {
-#ifdef MADV_HUGEPAGE
-    const size_t huge_page = (size_t)2 << 20;
-    size_t skip = -(uintptr_t)memory % huge_page;
-    if (bytes >= skip + huge_page)
-        madvise((char *)memory + skip, (bytes - skip) / huge_page * huge_page, MADV_HUGEPAGE);
-#else
-    (void)memory, (void)bytes;
-#endif
 }
 
 /* estimate_bytes in bit_matrix.py bounds these sizes. */
@@ -64,13 +55,15 @@ bool matrix_init(Matrix *matrix, const size_t *sizes, size_t variables) {
     matrix->blocks = ceil_div(matrix->values, BLOCK_BITS);
     matrix->row_words = matrix->blocks * BLOCK_WORDS;
     matrix->reach_words = words_for(matrix->blocks);
-    while (matrix->fold < MAX_FOLD && matrix->values << matrix->fold < 16 * variables)
+    /* Unfolded, `touched` would be variables / values of the matrix. */
+    while (matrix->fold < MAX_FOLD && (matrix->values << matrix->fold) < TOUCHED_SHARE * variables)
         matrix->fold++;
     matrix->touched_words = matrix->row_words >> matrix->fold;
 
     carve(matrix);
     if (!arena_allocate(&matrix->arena)) return false;
     carve(matrix);
+    /* Walking down a column visits a new small page with nearly every row. */
     prefer_huge_pages(matrix->conflicts, matrix->values * matrix->row_words * sizeof(Word));
 
     set_range(matrix->live, 0, matrix->values);
@@ -86,7 +79,7 @@ bool matrix_init(Matrix *matrix, const size_t *sizes, size_t variables) {
 void matrix_init_row(Matrix *matrix, size_t value) {
     size_t x = matrix->owner[value];
     set_range(row_of(matrix, value), matrix->first[x], matrix->first[x + 1]);
-    row_of(matrix, value)[value / WORD_BITS] &= ~bit_of(value);
+    remove_bit(row_of(matrix, value), value);
 }
 
 void matrix_free(Matrix *matrix) { free(matrix->arena.memory); }

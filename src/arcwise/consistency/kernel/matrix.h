@@ -30,7 +30,7 @@ typedef struct {
     Word *all_touched; /* variables for which every value counts as touched */
     Word *panel_queue; /* blocks of values whose singleton checks are out of date */
 
-    bool refuted; /* read and written atomically */
+    Word refuted; /* 0 or 1, read and written atomically */
     bool shared;  /* more than one thread is at work */
     Arena arena;
 } Matrix;
@@ -47,14 +47,13 @@ INLINE Word *touched_of(const Matrix *matrix, size_t variable) {
 INLINE size_t domain_size(const Matrix *matrix, size_t variable) {
     return matrix->first[variable + 1] - matrix->first[variable];
 }
-INLINE bool is_refuted(const Matrix *matrix) {
-    return __atomic_load_n(&matrix->refuted, __ATOMIC_RELAXED);
-}
-INLINE void refute(Matrix *matrix) { __atomic_store_n(&matrix->refuted, true, __ATOMIC_RELAXED); }
+INLINE bool is_refuted(const Matrix *matrix) { return load_word(&matrix->refuted); }
+INLINE void refute(Matrix *matrix) { fetch_or(&matrix->refuted, 1); }
 
 /* Takes a zeroed matrix. False if memory ran out. */
 bool matrix_init(Matrix *matrix, const size_t *sizes, size_t variables);
-/* Due once for each value. It first touches the memory, which for all rows may take seconds. */
+/* Call it for each value after matrix_init. The system hands over a row's memory only now, which
+ * for all rows may take seconds, so the caller can stop in between. */
 void matrix_init_row(Matrix *matrix, size_t value);
 void matrix_free(Matrix *matrix);
 

@@ -6,11 +6,11 @@
 #include "vector_path.h"
 
 static const VectorPath *const paths[] = {/* the fastest first */
-#ifdef __x86_64__
+#ifdef HAS_WIDE_VECTORS
                                           &avx512_path, &avx2_path,
 #endif
                                           &portable_path};
-enum { PATH_COUNT = sizeof paths / sizeof *paths };
+enum { PATH_COUNT = sizeof paths / sizeof *paths, ROWS_PER_POLL = 256 };
 
 typedef struct {
     PyObject_HEAD
@@ -81,7 +81,7 @@ static bool init_from_sizes(Matrix *matrix, PyObject *tuple) {
 static bool init_rows(Matrix *matrix, PyObject *poll) {
     for (size_t value = 0; value < matrix->values; value++) {
         matrix_init_row(matrix, value);
-        if (poll && value % 256 == 255) {
+        if (poll && (value + 1) % ROWS_PER_POLL == 0) {
             PyObject *answer = PyObject_CallNoArgs(poll);
             if (!answer) return false;
             Py_DECREF(answer);
@@ -158,9 +158,17 @@ static PyObject *enforce(MatrixObject *self, PyObject *args) {
     if (workers < 1) return PyErr_Format(PyExc_ValueError, "workers must be positive");
     if (first_task < 0 || end_task < first_task)
         return PyErr_Format(PyExc_ValueError, "the tasks must be a range of whole numbers");
-    int64_t tick_nanoseconds = tick_seconds > 0 ? (tick_seconds < 1 ? tick_seconds : 1) * 1e9 : 0;
-    JobOptions options = {NULL, (size_t)workers, solo_checks, tick_nanoseconds, tick, &ticker,
-                          (size_t)first_task, (size_t)end_task};
+    if (!(tick_seconds >= 0 && tick_seconds <= 1))
+        return PyErr_Format(PyExc_ValueError, "the tick must be from 0 to 1 second");
+    JobOptions options = {
+        .workers = (size_t)workers,
+        .solo_checks = solo_checks,
+        .tick_nanoseconds = (int64_t)(tick_seconds * 1e9),
+        .tick = tick,
+        .context = &ticker,
+        .first_task = (size_t)first_task,
+        .end_task = (size_t)end_task,
+    };
     if (!strcmp(level, "singleton")) options.filter = self->path->singleton;
     else if (!strcmp(level, "path")) options.filter = self->path->path;
     else if (strcmp(level, "arc"))

@@ -15,6 +15,7 @@
 #include "tally.h"
 
 #define NO_VALUE UINT32_MAX
+#define FIBONACCI_HASH 0x9E3779B97F4A7C15u /* 2^64 divided by the golden ratio */
 
 /* One block of the columns that the pivot reaches. */
 typedef struct {
@@ -61,6 +62,7 @@ static void *carve_pivot(Arena *arena, const Matrix *matrix) {
     layout.groups = arena_take(arena, values, sizeof(Group));
     layout.group_supports = arena_take(arena, values * words_for(largest), sizeof(Word));
     layout.previous_member = arena_take(arena, values, sizeof(uint32_t));
+    /* group_rows takes the least power of two that is twice the rows or more. */
     layout.slots = arena_take(arena, 4 * values, sizeof(uint32_t));
     layout.members = arena_take(arena, values, sizeof(uint32_t));
     layout.supports = arena_take(arena, largest, sizeof(uint32_t));
@@ -116,10 +118,9 @@ static void take_touched(Matrix *matrix, Pivot *pivot, size_t y) {
     Word *touched = touched_of(matrix, y);
     for (size_t word = 0; word < matrix->touched_words; word++) {
         pivot->touched[word] = everything;
-        if (load_word(touched + word))
-            pivot->touched[word] |= __atomic_exchange_n(touched + word, 0, __ATOMIC_SEQ_CST);
+        if (load_word(touched + word)) pivot->touched[word] |= take_word(touched + word);
     }
-    __atomic_thread_fence(__ATOMIC_SEQ_CST);
+    memory_fence();
 }
 
 /* Copies and counts the pivot's conflicts, and removes the values that it does not support. */
@@ -192,7 +193,7 @@ TARGET INLINE void join_group(const Matrix *matrix, Pivot *pivot, size_t slot_bi
     for (size_t word = 0; word < words; word++) {
         size_t base = pivot->start + word * WORD_BITS;
         supports[word] = pivot->live[word] & ~extract_bits(row_of(matrix, value), base, pivot->end);
-        hash = (hash ^ hash >> 32 ^ supports[word]) * 0x9E3779B97F4A7C15u;
+        hash = (hash ^ hash >> 32 ^ supports[word]) * FIBONACCI_HASH;
     }
     size_t slot = hash >> (WORD_BITS - slot_bits);
     for (; pivot->slots[slot]; slot = (slot + 1) & low_bits(slot_bits)) {
@@ -222,8 +223,7 @@ TARGET static void group_rows(const Matrix *matrix, Pivot *pivot) {
                                  BLOCK_BITS, pivot->members);
         size_t base = strip->block * BLOCK_BITS;
         for (size_t index = 0; index < count; index++)
-            __builtin_prefetch(row_of(matrix, base + pivot->members[index]) +
-                               pivot->start / WORD_BITS);
+            prefetch(row_of(matrix, base + pivot->members[index]) + pivot->start / WORD_BITS);
         for (size_t index = 0; index < count; index++) {
             size_t bit = pivot->members[index];
             join_group(matrix, pivot, slot_bits, base + bit,
@@ -258,7 +258,7 @@ TARGET static bool revise_group(Worker *worker, Pivot *pivot, size_t number) {
     for (size_t index = 0; index < member_count; index++) {
         size_t value = pivot->members[index];
         Strip *strip = pivot->strips + pivot->strip_of[value / BLOCK_BITS];
-        words_of(&strip->open)[value % BLOCK_BITS / WORD_BITS] &= ~bit_of(value);
+        remove_bit(words_of(&strip->open), value % BLOCK_BITS);
     }
     return worker_spend(worker, checks);
 }

@@ -25,7 +25,7 @@ typedef struct {
      * Domains only shrink, so the bound stays true. */
     uint32_t *conflict_bound;
 
-    /* Of the variable in revision: see sort_supports. */
+    /* Of the variable in revision: see classify_supports. */
     Word *remaining; /* by value, valid from first_word to end_word */
     size_t first_word, end_word;
     uint32_t *witnesses;
@@ -53,13 +53,13 @@ static void *carve_panel(Arena *arena, const Matrix *matrix) {
 TARGET INLINE void queue_lanes(Panel *panel, size_t variable, Block lanes) {
     if (has_bit(panel->queue, variable)) lanes = block_or(lanes, panel->changed[variable]);
     panel->changed[variable] = lanes;
-    set_bits(panel->queue + variable / WORD_BITS, bit_of(variable), false);
+    add_bit(panel->queue, variable);
 }
 
 /* In a sparse network most variables are never reached, so each is set up on first use. */
 TARGET static void load_variable(const Matrix *matrix, Panel *panel, size_t variable) {
     size_t start = matrix->first[variable], end = matrix->first[variable + 1];
-    set_bits(panel->loaded + variable / WORD_BITS, bit_of(variable), false);
+    add_bit(panel->loaded, variable);
     if (!has_bit(reach_of(matrix, variable), panel->block)) {
         memset(panel->out + start, 0, (end - start) * sizeof(Block));
         return;
@@ -80,7 +80,7 @@ TARGET static void close_lanes(Matrix *matrix, Panel *panel, Block refuted) {
     FOR_EACH_BIT(lane, words_of(&refuted), 0, BLOCK_BITS) {
         size_t value = panel->block * BLOCK_BITS + lane;
         matrix_remove(matrix, value);
-        panel->live[value / WORD_BITS] &= ~bit_of(value);
+        remove_bit(panel->live, value);
         queue_lanes(panel, matrix->owner[value], panel->open);
     }
 }
@@ -99,8 +99,7 @@ TARGET INLINE void revise_value(const Matrix *matrix, Panel *panel, size_t value
         while (supports) {
             size_t run = count_bits(supports) < RUN ? count_bits(supports) : RUN;
             *checks += run;
-#pragma GCC unroll 8
-            for (; run; run--, supports &= supports - 1)
+            UNROLLED for (; run; run--, supports &= supports - 1)
                 lanes = block_and(lanes, out[lowest_bit(supports)]);
             if (!block_any(lanes)) return;
         }
@@ -132,7 +131,7 @@ TARGET INLINE void revise_by_lane(const Matrix *matrix, Panel *panel, size_t blo
                         panel->supports, count, checks);
     if (!block_any(columns)) return;
     Block only_lane = empty_block();
-    words_of(&only_lane)[word] = bit_of(lane);
+    add_bit(words_of(&only_lane), lane);
     count = list_bits(words_of(&columns), 0, BLOCK_BITS, panel->candidates);
     for (size_t index = 0; index < count; index++) {
         size_t value = block * BLOCK_BITS + panel->candidates[index],
@@ -144,10 +143,11 @@ TARGET INLINE void revise_by_lane(const Matrix *matrix, Panel *panel, size_t blo
     }
 }
 
-/* Sorts the values of a variable by the given lanes: one that is out in all supports nothing, and
- * one that is out in none is a witness, which clears all it supports. Returns how many those are.
- */
-TARGET INLINE size_t sort_supports(Panel *panel, const uint32_t *values, size_t size, Block lanes) {
+/* Fills `remaining` with the values of a variable that are live in some of the given lanes, and
+ * `witnesses` with those live in all: whatever a witness supports needs no revision. Returns the
+ * number of witnesses. */
+TARGET INLINE size_t classify_supports(Panel *panel, const uint32_t *values, size_t size,
+                                       Block lanes) {
     size_t witness_count = 0;
     panel->first_word = values[0] / WORD_BITS;
     panel->end_word = values[size - 1] / WORD_BITS + 1;
@@ -188,7 +188,7 @@ TARGET static bool revise_lanes(Worker *worker, Panel *panel, size_t y) {
     size_t fewest_left = size - tally_maximum(planes, depth, lanes), most_conflicts = 0;
 
     size_t lane_count = block_count(&lanes);
-    size_t witness_count = sort_supports(panel, worker->domain, size, lanes);
+    size_t witness_count = classify_supports(panel, worker->domain, size, lanes);
     FOR_EACH_BIT(block, reach_of(matrix, y), 0, matrix->blocks) {
         Block columns = load_block(panel->live, block, false);
         clear_range(&columns, block, start, end);
@@ -231,10 +231,9 @@ TARGET static bool run_panel(Worker *worker, size_t block) {
         if (has_bit(reach_of(matrix, variable), block)) load_variable(matrix, panel, variable);
 
     for (size_t y = 0;; y++) {
-        y = next_bit(panel->queue, y, variables);
-        if (y == variables) y = next_bit(panel->queue, 0, variables);
+        y = next_bit_around(panel->queue, y, 0, variables);
         if (y == variables) return true;
-        panel->queue[y / WORD_BITS] &= ~bit_of(y);
+        remove_bit(panel->queue, y);
         if (!revise_lanes(worker, panel, y)) return false;
     }
 }

@@ -58,8 +58,7 @@ TARGET static void tally(Block *planes, const Block *blocks, size_t stride, cons
     }
 }
 
-/* The positions of `among` whose count is `threshold` or more. The threshold must fit the planes.
- */
+/* The positions of `among` whose count is `threshold` or more. It must fit the planes. */
 TARGET INLINE Block tally_at_least(const Block *planes, size_t depth, size_t threshold,
                                    Block among) {
     Block enough = among;

@@ -1,7 +1,7 @@
 /* The filters on 256-bit vectors. */
 #include "vector_path.h"
 
-#ifdef __x86_64__
+#ifdef HAS_WIDE_VECTORS
 #include <immintrin.h>
 
 #define TARGET __attribute__((target("avx2,bmi,bmi2,popcnt")))

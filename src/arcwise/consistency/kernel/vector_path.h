@@ -11,7 +11,7 @@ typedef struct {
 } VectorPath;
 
 extern const VectorPath portable_path;
-#ifdef __x86_64__
+#ifdef HAS_WIDE_VECTORS
 extern const VectorPath avx2_path, avx512_path;
 #endif
 
