@@ -79,7 +79,7 @@ def blocks_gained(step, times):
     for _ in range(2):  # the first round fills caches
         for _ in range(times):
             step()
-        sys._clear_type_cache()
+        (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()  # new in 3.13
         gc.collect()
         counts.append(sys.getallocatedblocks())
     return counts[1] - counts[0]
