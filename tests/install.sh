@@ -1,7 +1,6 @@
 #!/bin/sh
 # Installs the last commit outside the checkout, as a user would, and runs the main job and each
 # extra. Arguments choose among wheel, sdist and git; each compiles the whole package once.
-# An argument may also be the absolute path of a wheel that is already built.
 # PYTHON names the interpreter. KEEP names a new folder in which to leave the environments.
 set -eu
 
@@ -34,9 +33,8 @@ for route; do
         source=$(echo dist/*.tar.gz)
         ;;
     git) source=git+file://$PWD/clone ;;
-    /*.whl) source=$route route=wheel ;;
     *)
-        echo "usage: $0 [wheel] [sdist] [git] [/path/to/file.whl]" >&2
+        echo "usage: $0 [wheel] [sdist] [git]" >&2
         exit 2
         ;;
     esac
