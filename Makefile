@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 HOT := $(addprefix src/arcwise/,base engine propagators consistency search relaxation presolve counting flat model lowering)
 COMPILED := $(shell find $(HOT) -name '*.py' -o -name '*.c' -o -name '*.h')
 
-.PHONY: build demo test test-long lint sanitize clean
+.PHONY: build demo test test-long test-install lint sanitize clean
 
 build: build/compiled
 
@@ -18,6 +18,9 @@ test: build
 test-long: build
 	$(BIN)/python -m pytest -q -n auto --dist loadgroup -m long
 	$(BIN)/python -m tests.support.differential --models $(MODELS)
+
+test-install:
+	PYTHON=$(PYTHON) tests/install.sh
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

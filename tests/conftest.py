@@ -11,6 +11,8 @@ settings.register_profile(
 settings.load_profile("arcwise")
 
 os.environ["ARCWISE_CONFIRM_ALL"] = "1"
+# Or NumPy's idle threads would spin, on cores that the other tests need.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 pytest.register_assert_rewrite("tests.support.xcsp")

@@ -31,6 +31,6 @@ for variant in -UARCWISE_NO_BUILTINS "-DARCWISE_NO_BUILTINS -std=c11 -pedantic";
     LD_PRELOAD=$("$compiler" -print-file-name=libasan.so) \
         ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
         PYTHONMALLOC=malloc PYTHONPATH=$copy OPENBLAS_NUM_THREADS=1 \
-        "$python" -P -m pytest -q --capture=sys -p no:cacheprovider \
+        "$python" -P -m pytest -q -o markers=long --capture=sys -p no:cacheprovider \
         "$copy/test_kernel.py" "$@"
 done

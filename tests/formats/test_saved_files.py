@@ -19,7 +19,7 @@ SAMPLES = {
     name: reader
     for target, (reader, names) in targets.TARGETS.items()
     for name in names
-    if target not in ("rule", "workbook")
+    if target not in ("rule", "web", "workbook")
 }
 COMMENTS = {
     "uvl": "// mine",
