@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from decimal import Decimal, localcontext
 from importlib import import_module
 from itertools import combinations, pairwise, permutations, product
 from random import Random
@@ -132,19 +133,77 @@ def test_symbols_helpers_and_several_objectives_against_brute_force(others_first
     assert (result.status, result.objective) == (aw.Status.OPTIMUM, best)
 
 
-@only_spawned
-def test_a_worker_has_the_users_module_as_it_stands_now(others_first, tmp_path, monkeypatch):
-    (tmp_path / "own_rules.py").write_text(
-        "class Rule:\n    def __call__(self, *values): return sum(values) <= MOST\nMOST = 0\n"
-    )
+OWN_RULES = """
+import os
+MOST, HOME = 0, os.getpid()
+
+class Rule:
+    def __call__(self, *values): return sum(values) <= MOST
+
+class Refusal(Exception):
+    def most(self): return MOST
+
+def importing(*values):
+    import own_rules
+    return sum(values) <= own_rules.MOST
+
+def refusing(*values):
+    if os.getpid() != HOME: raise Refusal
+    return True
+"""
+
+
+@pytest.fixture
+def own(tmp_path, monkeypatch):
+    """A module of the user's, which has changed since it was imported."""
+    (tmp_path / "own_rules.py").write_text(OWN_RULES)
     monkeypatch.syspath_prepend(tmp_path)
-    rules = import_module("own_rules")
-    rules.MOST, net = 11, aw.Network()
-    xs = net.vars("x", 4, range(5))
-    net.add(aw.predicate(rules.Rule(), xs))
-    net.maximize(sum(xs))
-    assert net.solve(workers=2).objective == 11
+    module = import_module("own_rules")
+    module.MOST = 11
+    yield module
     del sys.modules["own_rules"]
+
+
+def greatest_sum(judge):
+    net = aw.Network()
+    xs = net.vars("x", 4, range(5))
+    net.add(aw.predicate(judge, xs))
+    net.maximize(sum(xs))
+    return net.solve(workers=2).objective
+
+
+@only_spawned
+def test_a_worker_has_the_users_module_as_it_stands_now(others_first, own):
+    assert greatest_sum(own.Rule()) == 11
+
+
+@only_spawned
+def test_a_worker_does_not_import_the_users_module_again(others_first, own):
+    with pytest.raises(UserWarning, match=r"fewer workers .* import own_rules again"):
+        greatest_sum(own.importing)
+
+
+@only_spawned
+def test_nor_does_one_that_makes_checks(reports, own):
+    net = aw.Network()
+    net.add(aw.predicate(own.importing, net.vars("x", 3, range(3, 9))))
+    with pytest.warns(UserWarning, match="fewer workers"):
+        assert list(net.enforce("singleton", workers=2).domains["x[0]"]) == [3, 4, 5]
+
+
+@only_spawned
+def test_a_worker_has_the_callers_decimal_context(others_first):
+    with localcontext(prec=1):
+        assert greatest_sum(lambda *values: +Decimal(sum(values)) <= 10) == 14
+
+
+@only_spawned
+def test_a_workers_error_leaves_the_users_class_as_it_was(others_first, own):
+    net, method = aw.Network(), own.Refusal.most
+    net.add(aw.predicate(own.refusing, net.vars("x", 8, range(50))))
+    with pytest.raises(aw.ModelError) as caught:
+        net.solve(workers=2)
+    assert type(caught.value.__cause__) is own.Refusal and own.Refusal.most is method
 
 
 class Unsendable(int):

@@ -11,7 +11,7 @@ from arcwise.base.errors import Error, ModelError
 from arcwise.base.stopping import signals_held
 from arcwise.model.model import pickled
 from arcwise.parallel import process
-from arcwise.parallel.process import Children, Parent
+from arcwise.parallel.process import Children, Parent, Unfit
 
 
 class NoWorkersError(Error):
@@ -62,11 +62,14 @@ class ProcessExecutor(ThreadPoolExecutor):
         child = self._idle.get()
         try:
             child.send(call)
-            return child.recv()
+            answer = child.recv()
         except (EOFError, OSError):
             raise NoWorkersError("a process has ended early") from None
         finally:
             self._idle.put(child)
+        if isinstance(answer, Unfit):
+            raise NoWorkersError(answer.reason)
+        return answer
 
 
 def _serve(parent: Parent) -> None:

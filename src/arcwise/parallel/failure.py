@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from io import BytesIO
 from pickle import loads
 from traceback import format_exception
 
@@ -29,10 +30,23 @@ class Failure:
 
 
 def _pickled(error: BaseException | None) -> bytes:
+    from pkgutil import resolve_name
+
     import cloudpickle
 
+    class ClassesByName(cloudpickle.Pickler):  # type: ignore[misc]
+        """A class that went back by value would overwrite the methods of the caller's own."""
+
+        def reducer_override(self, part: object) -> object:
+            if isinstance(part, type) and part.__module__ != "builtins":
+                name = f"{part.__module__}:{part.__qualname__}"
+                if "<locals>" not in name:
+                    return resolve_name, (name,)
+            return super().reducer_override(part)
+
     with suppress(Exception):
-        return bytes(cloudpickle.dumps(error))
+        ClassesByName(data := BytesIO()).dump(error)
+        return data.getvalue()
     return b""
 
 

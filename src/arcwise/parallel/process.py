@@ -5,6 +5,7 @@ They are forked where that is safe, and spawned elsewhere. Neither way runs the 
 
 from __future__ import annotations
 
+import decimal
 import os
 import signal
 import sys
@@ -122,16 +123,34 @@ def _forked(work: Callable[[Parent], None]) -> Forked:
 
 
 def _spawned(work: Callable[[Parent], None]) -> Spawned:
+    from arcwise.parallel.by_value import users_modules
     from arcwise.parallel.spawning import Spawned
 
     child = Spawned(_be_spawned_child)
-    child.send(work)
+    child.send((work, set(users_modules()), decimal.getcontext()))
     return child
 
 
 def _be_spawned_child(pipes: Pipes) -> None:
     with suppress(EOFError):
-        _be_child(pipes.recv(), os.getppid(), pipes.send, pipes.recv)
+        work, users_modules, context = pipes.recv()
+        sys.meta_path.insert(0, _ImportGuard(users_modules, pipes.send))
+        decimal.setcontext(context)
+        _be_child(work, os.getppid(), pipes.send, pipes.recv)
+
+
+class _ImportGuard(NamedTuple):
+    """Ends a spawned child that would run one of the user's modules again, and so lack what the
+    program has set in it. It raises nothing, since a predicate might catch that.
+    """
+
+    names: set[str]
+    send: Callable[[Any], None]
+
+    def find_spec(self, name: str, path: object, target: object = None, /) -> None:
+        if name in self.names:
+            self.send(Unfit(f"one would have to import {name} again"))
+            os._exit(0)
 
 
 def _be_child(
