@@ -131,14 +131,14 @@ def test_the_members_of_instances():
 
 
 def test_every_public_name_is_on_the_api_page():
-    page = set(re.findall(r"\w+", (ROOT / "docs" / "api.md").read_text()))
+    page = set(re.findall(r"\w+", (ROOT / "docs" / "api.md").read_text("utf-8")))
     names = {re.match(r"[\w.]+", line)[0].split(".")[-1] for line in api_lines()}
     names.update(" ".join(MEMBERS_OF_INSTANCES.values()).split())
     assert names - page == set()
 
 
 def test_every_command_and_flag_is_in_the_manual():
-    manual = " ".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
+    manual = " ".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
     words = set(re.findall(r"[\w-]+", manual))
     flags = {word for line in flag_lines() for word in line.split()}
     assert {*COMMANDS, *flags} - words - {"--output", "--interactive"} == set()

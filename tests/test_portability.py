@@ -14,6 +14,7 @@ from tests.support.workbooks import replace, write
 WITHOUT_POSIX = """
 import os, select, signal, sys
 import psutil, subprocess  # these know the real system, and are trusted on the others
+os.environ["NUMPY_MADVISE_HUGEPAGE"] = "0"  # or else NumPy, which sees Linux, calls os.uname
 
 for name in "fcntl grp pty pwd readline resource syslog termios tty".split():
     sys.modules[name] = None
@@ -34,13 +35,14 @@ def python(tmp_path):
     """Runs Python without POSIX, where text with no stated encoding is an error too."""
     (tmp_path / "sitecustomize.py").write_text(WITHOUT_POSIX)
     path = os.pathsep.join([str(tmp_path), *sys.path])
-    flags = "-X", "warn_default_encoding", "-W", "error::EncodingWarning"
+    # Spawned processes inherit these, as they would not flags.
+    strict = {"PYTHONWARNDEFAULTENCODING": "1", "PYTHONWARNINGS": "error::EncodingWarning"}
 
     def run(*words, status=0):
         done = subprocess.run(
-            [sys.executable, *flags, *map(str, words)],
+            [sys.executable, *map(str, words)],
             cwd=tmp_path,
-            env={**os.environ, "PYTHONPATH": path},
+            env={**os.environ, **strict, "PYTHONPATH": path},
             capture_output=True,
             text=True,
         )
