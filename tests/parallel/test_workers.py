@@ -282,6 +282,12 @@ def test_checks_that_cannot_be_sent_are_made_by_the_caller(reports):
     assert not reports
 
 
+@only_spawned
+def test_so_are_checks_that_cannot_be_loaded(reports):
+    with pytest.warns(UserWarning, match="fewer workers .* could not load the model"):
+        assert singleton_closure(Unreceivable(1), workers=2) == singleton_closure(1)
+
+
 def test_another_workers_core_leaves_out_what_is_not_to_blame(others_first):
     net = aw.Network()
     xs, idle = net.vars("x", 4, range(4)), net.bool_var("idle")

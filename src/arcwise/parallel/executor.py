@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from queue import SimpleQueue
@@ -16,6 +17,23 @@ from arcwise.parallel.process import Children, Parent, Unfit
 
 class NoWorkersError(Error):
     """The work cannot be done on these processes, though the caller could do it alone."""
+
+
+class _Sent:
+    """A pickle that arrives as what it holds, or else as a `NoWorkersError`."""
+
+    def __init__(self, data: bytes) -> None:
+        self._data = data
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _loaded, (self._data,)
+
+
+def _loaded(data: bytes) -> Any:
+    try:
+        return pickle.loads(data)
+    except Exception as error:
+        raise NoWorkersError(Unfit.to_load(error).reason) from None
 
 
 class ProcessExecutor(ThreadPoolExecutor):
@@ -35,7 +53,7 @@ class ProcessExecutor(ThreadPoolExecutor):
         from arcwise.parallel.by_value import pickled_by_value
 
         try:
-            return pickled(parts) if process.FORKS else pickled_by_value(parts)
+            return pickled(parts) if process.FORKS else pickled(_Sent(pickled_by_value(parts)))
         except ModelError as error:
             raise NoWorkersError(str(error)) from error
 

@@ -184,7 +184,7 @@ def _work_afresh(packed: bytes, common: int, number: int, parent: Parent) -> Non
     try:
         state, options, memory_limit, coding = pickle.loads(packed)
     except Exception as error:
-        parent.send(Unfit(f"one could not load the model: {type(error).__name__}: {error}"))
+        parent.send(Unfit.to_load(error))
         return
     model = model_of(state)
     goal = model.goal()

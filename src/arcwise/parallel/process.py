@@ -35,6 +35,10 @@ class Unfit(NamedTuple):
 
     reason: str
 
+    @staticmethod
+    def to_load(error: Exception) -> Unfit:
+        return Unfit(f"one could not load the model: {type(error).__name__}: {error}")
+
 
 def warn_of_fewer_workers(reason: object) -> None:
     warnings.warn(f"fewer workers are used than were asked for: {reason}", stacklevel=2)
