@@ -122,3 +122,17 @@ def test_a_long_staircase_is_settled(level):
     net.add(aw.all_different(xs))
     domains = net.enforce(level).domains
     assert all(list(domains[f"x{height}"]) == [height] for height in heights)
+
+
+@pytest.mark.parametrize("size", [3, 40])
+@pytest.mark.parametrize(
+    "counted",
+    ["[x, y // z], []", "[], y // z", "[], [x, y // z]", "[x], [1, y // z]", "[x], [y, 2 // z]"],
+)
+def test_a_count_is_undefined_where_an_operand_is_even_if_it_does_not_matter(counted, size):
+    net = aw.Network()
+    for name in "xyzn":
+        net.var(name, range(size))
+    net.add(f"count({counted}) == n")
+    assert 0 not in net.enforce("arc").domains["z"]
+    assert net.solve(assume={"z": 0}).status == aw.Status.UNSAT

@@ -149,7 +149,10 @@ def run(seeds, large=False, linear=False, counting=False):
                 else:
                     result = check_large(rng, twins, met) if large else check_small(rng, net, met)
             seen.update([result.status.name, *met])
-        except Exception:
+        except Exception as error:
+            if isinstance(error, aw.LimitError) and "integer_bits" in str(error):
+                seen["refused for a vast power"] += 1
+                continue
             failures.append(f"seed {seed}\n{described(net)}\n{traceback.format_exc(-3)}")
     return seen, failures
 

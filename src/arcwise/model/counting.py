@@ -56,6 +56,9 @@ class Count(Function):
         return 3 * self.length * len(self.targets) if self.targets[1:] else 0
 
     def decomposition(self) -> Expression:
+        if not self.length or not (self.values or self.targets):
+            # Always 0, but still undefined where an operand is.
+            return operation("add", *[arg.isin(NO_VALUES) for arg in self.args])
         if len(self.values) == 1 and not self.targets:
             value = as_expression(*self.values)
             return operation("add", *[item == value for item in self.items])
