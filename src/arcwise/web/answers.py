@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -35,6 +36,8 @@ Data = dict[str, Any]
 BUDGET: Final = ContextVar[Budget]("budget")
 #: Threads share one core, so a short wait for a warm engine beats building another.
 _SECONDS_TO_WAIT: Final = 0.2
+#: Any further engine serves one request, so that a busy spell leaves no memory behind.
+_MOST_KEPT: Final = 3
 #: Of the time limit. One wide range must not keep the user from all the other options.
 _SHARE_FOR_RANGES: Final = 0.2
 #: Parsing is not interrupted, so it has to be short.
@@ -61,6 +64,7 @@ class Answers:
         self._switches = switches(model)
         self._idle: LifoQueue[ConfiguratorState | None] = LifoQueue()
         self._idle.put(None)
+        self._built = itertools.count()
         self._circuits = Circuits(model, BUDGET.get)
         self._count_again_at = 0.0
 
@@ -134,11 +138,13 @@ class Answers:
         state = None
         with suppress(Empty):
             state = self._idle.get(timeout=_SECONDS_TO_WAIT)
+        is_kept = state is not None or next(self._built) < _MOST_KEPT
         state = state or ConfiguratorState(self._model, "minimal-domains", None, BUDGET.get)
         try:
             yield state
         finally:
-            self._idle.put(state)
+            if is_kept:
+                self._idle.put(state)
 
 
 def _rule_texts(body: Any) -> list[str]:
