@@ -147,6 +147,7 @@ def solution_set(driver, text, *flags):
     return sorted(solutions)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", GLOBALS)
 def test_a_global_and_its_reified_form_agree_with_the_standard_library(name, driver):
     """The standard library cannot reify them all, so the plain form is the referee of both."""
@@ -189,6 +190,7 @@ def shown_solutions(flat, groups, path):
         yield sorted(solution_text(outputs, each) for each in found)
 
 
+@pytest.mark.long
 @under_current
 @pytest.mark.parametrize("ending", ["", "_reif"])
 def test_current_minizinc_gives_every_global_the_same_solutions(ending, current, driver, tmp_path):

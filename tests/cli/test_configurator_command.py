@@ -155,6 +155,7 @@ class Terminal:
         self.type("", "Interrupted")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("leave", ["quit\n", "exit\n", "\x04"])
 def test_in_a_terminal(tmp_path, leave):
     pytest.importorskip("readline")

@@ -88,6 +88,7 @@ def test_files_as_people_save_them(name, way, tmp_path, monkeypatch):
     assert meaning(name, "-") == clean
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_cut_off_file_is_refused_where_its_format_can_tell(name, tmp_path):
     clean, data = meaning(name, targets.SAMPLES / name), sample(name).encode()

@@ -36,6 +36,7 @@ def roomy_rule(rng, x, y, z):
     )()
 
 
+@pytest.mark.long
 @settings(max_examples=150)
 @given(rngs)
 def test_arc_is_exact_where_supports_slide(rng):

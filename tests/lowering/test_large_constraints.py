@@ -116,6 +116,7 @@ def test_every_constraint_is_built():
     assert constraints - {"check_propagator", "limits", "read", "read_table"} <= BUILDERS.keys()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", BUILDERS)
 @pytest.mark.parametrize(
     ("values", "form"),

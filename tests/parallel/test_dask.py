@@ -68,6 +68,7 @@ def test_counts(executor):
         assert network_of(queens(12)).count(executor=executor) == 14200
 
 
+@pytest.mark.long
 def test_optima(executor):
     net = aw.Network()
     marks = net.vars("m", 8, range(64))
@@ -78,6 +79,7 @@ def test_optima(executor):
     assert (result.status, result.objective) == (aw.Status.OPTIMUM, 34)
 
 
+@pytest.mark.long
 def test_closures(executor):
     binary, wider = network_of(langford(3, 9)), network_of(langford(3, 9))
     wider.add(sum(wider.variables[::3]) <= 70)

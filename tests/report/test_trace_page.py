@@ -162,6 +162,7 @@ def test_the_policy_allows_only_the_pages_own_style_and_script(show):
     assert all(each == "'none'" or each.startswith("'sha256-") for each in sources.values())
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("level", LEVELS)
 def test_every_step_can_be_shown_and_the_last_is_the_closure(show, level):
     options = {"k": 3} if level == "k" else {}

@@ -187,6 +187,7 @@ def order(**chosen):
     )
 
 
+@pytest.mark.long
 @BOTH_WIDTHS
 def test_a_shopper_chooses_asks_why_sets_a_budget_and_completes(show, width):
     page = show("shop/", width)
