@@ -37,13 +37,13 @@ def switches(model: Model) -> frozenset[str]:
 
 def _variable(x: Variable, feature: Feature | None) -> dict[str, Any]:
     domain, control = x.domain, _control(x)
-    data: dict[str, Any] = {"name": x.name, "control": control, "values": domain_data(domain)}
+    values = list(map(value_data, domain)) if control == "list" else domain_data(domain)
+    data: dict[str, Any] = {"name": x.name, "control": control, "values": values}
     if control == "switch":
-        data["values"].sort()
+        values.sort()
     elif control == "list":
-        data["values"] = [value_data(value) for value in domain]
         data["labels"] = [printable(str(value)) for value in domain]
-        if (saved := list(map(saved_value, domain))) != data["values"]:
+        if (saved := list(map(saved_value, domain))) != values:
             data["saved"] = saved
     if isinstance(domain, Catalogue):
         data["attributes"] = {

@@ -54,16 +54,19 @@ def column_values(cells: list[str], budget: Budget) -> list[Any]:
     half = max(sum(map(bool, texts)), 1) / 2
     amounts = [_amount(text) for text in budget.polling(texts)]
     filled = list(filter(None, texts))
-    ticks, are_words = list(map(tick, texts)), all(text.casefold() in TRUTH for text in filled)
-    if not any(amounts) and True in ticks and None not in ticks and not are_words:
-        return ticks
-    units = {match[2] if (match := _WITH_UNIT.fullmatch(text)) else None for text in filled}
-    if len(units) == 1 and None not in units and not any(amounts):
-        bare = [text.rpartition(" ")[0] for text in texts]
-        return _numbers(texts, _all_read(texts, list(map(_amount, bare)), "a number"))
+    if not any(amounts):
+        ticks = list(map(tick, texts))
+        are_words = all(text.casefold() in TRUTH for text in filled)
+        if True in ticks and None not in ticks and not are_words:
+            return ticks
+        units = {match[2] if (match := _WITH_UNIT.fullmatch(text)) else None for text in filled}
+        if len(units) == 1 and None not in units:
+            bare = [text.rpartition(" ")[0] for text in texts]
+            return _numbers(texts, _all_read(texts, list(map(_amount, bare)), "a number"))
     if any(map(_CODE.fullmatch, texts)):
         return [str(text) or None for text in texts]
-    if not all(map(_amount, filled)) and all(map(_DESIGNATION.fullmatch, filled)):
+    has_other_text = any(text and not amount for text, amount in zip(texts, amounts, strict=True))
+    if has_other_text and all(map(_DESIGNATION.fullmatch, filled)):
         return list(map(_text_or_integer, texts))
     if sum(map(bool, amounts)) >= half:
         return _numbers(texts, _all_read(texts, amounts, "a number"))
