@@ -154,10 +154,12 @@ def refusing(*values):
 
 
 @pytest.fixture
-def own(tmp_path, monkeypatch):
+def own(request, tmp_path, monkeypatch):
     """A module of the user's, which has changed since it was imported."""
-    (tmp_path / "own_rules.py").write_text(OWN_RULES)
-    monkeypatch.syspath_prepend(tmp_path)
+    folder = tmp_path / getattr(request, "param", "project")
+    folder.mkdir()
+    (folder / "own_rules.py").write_text(OWN_RULES)
+    monkeypatch.syspath_prepend(folder)
     module = import_module("own_rules")
     module.MOST = 11
     yield module
@@ -173,11 +175,20 @@ def greatest_sum(judge):
 
 
 @only_spawned
+@pytest.mark.parametrize("own", ["project", "site-packages"], indirect=True)
 def test_a_worker_has_the_users_module_as_it_stands_now(others_first, own):
     assert greatest_sum(own.Rule()) == 11
 
 
 @only_spawned
+def test_a_worker_imports_pandas_with_all_that_it_needs(others_first):
+    pandas = pytest.importorskip("pandas")
+    first = pandas.Timestamp("2024-01-01")
+    assert greatest_sum(lambda *days: (first + pandas.Timedelta(days=sum(days))).day <= 10) == 9
+
+
+@only_spawned
+@pytest.mark.parametrize("own", ["project", "site-packages"], indirect=True)
 def test_a_worker_does_not_import_the_users_module_again(others_first, own):
     with pytest.raises(UserWarning, match=r"fewer workers .* import own_rules again"):
         greatest_sum(own.importing)

@@ -1,4 +1,4 @@
-"""Pickling a model for a new process, with the user's own code as it stands in this one."""
+"""Pickling a model for a new process, with the code that it uses as that stands in this one."""
 
 from __future__ import annotations
 
@@ -9,14 +9,12 @@ from typing import Final
 
 import cloudpickle
 
-from arcwise.model.freezing import is_library
 from arcwise.model.model import pickled
 from arcwise.parallel.locks import ProcessLock
+from arcwise.parallel.spawning import LIBRARIES
 
 #: cloudpickle has one list of such modules for all threads.
 _REGISTERING: Final = ProcessLock()
-#: What a worker imports for itself, wherever it is installed.
-_OURS: Final = "arcwise", "cloudpickle", "highspy", "librt", "networkx", "numpy", "psutil"
 
 
 def pickled_by_value(parts: object) -> bytes:
@@ -33,12 +31,12 @@ def pickled_by_value(parts: object) -> bytes:
 
 
 def users_modules() -> dict[str, ModuleType]:
-    """Those that are loaded here, and are not installed libraries."""
+    """Those loaded here that may hold settings. A deployed program's own are installed too."""
     return {name: each for name, each in sys.modules.copy().items() if _is_users_own(name, each)}
 
 
 def _is_users_own(name: str, module: object) -> bool:
-    if type(module) is not ModuleType or name.partition(".")[0] in _OURS:
+    package = name.partition(".")[0]
+    if type(module) is not ModuleType or package in LIBRARIES or package in sys.stdlib_module_names:
         return False
-    is_source = str(vars(module).get("__file__")).endswith(".py")
-    return is_source and module.__name__ == name and not is_library(module)
+    return str(vars(module).get("__file__")).endswith(".py") and module.__name__ == name

@@ -16,6 +16,7 @@ from functools import partial
 from queue import SimpleQueue
 from threading import Thread
 from time import sleep
+from traceback import walk_stack
 from typing import TYPE_CHECKING, Any, Final, NamedTuple, NoReturn
 
 from arcwise.base.stopping import signals_held
@@ -152,9 +153,16 @@ class _ImportGuard(NamedTuple):
     send: Callable[[Any], None]
 
     def find_spec(self, name: str, path: object, target: object = None, /) -> None:
-        if name in self.names:
+        if name in self.names and not _is_loading_a_library():
             self.send(Unfit(f"one would have to import {name} again"))
             os._exit(0)
+
+
+def _is_loading_a_library() -> bool:
+    from arcwise.parallel.spawning import LIBRARIES
+
+    loading = (frame for frame, _ in walk_stack(None) if frame.f_code.co_name == "<module>")
+    return any(frame.f_globals.get("__name__", "").split(".")[0] in LIBRARIES for frame in loading)
 
 
 def _be_child(

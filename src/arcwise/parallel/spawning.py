@@ -20,6 +20,10 @@ from typing import IO, Any, Final
 
 from arcwise.base.limits import limits
 
+#: What a worker imports for itself, besides the standard library.
+LIBRARIES: Final = frozenset(
+    "arcwise cloudpickle highspy librt mypy_extensions networkx numpy pandas psutil scipy".split()
+)
 _PROGRAM: Final = f"import sys; sys.path[:] = sys.argv[4:]; import {__name__} as m; m._serve()"
 #: Whatever Python prints as it starts comes before this.
 _GREETING: Final = b"arcwise is listening\n"
