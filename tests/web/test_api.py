@@ -176,9 +176,32 @@ def test_bad_input_gets_its_cause(bicycle, body, cause):
     assert status == 400 and cause in answer["error"]
 
 
-@pytest.mark.parametrize("more", [{"variable": "gears"}, {"value": 1}, {"rule": 3}])
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"variable": "gears"},
+        {"value": 1},
+        {"rule": 3},
+        {"exclude": True},
+        {"rule": "rack", "value": 1},
+        {"variable": "gears", "value": "hub", "exclude": "no"},
+    ],
+)
 def test_half_a_question(bicycle, more):
     assert ask(bicycle + "why", saved(**more))[0] == 400
+
+
+def test_why_a_value_cannot_be_excluded(bicycle):
+    question = {"variable": "frame", "value": "aluminium", "exclude": True}
+    assert ask(bicycle + "why", saved(**question))[1]["possible"]
+    answer = ask(bicycle + "why", saved([("gears", "hub")], **question))[1]
+    assert answer["give_up"] == NOTHING | {"choices": [["gears", "hub"]]}
+
+
+def test_a_body_that_stalls_is_not_blamed_on_the_search():
+    with served(arcwise.web.app(aw.read(BICYCLE), time_limit=0)) as address:
+        status, answer = ask(address + "api/options", b"{", **{"Content-Length": "9"})
+    assert status == 408 and "did not arrive" in answer["error"]
 
 
 def test_a_large_body_is_refused(bicycle):

@@ -58,6 +58,16 @@ def awkward():
     return net
 
 
+def unordered():
+    net = aw.Network()
+    net.var("Höhe", range(30, 0, -2))
+    net.var("depth", range(3_000_000, 0, -1))
+    net.var("floor", [*range(20, 30), *range(10)])
+    net.var("square", [i * i for i in range(15)])
+    net.var("twins", [1, "1", 2])
+    return net
+
+
 def large():
     net = aw.Network()
     switches = [net.bool_var(f"option number {i}") for i in range(6000)]
@@ -76,12 +86,18 @@ def site(tmp_path_factory):
     """One server, with each model under a prefix of its own."""
     odd_total = tmp_path_factory.mktemp("models") / "total.toml"
     odd_total.write_text('[variables]\nn = [1, 2, 3]\n[totals]\n"net `cost`" = "10 * n"\n')
+    parts = odd_total.with_name("parts.toml")
+    parts.with_suffix(".csv").write_text("id,kg\n" + "".join(f"{i},{i}\n" for i in range(1, 1100)))
+    parts.write_text(
+        '[variables]\npart = { catalogue = "parts.csv" }\n[constraints]\nlight = "part.kg < 1050"\n'
+    )
     nets = {
+        "parts": aw.read(parts),
         "shop": aw.read(EXAMPLES / "pc_shop" / "shop.toml"),
         "bicycle": aw.read(EXAMPLES / "bicycle.toml"),
         "laptop": aw.read(EXAMPLES / "laptop.uvl"),
         "total": aw.read(odd_total),
-        **{make.__name__: make() for make in (awkward, large, impossible)},
+        **{make.__name__: make() for make in (awkward, unordered, large, impossible)},
     }
     mounts = [Mount(f"/{name}", app(net, title=name, time_limit=60)) for name, net in nets.items()]
     with served(Starlette(routes=mounts)) as address:
@@ -129,7 +145,7 @@ def settled(page):
 
 
 def variable(page, name):
-    return page.locator(f"[data-name={json.dumps(name)}]")
+    return page.locator(f"[data-name={json.dumps(name, ensure_ascii=False)}]")
 
 
 def value(page, name, label):
@@ -207,6 +223,7 @@ def test_a_shopper_chooses_asks_why_sets_a_budget_and_completes(show, width):
     enter(page, "Limit on price", "1,200")
     enter(page, "Limit on price", "900")
     enter(page, "Limit on price", "400")
+    assert page.inner_text("#headline") == "price has to be more than 400"
     assert page.locator(".blamed li").all_text_contents() == ["board Birch"]
     assert page.evaluate(MISFITS) == []
     press(page, "Escape")
@@ -279,6 +296,33 @@ def test_numbers_and_exclusions(show):
     assert choices(page) == ["size not 50", "size 52", "frame not aluminium"]
 
 
+def test_integers_may_come_in_any_order(show):
+    page = show("unordered/")
+    ranges = ["2 to 30 in steps of 2", "1 to 3000000", "0 to 9, 20 to 29"]
+    assert page.locator(".range").all_text_contents() == [f"On offer: {each}." for each in ranges]
+    assert variable(page, "twins").locator(".value").all_text_contents() == ["1", "'1'", "2"]
+    enter(page, "Höhe", "\uff11\uff14")
+    click(page, "square", "169")
+    assert choices(page) == ["Höhe 14", "square 169"]
+    page.fill("#search", "HOHE")
+    assert names(page) == ["Höhe"]
+
+
+def test_a_long_run_of_numbered_items_is_on_offer(show):
+    page = show("parts/")
+    page.get_by_label("Filter part").fill("10")
+    assert state(page, "part", "10") == "free"
+    assert variable(page, "part").locator(".status").inner_text() == "1,049 of 1,099 left"
+
+
+def test_the_sheet_of_a_phone_makes_way_for_the_focus(show):
+    page = show("bicycle/", 390)
+    click(page, "#peek")
+    assert page.is_visible("#complete")
+    press(page, "/")
+    assert page.is_hidden("#complete")
+
+
 def test_an_exclusion_may_cost_a_limit_on_a_total_of_any_name(show):
     page = show("total/")
     page.get_by_text("Limit…").click()
@@ -286,6 +330,7 @@ def test_an_exclusion_may_cost_a_limit_on_a_total_of_any_name(show):
     assert state(page, "n", "1") == "forced"
     value(page, "n", "1").press("Delete")
     assert settled(page).locator(".blamed li").all_text_contents() == ["net `cost` at most 10"]
+    assert page.inner_text("#headline") == "n has to be 1"
     click(page, "#reason .primary")
     assert choices(page) == ["n not 1"]
 
@@ -357,6 +402,19 @@ def test_the_address_holds_the_choices(show, site):
     assert state(damaged, "frame", "steel") == "free"
 
 
+def test_going_back_quickly_leaves_the_history_as_it_was(show):
+    page, links, held = show("laptop/"), [], []
+    for name in "Fast", "GPU", "SSD":
+        click(page, name, "Yes")
+        links.append(page.url)
+    page.route("**/api/options", lambda route: held.append(route))
+    page.go_back()
+    page.go_back()
+    with page.expect_request("**/api/options"):
+        held[0].continue_()
+    assert page.evaluate("location.href") == links[0]
+
+
 def test_a_wrong_file_loses_nothing_and_one_that_clashes_can_be_mended(show):
     page = show("bicycle/")
     load(page, order(size=50))
@@ -364,7 +422,7 @@ def test_a_wrong_file_loses_nothing_and_one_that_clashes_can_be_mended(show):
     for text, cause in [
         ("<html>", "no saved choices"),
         (order(colour="red"), "there is no “colour”"),
-        (order(size=7), "a value that is not known"),
+        (order(size=7), "7 is not a value of “size”"),
         (order().replace("1", "3"), "later version"),
     ]:
         load(page, text)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, Final
 
@@ -58,46 +58,51 @@ class ConfiguratorState:
 
     def options(self, choices: Choices, names: Iterable[str]) -> list[Domain]:
         with self.lock():
-            return self._options(choices, names, self._new_budget())
+            budget, found = self._new_budget(), []
+            known = self._known(choices, budget)
+            for name in names:
+                domain = known[name]
+                if domain is None:
+                    domain = known[name] = self._wide_options(choices, name, budget)
+                if domain is None:
+                    raise TooManyOptionsError(
+                        f"the options of {name!r} are too many to prove one by one; "
+                        "narrow its range, or use the level 'arc' or 'bounds'"
+                    )
+                found.append(domain)
+            return found
 
-    def offer(self, choices: Choices, patience: float | None = None) -> dict[str, Domain | None]:
-        """The options of all variables. None stands for those that are too many to prove.
+    def offer(
+        self, choices: Choices, names: Collection[str] | None = None, patience: float | None = None
+    ) -> dict[str, Domain | None]:
+        """The options of the named variables, or of all. None stands for too many to prove.
 
         Wide ranges share `patience` seconds, if given. One that overruns its part gets None too.
         """
+        names = self.model.variables if names is None else names
         with self.lock():
-            self._options(choices, (), self._new_budget())
-            assert self._offer is not None
-            known = self._offer[1]
-            wide, shared = [name for name, left in known.items() if left is None], Budget(patience)
+            known = self._known(choices, self._new_budget())
+            wide, shared = [name for name in names if known[name] is None], Budget(patience)
             for done, name in enumerate(wide):
                 if patience is None:
-                    with suppress(TooManyOptionsError):
-                        self._options(choices, [name], self._new_budget())
+                    known[name] = self._wide_options(choices, name, self._new_budget())
                 else:
                     part = Budget(shared.seconds_left / (len(wide) - done))
-                    with suppress(TooManyOptionsError, OutOfTimeError):
-                        self._options(choices, [name], part)
-            return {name: known[name] for name in self.model.variables}
+                    with suppress(OutOfTimeError):
+                        known[name] = self._wide_options(choices, name, part)
+            return {name: known[name] for name in names}
 
-    def _options(self, choices: Choices, names: Iterable[str], budget: Budget) -> list[Domain]:
+    def _known(self, choices: Choices, budget: Budget) -> dict[str, Domain | None]:
+        """The options that are kept for these choices. A wide range has None until it is proved."""
         if self._offer is None or self._offer[0] != choices:
             with self._opened(budget, choices) as oracle:
                 offer = oracle.offer(choices)
             self._offer = choices, offer or dict.fromkeys(self.model.variables, EMPTY)
-        known, found = self._offer[1], []
-        for name in names:
-            domain = known[name]
-            if domain is None:
-                with self._opened(budget, choices) as oracle:
-                    domain = known[name] = oracle.wide_options(choices, self.model.variables[name])
-            if domain is None:
-                raise TooManyOptionsError(
-                    f"the options of {name!r} are too many to prove one by one; "
-                    "narrow its range, or use the level 'arc' or 'bounds'"
-                )
-            found.append(domain)
-        return found
+        return self._offer[1]
+
+    def _wide_options(self, choices: Choices, name: str, budget: Budget) -> Domain | None:
+        with self._opened(budget, choices) as oracle:
+            return oracle.wide_options(choices, self.model.variables[name])
 
     def obstacles(self, choices: Choices, wanted: Choices) -> Choices | None:
         """The choices to give up for `wanted`: none if all fit, and None if nothing would do."""

@@ -71,7 +71,7 @@ class Answers:
     def options(self, body: Any) -> Data:
         choices = self._choices(body)
         with self._borrowed() as state:
-            offer = state.offer(choices, BUDGET.get().seconds_left * _SHARE_FOR_RANGES)
+            offer = state.offer(choices, patience=BUDGET.get().seconds_left * _SHARE_FOR_RANGES)
             if not is_consistent(offer):
                 _require_fit(state, choices)
             totals = {name: state.bounds(choices, x) for name, x in self._model.totals.items()}
@@ -126,12 +126,16 @@ class Answers:
         return choices_of(self._model, body)
 
     def _wanted(self, body: Data) -> Choice | Requirement | None:
+        is_about_value = bool(body.keys() & {"variable", "value", "exclude"})
         if "rule" in body:
-            if not isinstance(body["rule"], str) or "variable" in body:
+            if not isinstance(body["rule"], str) or is_about_value:
                 raise ModelError('ask about a "rule", as text, or about a "variable" and "value"')
             return Requirement(self._model, body["rule"])
-        is_asked = "variable" in body or "value" in body
-        return saved_choice(self._model, body, chosen=True) if is_asked else None
+        if not is_about_value:
+            return None
+        if not isinstance(is_excluded := body.get("exclude", False), bool):
+            raise ModelError('"exclude" has to be true or false')
+        return saved_choice(self._model, body, chosen=not is_excluded)
 
     @contextmanager
     def _borrowed(self) -> Iterator[ConfiguratorState]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection
 from decimal import Decimal
 from fractions import Fraction
@@ -9,14 +10,15 @@ from typing import Any, Final
 
 from arcwise.formats.choices import saved_value
 from arcwise.model.catalogue import Catalogue
-from arcwise.model.domain import OTHER
+from arcwise.model.domain import OTHER, Domain
 from arcwise.model.expression import Variable
 from arcwise.model.features import Feature
 from arcwise.model.model import Model
+from arcwise.model.printing import name_text
 from arcwise.report.json_data import domain_data, value_data
 from arcwise.report.wording import printable
 
-#: More integers than this are typed, not picked.
+#: More integers than this are typed, not picked, unless they are scattered.
 _MOST_LISTED: Final = 12
 
 
@@ -25,7 +27,7 @@ def model_data(model: Model, title: str) -> dict[str, Any]:
     return {
         "title": title,
         "optimises": bool(model.goals()),
-        "totals": list(model.totals),
+        "totals": [{"name": name, "spelling": name_text(name)} for name in model.totals],
         "variables": [_variable(x, features.get(x.name)) for x in model.variables.values()],
     }
 
@@ -42,7 +44,7 @@ def _variable(x: Variable, feature: Feature | None) -> dict[str, Any]:
     if control == "switch":
         values.sort()
     elif control == "list":
-        data["labels"] = [printable(str(value)) for value in domain]
+        data["labels"] = _labels(domain)
         if (saved := list(map(saved_value, domain))) != values:
             data["saved"] = saved
     if isinstance(domain, Catalogue):
@@ -61,8 +63,19 @@ def _control(x: Variable) -> str:
     if x.kind == OTHER or isinstance(x.domain, Catalogue):
         return "list"
     if x.domain.size > _MOST_LISTED:
-        return "number"
+        return "list" if _is_scattered(x.domain) else "number"
     return "switch" if set(x.domain) == {0, 1} else "list"
+
+
+def _is_scattered(integers: Domain) -> bool:
+    """Whether they were listed one by one, like sizes or part numbers, and mostly lie apart."""
+    return 2 * sum(1 for _ in integers.pieces()) > integers.size
+
+
+def _labels(domain: Domain) -> list[str]:
+    """Values that would read the same, such as 1 and "1", are given as in Python."""
+    uses = Counter(map(str, domain))
+    return [printable(str(value) if uses[str(value)] == 1 else repr(value)) for value in domain]
 
 
 def _column(cells: Collection[Any]) -> list[str]:

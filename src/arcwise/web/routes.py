@@ -77,13 +77,14 @@ def _endpoint(
         return _encoded(question(parse_json("the body", body)))
 
     async def endpoint(request: Request) -> Response:
-        budget, body = Budget(seconds), bytearray()
+        budget, body, has_arrived = Budget(seconds), bytearray(), False
         try:
             with fail_after(seconds + _GRACE_SECONDS):
                 async for chunk in request.stream():
                     body += chunk
                     if len(body) > room:
                         return _error(413, f"the body is larger than {room:,} bytes")
+                has_arrived = True
                 # A user's predicate may never look at the clock.
                 answered = await to_thread.run_sync(
                     answer, bytes(body), budget, abandon_on_cancel=True, limiter=threads
@@ -92,6 +93,8 @@ def _endpoint(
         except ClashError as clash:
             return _response(409, _encoded(clash.answer))
         except (OutOfTimeError, TimeoutError):
+            if not has_arrived:
+                return _error(408, f"the body did not arrive within {seconds:g} s")
             return _error(503, f"no answer was found within the time limit of {seconds:g} s")
         except Error as error:
             return _error(400, str(error))

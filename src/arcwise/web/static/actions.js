@@ -1,7 +1,7 @@
 // What the user can do. Actions take turns, so each starts from the outcome of the one before.
 
 import { ask, Clash, Problem } from "./api.js";
-import { Choices } from "./choices.js";
+import { Choices, isRule } from "./choices.js";
 import { parse } from "./json.js";
 import { choicesOf } from "./link.js";
 import { hideNotice, showNotice } from "./notice.js";
@@ -14,6 +14,7 @@ export class Actions {
   #session;
   #last = Promise.resolve();
   #waiting = 0;
+  #latestFragment;
 
   constructor(session) {
     this.#session = session;
@@ -21,49 +22,30 @@ export class Actions {
 
   /** `place` is the element at whose end a reason is shown. */
   choose(x, code, place) {
-    this.#add(async () => {
-      const wanted = { x, code, chosen: true };
-      const others = this.#session.choices.reopened(x).minus([{ ...wanted, chosen: false }]);
-      const next = others.plus([wanted]);
-      if (!(await this.#clashOf(next))) return;
-      const why = await ask("why", { ...others.saved(), variable: x.name, value: x.saved(code) });
-      const blamed = this.#blamed(others, why.give_up);
-      if (blamed && !blamed.rules.length && blamed.picks.every((pick) => isRival(pick, wanted))) {
-        await this.#session.adopt(next.minus(blamed.picks));
-      } else this.#explain(why, next, blamed, `choose ${subject(x, code)}`, place);
-    });
+    const replaced = (pick) => pick.x === x && (pick.chosen || pick.code === code);
+    this.#add({ x, code, chosen: true }, replaced, { aim: `choose ${subject(x, code)}`, place });
   }
 
   exclude(x, code, place) {
-    this.#add(async () => {
-      const wanted = { x, code, chosen: false };
-      const next = this.#session.choices.minus([{ ...wanted, chosen: true }]).plus([wanted]);
-      if (!(await this.#clashOf(next))) return;
-      const why = await ask("why", next.saved());
-      const blamed = await this.#roomFor(wanted, next);
-      this.#explain(why, next, blamed, `exclude ${x.label(code)}`, place);
-    });
+    const replaced = (pick) => pick.x === x && pick.code === code;
+    const [aim, headline] = [`exclude ${x.label(code)}`, `${x.name} has to be ${x.label(code)}`];
+    this.#add({ x, code, chosen: false }, replaced, { aim, headline, place });
   }
 
   /** A limit takes the place of an earlier one on the same side of the same total. */
   limit(rule, place) {
-    this.#add(async () => {
-      const { choices, model } = this.#session;
-      const { total, sign } = limitOf(model, rule);
-      const replaced = choices.rules.filter((each) => {
-        const limit = limitOf(model, each);
-        return limit?.total === total && limit.sign === sign;
-      });
-      const others = choices.minus([], replaced);
-      const next = others.plus([], [rule]);
-      if (!(await this.#clashOf(next))) return;
-      const why = await ask("why", { ...others.saved(), rule });
-      this.#explain(why, next, this.#blamed(others, why.give_up), "set the limit", place);
-    });
+    const { model } = this.#session;
+    const { total, sign, number } = limitOf(model, rule);
+    const replaced = (entry) => {
+      const limit = isRule(entry) && limitOf(model, entry);
+      return limit?.total === total && limit.sign === sign;
+    };
+    const headline = `${total.name} has to be ${sign === "<=" ? "more" : "less"} than ${number}`;
+    this.#add(rule, replaced, { aim: "set the limit", headline, place });
   }
 
-  retract(picks, rules) {
-    this.#run(() => this.#session.adopt(this.#session.choices.minus(picks, rules)));
+  retract(entries) {
+    this.#run(() => this.#session.adopt(this.#session.choices.minus(entries)));
   }
 
   reset() {
@@ -94,7 +76,7 @@ export class Actions {
         const data = file.size > LARGEST_FILE ? null : await file.text().then(parse).catch(() => null);
         return Choices.fromSaved(this.#session.model, data);
       });
-      const clash = await this.#clashOf(next);
+      const clash = await this.#adoptOrClash(next);
       if (clash) await this.#offerRest(next, clash);
     });
   }
@@ -102,12 +84,13 @@ export class Actions {
   /** Takes the choices from the address: at the start, and after Back or Forward. */
   follow(fragment) {
     const session = this.#session;
+    this.#latestFragment = fragment;
     this.#run(async () => {
       const isFirst = !session.offer;
       let next, refusal;
       try {
         next = await explained("This link cannot be opened", () => choicesOf(session.model, fragment));
-        await session.adopt(next, { address: "replaceState", undoable: !isFirst });
+        await session.adopt(next, { isPushed: false, undoable: !isFirst });
       } catch (error) {
         refusal = error;
       }
@@ -116,21 +99,37 @@ export class Actions {
         if (isFirst) session.choices = next;
         session.dispatchEvent(new Event("detail"));
       } else if (refusal && isFirst) {
-        await session.adopt(new Choices(), { address: null, undoable: false });
-      } else if (refusal) session.writeAddress("replaceState");
+        await session.adopt(new Choices(), { isPushed: false, undoable: false });
+      } else if (fragment === this.#latestFragment) {
+        // After a further Back, this would overwrite another entry of the history.
+        session.writeAddress("replaceState");
+      }
       if (refusal instanceof Clash) await this.#offerRest(next, refusal);
       else if (refusal) throw refusal;
       else if (!session.offer.consistent) await explainRules();
     });
   }
 
-  /** If the rules have no solution, the server reports no clash, since no choice is to blame. */
-  #add(action) {
-    this.#run(() => (this.#session.offer?.consistent === false ? explainRules() : action()));
+  /** Adds an entry in place of those that are `replaced`, or else says why it does not fit. */
+  #add(wanted, replaced, wording) {
+    const session = this.#session;
+    this.#run(async () => {
+      // If the rules have no solution, the server reports no clash, since no choice is to blame.
+      if (session.offer?.consistent === false) return explainRules();
+      const others = session.choices.minus(session.choices.entries.filter(replaced));
+      const next = others.plus([wanted]);
+      if (!(await this.#adoptOrClash(next))) return;
+      const why = await ask("why", { ...others.saved(), ...questionAbout(wanted) });
+      const blamed = why.give_up ? others.namedIn(session.model, why.give_up) : [];
+      if (blamed.length && blamed.every((entry) => areRivals(entry, wanted))) {
+        await session.adopt(next.minus(blamed));
+      } else this.#explain({ ...why, ...wording }, next, blamed);
+    });
   }
 
   #run(action) {
-    document.body.ariaBusy = String(++this.#waiting > 0);
+    this.#waiting++;
+    document.body.ariaBusy = true;
     this.#last = this.#last.then(async () => {
       hideNotice();
       hideReason();
@@ -140,56 +139,42 @@ export class Actions {
         if (!(error instanceof Problem)) reportError(error);
         showNotice(error.message, { isError: true, retry: error.passing && (() => this.#run(action)) });
       }
-      document.body.ariaBusy = String(--this.#waiting > 0);
+      document.body.ariaBusy = --this.#waiting > 0;
     });
   }
 
-  /** Adopts the choices if they fit. */
-  #clashOf(next) {
-    return clashIn(this.#session.adopt(next));
-  }
-
-  #blamed(choices, giveUp) {
-    return giveUp && choices.part(this.#session.model, giveUp);
-  }
-
-  /** The server reads requirements last and would blame the exclusion, so they are tried singly. */
-  async #roomFor(wanted, next) {
-    const clashOf = (choices) => clashIn(ask("options", choices.saved()));
-    if (await clashOf(new Choices([wanted]))) return null;
-    const picked = new Choices(next.picks);
-    const clash = await clashOf(picked);
-    let blamed = clash ? this.#blamed(picked, clash.giveUp) : new Choices();
-    let kept = picked.minus(blamed.picks);
-    for (const rule of next.rules) {
-      if (await clashOf(kept.plus([], [rule]))) blamed = blamed.plus([], [rule]);
-      else kept = kept.plus([], [rule]);
+  /** Adopts the choices if they fit, and otherwise gives the clash. */
+  async #adoptOrClash(next) {
+    try {
+      await this.#session.adopt(next);
+      return null;
+    } catch (error) {
+      if (error instanceof Clash) return error;
+      throw error;
     }
-    return blamed;
   }
 
   async #offerRest(next, clash) {
     const why = await ask("why", next.saved());
     const headline = "These choices do not fit together";
     const sentences = [{ depth: 0, text: why.headline }, ...why.sentences];
-    this.#explain({ headline, sentences }, next, this.#blamed(next, clash.giveUp), "keep the rest");
+    const blamed = next.namedIn(this.#session.model, clash.giveUp);
+    this.#explain({ headline, sentences, aim: "keep the rest" }, next, blamed);
   }
 
-  #explain(why, next, blamed, aim, place) {
-    const accept = () => this.#run(() => this.#session.adopt(next.minus(blamed.picks, blamed.rules)));
-    showReason(why, { model: this.#session.model, blamed, aim, accept, place });
+  #explain(reason, next, blamed) {
+    const accept = () => this.#run(() => this.#session.adopt(next.minus(blamed)));
+    showReason({ ...reason, model: this.#session.model, blamed, accept });
   }
 }
 
 async function explainRules() {
-  showReason(await ask("why", new Choices().saved()), {});
+  showReason(await ask("why", new Choices().saved()));
 }
 
-function clashIn(promise) {
-  return promise.then(
-    () => null,
-    (error) => (error instanceof Clash ? error : Promise.reject(error)),
-  );
+function questionAbout(entry) {
+  if (isRule(entry)) return { rule: entry };
+  return { variable: entry.x.name, value: entry.x.saved(entry.code), exclude: !entry.chosen };
 }
 
 async function explained(context, read) {
@@ -201,7 +186,7 @@ async function explained(context, read) {
 }
 
 /** Features of which only one can be had are like the values of one list. */
-function isRival(one, other) {
+function areRivals(one, other) {
   const isTaken = ({ x, code, chosen }) => chosen && code === 1 && x.feature?.group === "alternative";
   return isTaken(one) && isTaken(other) && one.x.feature.parent === other.x.feature.parent;
 }

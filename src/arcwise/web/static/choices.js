@@ -1,21 +1,25 @@
 // What the user has said, and its saved form. An instance never changes.
 
 import { Problem } from "./api.js";
+import { stringify } from "./json.js";
 
 const FORMAT = "arcwise-choices";
-const keyOf = ({ x, code, chosen }) => `${x.index} ${code} ${chosen}`;
+export const isRule = (entry) => typeof entry === "string";
+const keyOf = (entry) =>
+  isRule(entry) ? `rule ${entry}` : `${entry.x.index} ${entry.code} ${entry.chosen}`;
 
 export class Choices {
   #byVariable;
 
-  /** A pick is `{x, code, chosen}`, an exclusion unless `chosen`. A rule is text. */
-  constructor(picks = [], rules = []) {
-    this.picks = [...new Map(picks.map((pick) => [keyOf(pick), pick])).values()];
-    this.rules = [...new Set(rules)];
+  /** An entry is a rule, as text, or a pick `{x, code, chosen}`: an exclusion unless `chosen`. */
+  constructor(entries = []) {
+    this.entries = [...new Map(entries.map((entry) => [keyOf(entry), entry])).values()];
+    this.picks = this.entries.filter((entry) => !isRule(entry));
+    this.rules = this.entries.filter(isRule);
   }
 
   get size() {
-    return this.picks.length + this.rules.length;
+    return this.entries.length;
   }
 
   about(x) {
@@ -30,16 +34,13 @@ export class Choices {
     return this.about(x).find((pick) => pick.chosen)?.code;
   }
 
-  plus(picks, rules = []) {
-    return new Choices([...this.picks, ...picks], [...this.rules, ...rules]);
+  plus(entries) {
+    return new Choices([...this.entries, ...entries]);
   }
 
-  minus(picks, rules = []) {
-    const gone = new Set(picks.map(keyOf));
-    return new Choices(
-      this.picks.filter((pick) => !gone.has(keyOf(pick))),
-      this.rules.filter((rule) => !rules.includes(rule)),
-    );
+  minus(entries) {
+    const gone = new Set(entries.map(keyOf));
+    return new Choices(this.entries.filter((entry) => !gone.has(keyOf(entry))));
   }
 
   /** Without the choice of a value for `x`; its exclusions stay. */
@@ -47,15 +48,15 @@ export class Choices {
     return this.minus(this.about(x).filter((pick) => pick.chosen));
   }
 
-  /** The part that a `give_up` from the server names. */
-  part(model, giveUp) {
+  /** The entries that a `give_up` from the server names. */
+  namedIn(model, giveUp) {
     const picks = (pairs, chosen) =>
       pairs.map(([name, value]) => {
         const x = model.named.get(name);
         return { x, code: chosen ? this.chosen(x) : x.code(value), chosen };
       });
-    const named = [...picks(giveUp.choices, true), ...picks(giveUp.exclusions, false)];
-    return new Choices(named, giveUp.requirements);
+    const { choices, exclusions, requirements } = giveUp;
+    return [...picks(choices, true), ...picks(exclusions, false), ...requirements];
   }
 
   saved() {
@@ -81,10 +82,8 @@ export class Choices {
     if (!isSound) throw new Problem("it holds no saved choices");
     const picks = (entries, chosen) =>
       entries.map((entry) => pickOf(model, entry?.variable, entry?.value, chosen));
-    return new Choices(
-      [...picks(data.choices, true), ...picks(data.exclusions, false)],
-      required.map((entry) => entry.rule.trim()),
-    );
+    const rules = required.map((entry) => entry.rule.trim());
+    return new Choices([...picks(data.choices, true), ...picks(data.exclusions, false), ...rules]);
   }
 }
 
@@ -92,6 +91,6 @@ export function pickOf(model, name, form, chosen) {
   const x = model.named.get(name);
   if (!x) throw new Problem(`there is no “${name}” here`);
   const code = x.savedCode(form);
-  if (code === undefined) throw new Problem(`it gives “${name}” a value that is not known here`);
+  if (code === undefined) throw new Problem(`${stringify(form)} is not a value of “${name}” here`);
   return { x, code, chosen };
 }

@@ -1,7 +1,6 @@
 // One variable on the page: a row for a switch, and a card for a list or a number.
 
 import { button, complain, factsOf, make, setText } from "./dom.js";
-import { isSingle, runsOf } from "./model.js";
 import { Values } from "./values.js";
 import { grouped, runsText, typedNumber } from "./wording.js";
 
@@ -20,7 +19,7 @@ export function controlOf(x, session, actions) {
     element,
     update(words) {
       const isChosen = session.choices.chosen(x) !== undefined;
-      const state = isChosen ? "chosen" : isSingle(session.left(x)) ? "forced" : "open";
+      const state = isChosen ? "chosen" : session.isDecided(x) ? "forced" : "open";
       if (element.dataset.status !== state) element.dataset.status = state;
       update(state, words);
     },
@@ -46,7 +45,7 @@ function fillList({ x, session, actions, element, header }) {
   header.append(status, toggle);
   element.append(hint, ...values.elements);
   return (state, words) => {
-    const left = session.left(x)?.length ?? x.labels.length;
+    const left = session.left(x)?.size ?? x.labels.length;
     const open = left < x.labels.length ? `${grouped(left)} of ${grouped(x.labels.length)} left` : "";
     setText(status, state === "open" ? open : state);
     values.update(words);
@@ -89,7 +88,7 @@ function fillNumber({ x, session, actions, element, header }) {
   return (state) => {
     const left = session.left(x);
     const about = session.choices.about(x);
-    const value = String(session.choices.chosen(x) ?? (state === "forced" ? left[0] : ""));
+    const value = String(session.choices.chosen(x) ?? (state === "forced" ? left[0].from : ""));
     // What is being typed stays, unless the variable's own value changes.
     const isStale = choices !== session.choices && input !== document.activeElement;
     if (value !== filled || isStale) {
@@ -103,7 +102,7 @@ function fillNumber({ x, session, actions, element, header }) {
     const excluded = about.filter((pick) => !pick.chosen).map((pick) => pick.code);
     const offer =
       state === "open" && left
-        ? `On offer: ${runsText(runsOf(left)) || "nothing"}.`
+        ? `On offer: ${runsText(left) || "nothing"}.`
         : `Range: ${runsText(x.runs)}.${state === "open" ? " Not every value may fit." : ""}`;
     setText(range, excluded.length ? `${offer} Excluded: ${excluded.join(", ")}.` : offer);
   };

@@ -39,6 +39,11 @@ export function factsOf(pairs) {
   return make("span", { className: "facts" }, ...pairs.map(fact));
 }
 
+/** A name, and what is said of it. */
+export function saying(name, said) {
+  return make("span", {}, make("span", { className: "key" }, name), " ", make("b", {}, said));
+}
+
 /** Marks a field as wrong until it is edited. */
 export function complain(input, message) {
   input.setCustomValidity(message);

@@ -4,7 +4,7 @@
 // ("p=..."), in a few bits each, with a checksum that also covers the model's variables.
 
 import { Problem } from "./api.js";
-import { Choices, pickOf } from "./choices.js";
+import { Choices, isRule, pickOf } from "./choices.js";
 import { parse, stringify } from "./json.js";
 
 const LONGEST_BY_NAME = 1500;
@@ -28,8 +28,7 @@ export function choicesOf(model, fragment) {
     if (fragment.startsWith("c=")) return fromNamed(model, body);
     const [digits, rest, sum] = body.split(".");
     if (fragment.startsWith("p=") && sum === checksum(model, `${digits}.${rest}`)) {
-      const { picks, rules } = fromNamed(model, rest);
-      return new Choices(unpacked(model, digits)).plus(picks, rules);
+      return new Choices(unpacked(model, digits)).plus(fromNamed(model, rest).entries);
     }
   } catch (error) {
     if (error instanceof Problem) throw error;
@@ -48,11 +47,8 @@ function fromNamed(model, text) {
   const binary = atob(text.replaceAll("-", "+").replaceAll("_", "/"));
   const bytes = Uint8Array.from(binary, (each) => each.charCodeAt(0));
   const entries = parse(new TextDecoder("utf-8", { fatal: true }).decode(bytes));
-  const isRule = (entry) => typeof entry === "string";
-  const picks = entries
-    .filter((entry) => !isRule(entry))
-    .map(([name, form, chosen]) => pickOf(model, name, form, Boolean(chosen)));
-  return new Choices(picks, entries.filter(isRule));
+  const pick = ([name, form, chosen]) => pickOf(model, name, form, Boolean(chosen));
+  return new Choices(entries.map((entry) => (isRule(entry) ? entry : pick(entry))));
 }
 
 const widthOf = (x) => x.span.toString(2).length;

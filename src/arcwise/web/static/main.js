@@ -8,7 +8,7 @@ import { modelOf } from "./model.js";
 import { announce, hideNotice, showNotice } from "./notice.js";
 import { hideReason } from "./reason.js";
 import { Session } from "./session.js";
-import { showSummary } from "./summary.js";
+import { showSummary, toggleSheet } from "./summary.js";
 import { showVariables } from "./variables.js";
 
 async function start() {
@@ -62,6 +62,7 @@ function connectTools(session, actions) {
     target.value = ""; // or the same file could not be loaded twice
   };
   byId("share").onclick = async () => {
+    session.writeAddress("replaceState"); // it may still be a link that could not be opened
     try {
       await navigator.clipboard.writeText(location.href);
       showNotice("The link is copied. It holds your choices.");
@@ -77,7 +78,7 @@ function onKey(event, actions) {
     if (hideReason()) return;
     hideNotice();
     if (byId("peek").ariaExpanded !== "true") return;
-    byId("peek").click();
+    toggleSheet(false);
     byId("peek").focus();
   } else if (!event.target.matches("input")) {
     if (event.key === "/" && !isCommand) byId("search").focus();

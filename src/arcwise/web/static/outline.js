@@ -1,6 +1,6 @@
 // The variables in the order of the page, features as a tree, and the search through them.
 
-import { hasAll } from "./values.js";
+import { folded, hasAll } from "./wording.js";
 
 /** A tree opens as many levels as fit in this many rows. */
 const MOST_UNFOLDED = 150;
@@ -32,7 +32,7 @@ export function outlineOf(model) {
 export function search(nodes, words) {
   for (const node of nodes) {
     const { x } = node;
-    node.text ??= [x.name, ...Object.entries(x.feature?.attributes ?? {}).flat()].join(" ").toLowerCase();
+    node.text ??= folded([x.name, ...Object.entries(x.feature?.attributes ?? {}).flat()].join(" "));
     // The words that the name does not account for have to be found in one value.
     node.words = words.filter((word) => !node.text.includes(word));
     node.isMatch =

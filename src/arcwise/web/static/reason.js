@@ -1,13 +1,14 @@
 // The panel that says why something is impossible, and offers to give up what is to blame.
 
-import { button, byId, make } from "./dom.js";
+import { button, byId, make, saying } from "./dom.js";
 import { entryText, grouped } from "./wording.js";
 
 const MOST_BLAMED = 12;
 const DEEPEST = 5;
 let panel, opener;
 
-export function showReason({ headline, sentences }, { model, blamed, aim, accept, place }) {
+/** With an `aim`, it offers to give up the `blamed` entries for it, which calls `accept`. */
+export function showReason({ headline, sentences, model, blamed, aim, accept, place }) {
   hideReason();
   opener = document.activeElement;
   const close = button("cross", hideReason);
@@ -16,7 +17,7 @@ export function showReason({ headline, sentences }, { model, blamed, aim, accept
   panel = make("section", { id: "reason", tabIndex: -1 }, make("header", {}, title, close));
   panel.setAttribute("aria-labelledby", title.id);
   if (sentences.length) panel.append(make("ul", { className: "steps" }, ...sentences.map(step)));
-  if (blamed?.size) panel.append(...remedy(model, blamed, aim, accept));
+  if (blamed?.length) panel.append(...remedy(model, blamed, aim, accept));
   else if (aim) panel.append(make("p", {}, "The rules forbid this, whatever else you choose."));
   if (place?.isConnected) place.append(panel);
   else byId("variables").before(panel);
@@ -39,12 +40,9 @@ function step({ depth, text }) {
   return item;
 }
 
-function remedy(model, blamed, aim, accept) {
-  const entries = [...blamed.picks, ...blamed.rules];
-  const items = entries.slice(0, MOST_BLAMED).map((entry) => {
-    const [name, said] = entryText(model, entry);
-    return make("li", {}, make("span", { className: "key" }, name), " ", make("b", {}, said));
-  });
+function remedy(model, entries, aim, accept) {
+  const itemOf = (entry) => make("li", {}, saying(...entryText(model, entry)));
+  const items = entries.slice(0, MOST_BLAMED).map(itemOf);
   const more = entries.length - items.length;
   if (more) items.push(make("li", {}, `and ${grouped(more)} more`));
   const offer = `Give ${entries.length > 1 ? "them" : "it"} up and ${aim}`;

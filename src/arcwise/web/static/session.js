@@ -17,7 +17,7 @@ export class Session extends EventTarget {
   offer = null;
   /** Digits; null if unknown, and undefined while the server counts. */
   count = null;
-  /** For a chosen list, the domain that it would have without its choice. */
+  /** For a chosen list, the codes that would be on offer without its choice. */
   alternatives = new Map();
   past = [];
   #isCounting = false;
@@ -27,23 +27,27 @@ export class Session extends EventTarget {
     this.model = model;
   }
 
-  /** The domain on offer; null if it is not known. */
+  /** The codes on offer, or for a number their runs; null if they are not known. */
   left(x) {
-    return this.offer?.options[x.name] ?? null;
+    return x.read(this.offer?.options[x.name]);
+  }
+
+  isDecided(x) {
+    return isSingle(this.offer?.options[x.name]);
   }
 
   get undecided() {
-    return this.model.variables.filter((x) => !isSingle(this.left(x)));
+    return this.model.variables.filter((x) => !this.isDecided(x));
   }
 
   /** Makes `next` the choices, or throws and changes nothing. Calls must not overlap. */
-  async adopt(next, { address = "pushState", undoable = true } = {}) {
+  async adopt(next, { isPushed = true, undoable = true } = {}) {
     const offer = await ask("options", next.saved());
     const fragment = fragmentOf(this.model, next);
     const isNew = fragment !== fragmentOf(this.model, this.choices);
     if (undoable && isNew) this.past.push(this.choices);
     Object.assign(this, { choices: next, offer });
-    if (address) this.writeAddress(address);
+    if (isPushed) this.writeAddress("pushState");
     this.count = !offer.consistent ? "0" : this.undecided.length ? undefined : "1";
     const asked = this.#worthLookingAhead();
     // Those that are about to be asked for again stay meanwhile, so that nothing flickers.
@@ -76,7 +80,7 @@ export class Session extends EventTarget {
     for (const x of lists) {
       const answer = await ask("options", choices.reopened(x).saved()).catch(() => null);
       if (choices !== this.choices) return;
-      this.alternatives.set(x, answer?.options[x.name] ?? null);
+      this.alternatives.set(x, x.read(answer?.options[x.name]));
       this.dispatchEvent(new Event("detail"));
     }
   }

@@ -1,6 +1,6 @@
 // The summary: how much is left, the totals with their limits, and the list of choices.
 
-import { arrange, button, byId, complain, make, setText } from "./dom.js";
+import { arrange, button, byId, complain, make, saying, setText } from "./dom.js";
 import { amountText, countText, entryText, grouped, limitRule, SIGNS, typedNumber } from "./wording.js";
 
 const FIRST_LISTED = 20;
@@ -8,12 +8,12 @@ const MORE_LISTED = 200;
 
 /** Returns the function that brings the summary up to date. */
 export function showSummary(session, actions) {
-  const totals = session.model.totals.map((name) => totalOf(name, session, actions));
+  const totals = session.model.totals.map((total) => totalOf(total, session, actions));
   byId("totals").append(...totals.map((total) => total.element));
   byId("totals").hidden = !totals.length;
-  byId("peek").onclick = () => {
-    byId("peek").ariaExpanded = byId("summary").classList.toggle("open");
-  };
+  byId("peek").onclick = () => toggleSheet();
+  // An open sheet would hide the control that has the focus, or a reason.
+  document.querySelector("main").addEventListener("focusin", () => toggleSheet(false));
   const updateChoices = listChoices(session, actions);
 
   return () => {
@@ -33,7 +33,13 @@ export function showSummary(session, actions) {
   };
 }
 
-function totalOf(name, session, actions) {
+/** Opens or closes the summary where it is a sheet, as on a phone. */
+export function toggleSheet(isOpen) {
+  byId("peek").ariaExpanded = byId("summary").classList.toggle("open", isOpen);
+}
+
+function totalOf(total, session, actions) {
+  const { name } = total;
   const range = make("b", { className: "amount" });
   const signs = Object.entries(SIGNS).map(([value, text]) => make("option", { value }, text));
   const sign = make("select", { ariaLabel: `Kind of limit on ${name}` }, ...signs);
@@ -52,7 +58,7 @@ function totalOf(name, session, actions) {
     event.preventDefault();
     const number = typedNumber(input.value);
     if (number === null) complain(input, "Enter a number, such as 900 or 12.50.");
-    else actions.limit(limitRule(name, sign.value, number), element);
+    else actions.limit(limitRule(total, sign.value, number), element);
   };
   let hasCents = false;
 
@@ -60,7 +66,7 @@ function totalOf(name, session, actions) {
     const ends = session.offer?.totals[name] ?? [];
     hasCents ||= ends.some((end) => /\.\d\d$/.test(amountText(end)));
     const texts = new Set(ends.map((end) => amountText(end, hasCents)));
-    setText(range, [...texts].join(" to ") || "not known");
+    setText(range, [...texts].join(" to ") || (session.offer ? "no value" : "not known"));
     return `${name} ${range.textContent}`;
   }
 
@@ -75,11 +81,9 @@ function listChoices(session, actions) {
 
   function create(entry) {
     const [name, said] = entryText(session.model, entry);
-    const lists = typeof entry === "string" ? [[], [entry]] : [[entry], []];
-    const remove = button("cross", () => actions.retract(...lists));
+    const remove = button("cross", () => actions.retract([entry]));
     remove.ariaLabel = `Take back ${name} ${said}`;
-    const text = make("span", {}, make("span", { className: "key" }, name), " ", make("b", {}, said));
-    return make("li", {}, text, remove);
+    return make("li", {}, saying(name, said), remove);
   }
 
   function update() {

@@ -1,7 +1,7 @@
 // The values of a switch or a list, as buttons that share one tab stop.
 
 import { arrange, button, cached, factsOf, make } from "./dom.js";
-import { grouped } from "./wording.js";
+import { grouped, hasAll, wordsOf } from "./wording.js";
 
 const LONGEST_SHOWN_WHOLE = 30;
 const FIRST_SHOWN = 18;
@@ -61,8 +61,7 @@ export class Values {
     const { x, session } = this;
     const chosen = session.choices.chosen(x);
     const excluded = new Set(session.choices.about(x).map((pick) => pick.code));
-    const domain = chosen === undefined ? session.left(x) : session.alternatives.get(x);
-    const left = domain && new Set(domain.map((value) => x.code(value)));
+    const left = chosen === undefined ? session.left(x) : session.alternatives.get(x);
     if (left) this.#first = left;
     return (code) => {
       if (code === chosen) return "chosen";
@@ -101,7 +100,10 @@ export class Values {
     const label = make("span", { className: "label" }, this.x.label(code));
     const element = button("value", () => this.#press(code, this.isExcluding), label);
     if (this.x.attributes.length) element.append(factsOf(this.x.facts(code)));
-    element.addEventListener("keydown", ({ key }) => key === "Delete" && this.#press(code, true));
+    // The key that a Mac calls Delete is Backspace.
+    element.onkeydown = ({ key }) => {
+      if (key === "Delete" || key === "Backspace") this.#press(code, true);
+    };
     return element;
   }
 
@@ -144,6 +146,3 @@ function inNextRow(from, others) {
   const row = others.filter((each) => each.offsetTop === top);
   return row.sort((one, other) => distance(one) - distance(other))[0];
 }
-
-export const wordsOf = (query) => query.toLowerCase().split(/\s+/).filter(Boolean);
-export const hasAll = (text, words) => words.every((word) => text.includes(word));

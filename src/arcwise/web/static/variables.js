@@ -3,8 +3,7 @@
 import { controlOf } from "./controls.js";
 import { arrange, button, byId, cached, make } from "./dom.js";
 import { groupText, outlineOf, search, visible } from "./outline.js";
-import { wordsOf } from "./values.js";
-import { grouped } from "./wording.js";
+import { grouped, wordsOf } from "./wording.js";
 
 const BATCH = 60;
 

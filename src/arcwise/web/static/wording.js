@@ -1,12 +1,9 @@
-// Numbers, choices and limits as text.
+// Numbers, choices and limits as text, and the words of a search.
 
-const KEYWORDS = new Set(
-  `False None True and as assert async await break class continue def del elif else except finally
-   for from global if import in is lambda nonlocal not or pass raise return try while with
-   yield`.split(/\s+/),
-);
+import { isRule } from "./choices.js";
+
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
-const MOST_RUNS = 8;
+const MOST_RUNS = 40;
 
 export const SIGNS = { "<=": "at most", ">=": "at least" };
 
@@ -38,34 +35,36 @@ export function runsText(runs) {
   return [...runs.slice(0, MOST_RUNS - 1).map(text), "…", text(runs.at(-1))].join(", ");
 }
 
-/** A name as a rule spells it. */
-function spelt(name) {
-  const isPlain = /^[A-Za-z_]\w*$/.test(name) && !KEYWORDS.has(name);
-  return isPlain ? name : `\`${name.replaceAll("`", "``")}\``;
-}
-
 /** The number that was typed, as a rule spells it; null if it is none. */
 export function typedNumber(text) {
-  const match = /^([-−+]?)(\d+|[1-9]\d{0,2}(?:,\d{3})+)(\.\d+)?$/.exec(text.trim());
+  // An input method may give wide digits, which normalising narrows.
+  const narrow = text.normalize("NFKC").trim();
+  const match = /^([-−+]?)(?=\.?\d)(\d*|[1-9]\d{0,2}(?:,\d{3})+)(\.\d+)?$/.exec(narrow);
   if (!match) return null;
   const [, sign, whole, fraction = ""] = match;
   return `${sign && sign !== "+" ? "-" : ""}${BigInt(whole.replaceAll(",", ""))}${fraction}`;
 }
 
-export const limitRule = (total, sign, number) => `${spelt(total)} ${sign} ${number}`;
+export const limitRule = (total, sign, number) => `${total.spelling} ${sign} ${number}`;
 
 /** The parts of a rule that limits a total; null for any other rule. */
 export function limitOf(model, rule) {
   const [, name, sign, number] = /^(.+?) *([<>]=) *(-?[\d.]+)$/s.exec(rule) ?? [];
-  const total = model.totals.find((each) => spelt(each) === name);
+  const total = model.totals.find((each) => each.spelling === name);
   return total === undefined ? null : { total, sign, number };
 }
 
 /** A name and what is said of it, for a pick or a rule. */
 export function entryText(model, entry) {
-  if (typeof entry !== "string") {
+  if (!isRule(entry)) {
     return [entry.x.name, `${entry.chosen ? "" : "not "}${entry.x.label(entry.code)}`];
   }
   const limit = limitOf(model, entry);
-  return limit ? [limit.total, `${SIGNS[limit.sign]} ${limit.number}`] : ["rule", entry];
+  return limit ? [limit.total.name, `${SIGNS[limit.sign]} ${limit.number}`] : ["rule", entry];
 }
+
+/** Text as a search compares it: without case and accents. */
+export const folded = (text) =>
+  text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
+export const wordsOf = (query) => folded(query).split(/\s+/).filter(Boolean);
+export const hasAll = (text, words) => words.every((word) => text.includes(word));
