@@ -378,6 +378,8 @@ FAULTS = """() => {
             const frame = text.closest("svg").getBoundingClientRect();
             if (own.width && (own.left < frame.left || own.right > frame.right))
                 faults.add(text.textContent);
+            if (text.getBBox().width > text.previousSibling.getBBox().width)
+                faults.add(`spills: ${text.textContent}`);
         }
     }
     return [...faults];
@@ -393,8 +395,9 @@ FAULTS = """() => {
         (wordy, "path", 3000),
         (pigeons, "arc", 3000),
         (wordy, "arc", 5),
+        (lambda: chain(["反应堆容器温度传感器北", "W" * 12], ["WWW", "M" * 9]), "arc", 3000),
     ],
-    ids="three queens sudoku long-names no-queue cut".split(),
+    ids="three queens sudoku long-names no-queue cut wide-letters".split(),
 )
 def test_nothing_overflows_or_is_cut(show, make, level, steps):
     page = show(make(), level, steps=steps)
@@ -413,6 +416,21 @@ def test_long_names_get_different_labels(show):
     page = show(chain(names))
     assert len(set(texts(page, "#graph .node text"))) == 8
     assert texts(page, "#domains .name") == names
+
+
+def test_an_arc_points_the_right_way_between_hebrew_names(show):
+    page = show(chain(["אב", "גד"]))
+    press(page, "ArrowRight", "ArrowRight")
+    parts = page.locator("#queues .taken bdi").all()
+    assert [part.inner_text().strip() for part in parts] == ["אב", "→", "גד"]
+    assert parts[0].bounding_box()["x"] < parts[2].bounding_box()["x"]
+
+
+def test_a_link_in_an_answer_keeps_the_focus_while_stepping(show):
+    page = show(chain())
+    page.click("[aria-label='x = 2']")
+    page.focus("#answer button")
+    assert press(page, "ArrowRight", "Enter") == "6 / 6"
 
 
 def test_an_empty_network(show):

@@ -109,10 +109,12 @@ def outcome(move: Move, recording: Recording, halls: HallSets) -> str:
     if move.kind is Kind.RETRACT:
         parts.append("What followed from it is taken back.")
     if move.removed:
-        losses = islice(move.removed.items(), _MOST_PARTS)
+        rest = len(move.removed) - _MOST_PARTS
+        # One more is as short to name as to count.
+        losses = islice(move.removed.items(), _MOST_PARTS if rest > 1 else None)
         lost = [f"{name_text(name)} loses {values_text(values)}" for name, values in losses]
-        if len(move.removed) > _MOST_PARTS:
-            lost.append(f"values go from {counted(len(move.removed) - _MOST_PARTS, 'other')}")
+        if rest > 1:
+            lost.append(f"{rest:,} more variables lose values")
         why = "" if halls.overfull else f": {value_reason(move, halls, move.removed)}"
         parts.append(f"{'; '.join(lost)}{why}.")
     if move.pairs:

@@ -84,12 +84,10 @@ function matching(state, relations, order, first, room) {
   const columns = order.map((x, i) => {
     const { values } = variables[x];
     const pitch = Math.min(tall / values.length, 76);
-    const longest = Math.max(...values.map((label) => label.length));
-    const height = Math.min(pitch * 0.85, longest > 4 ? 20 : room.width > 100 ? 32 : 26);
-    const letter = Math.min(height * 0.62, 19) * 0.6;
-    const labels = distinctLabels(values, Math.max(6, Math.floor((room.width * 0.72) / letter)));
-    const letters = Math.max(...labels.map((label) => label.length));
-    const width = Math.max(height, letters * letter + height * 0.4);
+    const longest = Math.max(...values.map(emsOf));
+    const height = Math.min(pitch * 0.85, longest > 2.6 ? 20 : room.width > 100 ? 32 : 26);
+    const labels = fittingLabels(values, (room.width * 0.68) / pillFontSize(height));
+    const width = Math.max(...labels.map((label) => pillWidth(label, height)));
     const top = (tall - pitch * (values.length - 1)) / 2;
     const left = (first + i + 0.5) * room.width;
     return { x, labels, width, height, left, y: (a) => top + a * pitch };
@@ -127,13 +125,13 @@ function lines(state, relation, from, to) {
 /** A value that is going keeps faint lines to the supports that it once had. */
 function lineKind(state, x, a, y, b) {
   const [ends, pair] = [[state.valueFate(x, a), state.valueFate(y, b)], state.pairFate(x, a, y, b)];
-  const chosen = followedPair(state) ?? state.view.pair;
+  const followed = followedPair(state);
+  const chosen = followed ?? state.view.pair;
   if (chosen && pairKey(...chosen) === pairKey(x, a, y, b)) return "going chosen";
   if (ends.includes("going")) return "stale";
-  if (pair === "gone") return "";
-  if (ends.includes("gone")) return "";
+  if (pair === "gone" || ends.includes("gone")) return "";
   if (pair === "going") return "going";
-  const [first, firstValue, second, secondValue] = followedPair(state) ?? [];
+  const [first, firstValue, second, secondValue] = followed ?? [];
   const isFollowed = (x === first && a === firstValue) !== (y === second && b === secondValue);
   return isFollowed && state.step.against.some((z) => z === x || z === y) ? "followed" : "left";
 }

@@ -35,6 +35,10 @@ function button(label, action, attributes = {}) {
   return element;
 }
 
+const pillFontSize = (height) => Math.min(height * 0.62, 19);
+const pillWidth = (label, height) =>
+  Math.max(height, emsOf(label) * pillFontSize(height) + height * 0.6);
+
 /** A label in a rounded box, centred on a point. */
 function pill(label, [x, y], width, height, attributes) {
   const box = { x: -width / 2, y: -height / 2, width, height, rx: height / 2 };
@@ -42,7 +46,7 @@ function pill(label, [x, y], width, height, attributes) {
     "g",
     { transform: `translate(${x} ${y})`, ...attributes },
     svg("rect", box),
-    svg("text", { "font-size": Math.min(height * 0.62, 19) }, label),
+    svg("text", { "font-size": pillFontSize(height) }, label),
   );
 }
 

@@ -6,9 +6,9 @@ class Graph {
     const count = variables.length;
     this.height = count <= 6 ? 44 : count <= 12 ? 30 : count <= 40 ? 20 : 16;
     // Long labels would run into each other.
-    if (nameLabels.some((label) => label.length > 8)) this.height = Math.min(this.height, 26);
+    if (nameLabels.some((label) => emsOf(label) > 5)) this.height = Math.min(this.height, 26);
     this.isLabelled = count <= 40 && !run.board;
-    const widths = variables.map((_, x) => (this.isLabelled ? this.widthOf(x) : this.height));
+    const widths = nameLabels.map((label) => pillWidth(this.isLabelled ? label : "", this.height));
     const margin = Math.max(30, ...widths.map((width) => width / 2 + 4));
     this.points = layOut().map(([x, y]) => [
       margin + x * (size - 2 * margin),
@@ -29,11 +29,6 @@ class Graph {
     graph.setAttribute("viewBox", `0 0 ${size} ${size}`);
     graph.style.setProperty("--edge-opacity", Math.min(0.55, 2.2 / Math.sqrt(spokes + 1)));
     graph.append(svg("g", {}, ...edges), this.active, ...this.nodes, this.labels);
-  }
-
-  widthOf(x, height = this.height) {
-    const letters = nameLabels[x].length;
-    return Math.max(height, letters * Math.min(height * 0.62, 19) * 0.6 + height * 0.6);
   }
 
   edge({ name, scope }, kind) {
@@ -77,7 +72,7 @@ class Graph {
     const named =
       this.isLabelled || names.length + against.length > 3 ? [] : [...against, ...names];
     const label = (x) => {
-      const width = this.widthOf(x, 20);
+      const width = pillWidth(nameLabels[x], 20);
       const at = [
         Math.min(Math.max(this.points[x][0], width / 2 + 2), 398 - width / 2),
         this.points[x][1],

@@ -1,5 +1,18 @@
 // Short labels for drawings. Different texts always get different labels.
 
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = `100px ${getComputedStyle(document.body).fontFamily}`;
+
+/** The width of a text, in ems. */
+const emsOf = (text) => ruler.measureText(text).width / 100;
+
+/** Labels of about that many ems. A Chinese letter takes almost two Latin ones' room. */
+function fittingLabels(all, ems) {
+  const long = all.filter((text) => emsOf(text) > ems);
+  const perLetter = Math.max(0.6, ...long.map((text) => emsOf(text) / [...text].length));
+  return distinctLabels(all, Math.max(6, Math.round(ems / perLetter)));
+}
+
 function clipped(letters, most) {
   return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : letters.join("");
 }

@@ -22,7 +22,8 @@ class Player {
     byId("marks").setAttribute("viewBox", `0 0 ${END || 1} 1`);
     document.addEventListener("keydown", (event) => this.press(event));
     this.keepKeysFromControls();
-    window.addEventListener("resize", () => this.show());
+    // A phone resizes its window as it scrolls, so nothing else may move then.
+    window.addEventListener("resize", () => this.showFitted(new State(this.view)));
     this.go(this.address.read());
   }
 
@@ -132,10 +133,15 @@ class Player {
     this.showStory(state);
     this.showControls();
     this.why.show(state);
-    showQueues(state);
     this.graph.show(state);
-    showDiagram(state);
+    this.showFitted(state);
     this.domains.show(state);
+  }
+
+  /** The parts that are drawn to the room that they have. */
+  showFitted(state) {
+    showQueues(state);
+    showDiagram(state);
   }
 
   showStory({ step, latest, isEnd }) {

@@ -19,15 +19,20 @@ function showQueues(state) {
   for (const row of rows) fit(row);
 }
 
+/** Between two names that are written from right to left, the arrow would point backwards. */
+function entryParts(text) {
+  return texts[text].split(/( → )/).map((part) => html("bdi", {}, part));
+}
+
 function queueRow({ holds, taken, front, skipped, back, joined }) {
   const length = front.length + skipped + back.length;
   const item = (text, place) =>
-    html("li", { class: place >= length - joined ? "item joined" : "item" }, texts[text]);
+    html("li", { class: place >= length - joined ? "item joined" : "item" }, ...entryParts(text));
   const row = html(
     "div",
     { class: "queue" },
     html("h3", {}, `Queue of ${holds} (${numeral(length)})`),
-    taken ? html("span", { class: "item taken", title: "Being worked on" }, texts[taken]) : "",
+    taken ? html("span", { class: "item taken", title: "Being worked on" }, ...entryParts(taken)) : "",
     html(
       "ol",
       {},

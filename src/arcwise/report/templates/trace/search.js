@@ -8,9 +8,11 @@ class Search {
     this.field = byId("search");
     this.field.addEventListener("input", () => this.show());
     byId("finder").addEventListener("keydown", (event) => this.press(event));
-    document.addEventListener("click", ({ target }) => {
-      if (!byId("finder").contains(target)) this.close();
-    });
+    for (const type of ["click", "focusin"]) {
+      document.addEventListener(type, ({ target }) => {
+        if (!byId("finder").contains(target)) this.close();
+      });
+    }
   }
 
   press(event) {

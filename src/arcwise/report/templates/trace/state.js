@@ -3,12 +3,12 @@
 const run = JSON.parse(byId("data").textContent);
 const { variables, steps, texts } = run;
 
-/** The position after the last step, where the run is at rest. */
-const END = steps.length && steps.length + 1;
+/** The position after the last step, where the run is at rest. With no steps it is the start. */
+const END = steps.length ? steps.length + 1 : 0;
 
 const allNames = variables.map(({ name }) => name);
 /** What stands for each name where a drawing has no room for a long one. */
-const nameLabels = distinctLabels(allNames, 14);
+const nameLabels = fittingLabels(allNames, 8.5);
 
 /** The numbers of the steps that pass a test. */
 function positions(test) {

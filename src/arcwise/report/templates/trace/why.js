@@ -16,7 +16,9 @@ class Why {
     if (x === undefined) return;
     write("followed", variables[x].name);
     byId("only").ariaPressed = Boolean(only);
-    byId("answer").replaceChildren(...(a === undefined ? [] : this.value(state, x, a)));
+    const answer = html("div", {}, ...(a === undefined ? [] : this.value(state, x, a)));
+    // The same answer stays in place, so that its links keep the focus as the run goes on.
+    if (answer.textContent !== byId("answer").textContent) byId("answer").replaceChildren(answer);
     if (this.listed !== x) this.list(x);
     for (const [at, entry] of this.entries) {
       entry.className = at > state.position ? "later" : "";
