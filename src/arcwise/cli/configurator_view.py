@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from arcwise.api.configurator import Configurator
 from arcwise.cli.job import Job
 from arcwise.configuring.choice import Choice, Requirement
-from arcwise.configuring.state import TooManyOptionsError
 from arcwise.model.domain import Domain
 from arcwise.model.model import Model
 from arcwise.report.configuration import Offer, Totals, is_consistent
@@ -40,14 +39,8 @@ class ConfiguratorView:
     def totals(self) -> Totals:
         return {term: self.configurator.bounds(term) for term in self.terms}
 
-    def offer(self) -> Offer:
-        return self.configurator._state.offer(self.configurator._choices)
-
-    def options(self, name: str) -> Domain | None:
-        try:
-            return self.configurator.options(name)
-        except TooManyOptionsError:
-            return None
+    def offer(self, names: Collection[str] | None = None) -> Offer:
+        return self.configurator._state.offer(self.configurator._choices, names)
 
     def offer_lines(self, offer: Offer, totals: Totals) -> Iterator[str]:
         if not is_consistent(offer):

@@ -142,7 +142,7 @@ class Dialogue:
 
     def _options(self, name: str) -> Iterable[str]:
         if name:
-            return self._view.option_lines({name: self._view.options(name)})
+            return self._view.option_lines(self._view.offer([self._model.variable(name).name]))
         self._shown = self._view.offer()
         return self._view.offer_lines(self._shown, self._view.totals())
 

@@ -29,10 +29,6 @@ if TYPE_CHECKING:
 _MOST_RANGES: Final = 16
 
 
-class TooManyOptionsError(LimitError):
-    """A variable has too many values to list its options. Others can still be asked about."""
-
-
 class ConfiguratorState:
     """A model, its domain oracle and the latest options. The choices come with each question.
 
@@ -65,7 +61,7 @@ class ConfiguratorState:
                 if domain is None:
                     domain = known[name] = self._wide_options(choices, name, budget)
                 if domain is None:
-                    raise TooManyOptionsError(
+                    raise LimitError(
                         f"the options of {name!r} are too many to prove one by one; "
                         "narrow its range, or use the level 'arc' or 'bounds'"
                     )
