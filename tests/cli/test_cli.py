@@ -1,6 +1,5 @@
 import json
 import os
-import pty
 import re
 import shutil
 import signal
@@ -243,7 +242,7 @@ def test_a_closed_pipe_is_quiet(queens):
 
 
 def test_a_terminal_shows_progress_until_ctrl_c(queens):
-    screen, terminal = pty.openpty()
+    screen, terminal = pytest.importorskip("pty", exc_type=ImportError).openpty()
     with start("solve", queens(30), "--count", "--time-limit", "60", stderr=terminal) as process:
         os.close(terminal)
         shown = b""

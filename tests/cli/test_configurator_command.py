@@ -3,7 +3,6 @@
 import io
 import json
 import os
-import pty
 import select
 import signal
 import subprocess
@@ -131,7 +130,7 @@ def test_piped_commands_go_on_after_errors(configure):
 
 class Terminal:
     def __init__(self, *arguments):
-        self.ours, theirs = pty.openpty()
+        self.ours, theirs = pytest.importorskip("pty", exc_type=ImportError).openpty()
         streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
         environment = {**ENVIRONMENT, "TERM": "dumb", "INPUTRC": os.devnull}
         self.process = subprocess.Popen([*ARCWISE, *arguments], env=environment, **streams)
