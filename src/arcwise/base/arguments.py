@@ -61,6 +61,11 @@ def items_of(items: Any) -> Iterable[Any]:
     return found
 
 
+def members_of(values: Any) -> Iterable[Any]:
+    """What iterating gives, where single values are expected: of a DataFrame, its headings."""
+    return iter(values) if getattr(values, "ndim", 1) > 1 else items_of(values)
+
+
 def whole_number(value: object, name: str, least: int | None = None) -> int:
     """An option that has to be an integer."""
     number = plain_value(value)

@@ -11,7 +11,7 @@ from librt.vecs import append, vec
 from mypy_extensions import i64
 
 from arcwise.model.constraint import Constraint
-from arcwise.model.expression import Clause, Expression, Operation, Variable
+from arcwise.model.expression import Clause, Expression, Variable, substituted
 
 
 class Block:
@@ -116,10 +116,10 @@ class PatternBlock(Block):
 
     def expression(self, row: i64) -> Expression:
         pattern, start = self.patterns[self.choices[row]], self.starts[row]
-        replacements: dict[str, Variable] = {}
+        replacements: dict[Expression, Expression] = {}
         for place, x in enumerate(pattern.scope):
-            replacements[x.name] = self.variables[self.cells[start + place] >> 1]
-        return _substituted(pattern.expression, replacements)
+            replacements[x] = self.variables[self.cells[start + place] >> 1]
+        return substituted(pattern.expression, replacements)
 
     def extras(self) -> tuple[Any, ...]:
         return self.patterns, self.choices
@@ -158,17 +158,6 @@ def parts_with_arity(
 
 def whole(block: Block) -> Excerpt:
     return Excerpt(block, vec[i64]([row for row in range(len(block.lines))]))
-
-
-def _substituted(term: Expression, replacements: dict[str, Variable]) -> Expression:
-    if isinstance(term, Variable):
-        return replacements[term.name]
-    if not term.args:
-        return term
-    args = tuple([_substituted(arg, replacements) for arg in term.args])
-    return (
-        Operation(term.op, args, term.kind) if isinstance(term, Operation) else term.with_args(args)
-    )
 
 
 def _packed(numbers: list[int]) -> vec[i64]:

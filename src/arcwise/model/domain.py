@@ -9,7 +9,7 @@ from itertools import chain, islice
 from numbers import Number
 from typing import Any, Final
 
-from arcwise.base.arguments import items_of, plain_value
+from arcwise.base.arguments import members_of, plain_value
 from arcwise.base.errors import ModelError
 from arcwise.base.intervals import union
 from arcwise.base.limits import FIXED_INTEGERS, MAX_INTEGER, exceeded, limits
@@ -180,7 +180,7 @@ def make_domain(values: Iterable[Any]) -> Domain:
     if isinstance(values, Domain):
         return values
     try:
-        listed = list(islice(items_of(values), limits.listed_values + 1))
+        listed = list(islice(members_of(values), limits.listed_values + 1))
         if len(listed) > limits.listed_values:
             raise exceeded("listed_values", "too many values are listed; use a range")
         domain = ListedDomain(map(plain_value, listed))

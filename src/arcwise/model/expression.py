@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Final, final
 
 from mypy_extensions import mypyc_attr, u8
 
-from arcwise.base.arguments import is_array, is_list, plain_value, shown
+from arcwise.base.arguments import is_array, is_frame, is_list, members_of, plain_value, shown
 from arcwise.base.errors import ModelError
 from arcwise.base.limits import MAX_INTEGER, capped_list, exceeded, limits
 from arcwise.base.slots import restore_slots, slots_of
@@ -44,8 +44,9 @@ class Expression:
     #: Those of `FRACTIONAL` and `SUSPECT` that some part of it has.
     marks: u8
 
-    # NumPy would otherwise take over `array_item * x` and call bool() on comparisons.
+    # NumPy and pandas would otherwise take over `data * x`, and call bool() on comparisons.
     __array_ufunc__: ClassVar[None] = None
+    __pandas_priority__: ClassVar[int] = 5000
 
     @property
     def args(self) -> tuple[Expression, ...]:
@@ -259,7 +260,7 @@ class Expression:
     def isin(self, values: Iterable[Any]) -> Expression:
         """True if this equals one of `values`, which may hold expressions too."""
         if not isinstance(values, range | Domain) and is_list(values):
-            values = capped_list(values)
+            values = capped_list(members_of(values))
             if any(isinstance(value, Expression) for value in values):
                 return operation("or", *(self == value for value in values))
         return Membership(self, make_domain(values))
@@ -574,6 +575,8 @@ def as_operands(items: Any, depth: int = 0) -> tuple[Expression, ...]:
         raise ModelError(f"expected a list of variables, not {shown(items)}")
     if depth and depth > limits.depth:
         raise exceeded("depth", "a list is nested too deeply")
+    if not is_listed and is_frame(items) and _heads_variables(items):
+        items = members_of(items)
     flat: list[Expression] = []
     for item in items if is_listed else capped_list(items):
         if isinstance(item, Expression):
@@ -583,6 +586,14 @@ def as_operands(items: Any, depth: int = 0) -> tuple[Expression, ...]:
         else:
             flat.append(as_operand(item))
     return tuple(flat)
+
+
+def _heads_variables(frame: Any) -> bool:
+    """Whether a DataFrame stands for the variables that head its columns, and not for its cells."""
+    for heading in frame.columns:
+        if not isinstance(heading, (str, Expression)):
+            return False
+    return not any(isinstance(cell, Expression) for cell in frame.to_numpy().flat)
 
 
 def as_condition(value: object) -> Expression:
@@ -624,6 +635,19 @@ def operation(op: str, *operands: object) -> Expression:
         if op == "pow" and _may_be_negative(args[1]):
             kind = OTHER
     return _join(op, args, kind)
+
+
+def substituted(term: Expression, replacements: dict[Expression, Expression]) -> Expression:
+    """The term with some parts, known by identity, replaced. What is above them keeps its kind."""
+    replacement = replacements.get(term)
+    if replacement is not None:
+        return replacement
+    if not term.args:
+        return term
+    args = tuple([substituted(arg, replacements) for arg in term.args])
+    return (
+        Operation(term.op, args, term.kind) if isinstance(term, Operation) else term.with_args(args)
+    )
 
 
 def _folded(term: Operation) -> Expression:

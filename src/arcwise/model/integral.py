@@ -21,6 +21,7 @@ from arcwise.model.expression import (
     Operation,
     Variable,
     operation,
+    substituted,
 )
 from arcwise.model.predicate import has_predicate
 from arcwise.model.scaled import NotScalableError, Scaled, Scaler, add, to_whole
@@ -119,17 +120,11 @@ def _failing(
         return None
     sign = 1 if part.numbers[0] > 0 else -1
     stand_in = Variable("total", make_domain(range(2)))
-    alone = _substituted(term, integer, stand_in)
+    alone = substituted(term, {integer: stand_in})
     if [x is stand_in for x in constraint_of(alone).scope] != [True]:
         return None
     holds = evaluator(alone, {stand_in.name: 0})
     return [total for total in band if not holds([sign * total])]
-
-
-def _substituted(term: Expression, old: Expression, new: Expression) -> Expression:
-    if term is old or not term.args:
-        return new if term is old else term
-    return term.with_args([_substituted(arg, old, new) for arg in term.args])
 
 
 def _operand(term: Expression, integers: list[Expression]) -> Scaled:
