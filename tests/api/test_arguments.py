@@ -223,6 +223,9 @@ def test_a_frames_columns_go_by_name_or_else_in_order(frame):
     named = frame({"id": [2**53 + 1, 1], "note": [nan, 0.5], "size": ["S", "L"]})
     for each in named, named.set_index("size"), frame(list(rows)), frame(rows, columns=["p", "q"]):
         assert rows_of(aw.table(scope, each)) == rows
+    respelt = named.rename(columns={"id": "ID", "size": "Size "})
+    for each in respelt, respelt.set_index("ID"):
+        assert rows_of(aw.table(scope, each)) == rows
     assert len(rows_of(aw.table(scope, named, allowed=False))) == 7
     assert rows_of(aw.table(scope, frame([(None, aw.ANY)]))) >= {(None, 1), (None, 2)}
     assert rows_of(aw.table(["id", 0.5], frame([(2**53 + 1, 0.5)]))) >= {("S", 2**53 + 1)}
@@ -230,7 +233,7 @@ def test_a_frames_columns_go_by_name_or_else_in_order(frame):
 
 def test_a_frame_that_does_not_fit_is_refused(frame):
     for bad, cause in [
-        (frame({"id": [1], "Size": ["S"]}), "named after 'id' but none for size"),
+        (frame({"id": [1], "sise": ["S"]}), "named after 'id' but none for size"),
         (frame({"size": ["S"]}), "name a column after each variable"),
         (frame([("S", 1, 2)], columns=["size", "id", "id"]), "more than one column named 'id'"),
         (frame({"size": ["S", "L"], "id": [1, nan]}), "row 1 .* no value for 'id'"),
@@ -238,6 +241,18 @@ def test_a_frame_that_does_not_fit_is_refused(frame):
     ]:
         with pytest.raises(aw.ModelError, match=cause):
             aw.table(["size", "id"], bad)
+    with pytest.raises(aw.ModelError, match=r"row 1 .* no value for 'x'"):
+        aw.table([aw.Network().var("x", "ab")], frame({"x": ["a", None]}, dtype=object))
+
+
+def test_a_frame_gives_its_headings_where_values_or_names_are_expected(frame):
+    net, rows = aw.Network(), frame({"a": [1, 2], "b": [2, 1]})
+    a, b, key = net.var("a", [1, 2]), net.var("b", [1, 2]), net.var("key", rows)
+    net.add([aw.table(rows, rows.to_numpy()), key.isin(rows), key == aw.element(rows, a - 1)])
+    assert {tuple(each.values()) for each in net.solutions()} == {(1, 2, "a"), (2, 1, "b")}
+    assert net.add(aw.all_different(frame({"p": [a, b]}))).scope == (a, b)
+    net.add(a.isin(np.array([[2], [3]])))
+    assert net.count() == 1
 
 
 @pytest.mark.parametrize("name", ["element", "boxes", "regular", "mdd", "lex", "knapsack"])
@@ -245,6 +260,7 @@ def test_frames_are_rows_and_series_are_lists_everywhere(frame, name):
     def convert(value):
         if not isinstance(value, list):
             return value
-        return frame(value) if isinstance(value[0], list | tuple) else frame(value)[0]
+        is_rows = isinstance(value[0], list | tuple)
+        return frame(value).add_prefix("c") if is_rows else frame(value)[0]
 
     assert posted(name)(None, convert) == posted(name)(None, lambda value: value)

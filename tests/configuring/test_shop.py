@@ -1,9 +1,11 @@
 """Catalogues, totals, requirements, ranges, defaults and typos."""
 
+import io
 import json
 import pickle
 import warnings
 from decimal import Decimal
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -76,6 +78,32 @@ def test_a_series_is_still_read_by_position_for_positions():
     with pytest.warns(UserWarning, match="taken as a position"):
         net.add(aw.element(pd.Series({1: 5, 0: 7}), "i") == 7)
     assert net.solve().solution[i] == 1
+
+
+@pytest.mark.parametrize(
+    ("labels", "keys", "found", "warns"),
+    [
+        ([0, 2, 5], range(3), {0: 7, 1: 8, 2: 9}, False),
+        ("abc", range(1, 9), {1: 8, 2: 9}, False),
+        ([1, 2, 3], range(1, 4), {1: 7, 2: 8, 3: 9}, False),
+        ([10, 20, 30], [10, 15], {10: 7}, False),
+        ([1, 2, 3], range(1, 9), {1: 8, 2: 9}, True),
+        ([10, 20, 30], range(25), {0: 7, 1: 8, 2: 9}, True),
+    ],
+)
+def test_an_integer_key_is_a_position_unless_it_is_surely_a_label(labels, keys, found, warns):
+    net = aw.Network()
+    key, item = net.var("key", keys), net.var("item", range(10))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        net.add(item == aw.element(pd.Series([7, 8, 9], list(labels)), key))
+    assert [each.filename for each in caught] == [__file__] * warns
+    assert {each[key]: each[item] for each in net.solutions()} == found
+
+
+def test_element_names_a_missing_value():
+    with pytest.raises(aw.ModelError, match="value for 'b' is missing"):
+        aw.element(pd.Series({"a": 1, "b": None}), aw.Network().var("kind", "ab"))
 
 
 @pytest.mark.parametrize("suffix", ["toml", "xml"])
@@ -223,6 +251,22 @@ def test_text_that_matches_nothing_gets_one_warning(bikes):
     assert "frame.fork" in typos(net, "frame.fork != 'c'")[0]
     for rule in frame != "steel", bags != 7, "frame.fork in ['a', 'b']":
         assert typos(net, rule) == []
+
+
+def test_a_value_of_the_wrong_type_gets_a_warning(bikes):
+    net, _ = bikes
+    days = pd.date_range("2030-01-01", periods=2)
+    day = net.var("day", days.date)
+    assert "did you mean datetime.date(2030, 1, 1)?" in typos(net, day.isin(days))[0]
+    assert "0 is not a value of frame.fork" in typos(net, "frame.fork or frame.rack")[0]
+    assert typos(net, day.isin(days.shift(1).date)) == []
+
+
+def test_a_rule_is_retracted_however_it_is_spaced(cli, monkeypatch):
+    typed = "require kits>=2\nretract kits >= 2\nsave o.json"
+    monkeypatch.setattr("sys.stdin", io.StringIO(typed))
+    cli(f"configure {SHOP}")
+    assert json.loads(Path("o.json").read_text())["version"] == 1
 
 
 def test_a_typo_in_a_file_names_its_line(cli, tmp_path):

@@ -336,3 +336,37 @@ def test_element_of_an_array_goes_by_label():
     x, who = net.array("x", [["Ann", "Bob"]], range(3)), net.var("who", ["Bob", "Ann"])
     net.add([x == [1, 2], aw.element(x, who) == 2])
     assert [each["who"] for each in net.solutions()] == ["Bob"]
+
+
+def test_numpys_products_pair_labels(net):
+    y, rate = net.array("y", [PEOPLE], range(3)), pd.Series({"Cas": 1, "Ann": 10, "Ben": 100})
+    result = net.solve(assume=y == [0, 1, 2])
+    assert result.value([np.dot(rate, y), np.dot(y, rate), np.inner(rate, y)]) == [102] * 3
+    assert result.value(np.cumsum(y)).tolist() == [0, 1, 3]
+
+
+def test_pandas_hands_over_to_a_single_expression(net):
+    v, data = net.var("v", [3]), pd.DataFrame({"p": [1, 2], "q": [3, 4]}, ["a", "b"])
+    result = net.solve()
+    assert result.value(data * v).equals(data * 3)
+    assert result.value(data["q"] <= v).to_dict() == {"a": True, "b": False}
+
+
+@pytest.mark.parametrize("labels", [["ann", "ben"], ["Ann ", "Ben "]])
+def test_misspelt_labels_do_not_go_along_another_axis(net, labels):
+    with pytest.raises(aw.ModelError, match="the labels do not match"):
+        net.array("y", [["Ann", "Ben"], 2], range(3)) * pd.Series([1, 2], labels)
+
+
+def test_a_multiindex_and_the_names_of_indexes(net):
+    pairs = pd.MultiIndex.from_product([PEOPLE, [1, 2]], names=["who", "week"])
+    y = net.array("y", [pairs, pd.Index(SHIFTS, name="shift")], [0])
+    assert y[:, "day"]["Ben", 2] is y[3, 0]
+    assert net.solve().value(y[1:]).stack().index.names == ["who", "week", "shift"]
+
+
+def test_element_finds_a_day_whatever_its_type(net):
+    days = pd.date_range("2030-01-01", periods=2)
+    y, stamp, day = net.array("y", [days], [7]), net.var("stamp", days), net.var("day", days.date)
+    net.add(aw.element(y, stamp) == aw.element(pd.Series([6, 7], days), day))
+    assert [each[day] for each in net.solutions()] == [date(2030, 1, 2)] * 2

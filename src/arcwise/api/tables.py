@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from os import PathLike
+from typing import Any
 
 from arcwise.api.network import Network
 from arcwise.base.arguments import flag, path_name
@@ -17,7 +18,7 @@ from arcwise.model.expression import Expression, Variable
 @guarded
 def read_table(
     path: str | PathLike[str],
-    variables: Network | Iterable[Variable],
+    variables: Network | Iterable[Variable | Iterable[Any]],
     allowed: bool = True,
     *,
     any: str = "*",

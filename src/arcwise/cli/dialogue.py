@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import Final
+from typing import Any, Final
 
 from arcwise.api.configurator import ChoiceError
 from arcwise.base.errors import Error, LimitError, ModelError, did_you_mean
@@ -105,8 +106,13 @@ class Dialogue:
 
     def _retract(self, text: str) -> Iterable[str]:
         is_rule = any(rule.name == text for rule in self._configurator.requirements)
-        is_name = is_rule or "=" not in text or named(self._model, text) is not None
-        what = (text,) if is_name else parse_setting(self._model, text)
+        what: tuple[Any, ...] = (text,)
+        if not is_rule and "=" in text and named(self._model, text) is None:
+            try:
+                what = parse_setting(self._model, text)
+            except ModelError:
+                if not re.search("[<>!=]=", text):  # else it is a rule, however it is spaced
+                    raise
         return self._change(lambda: self._configurator.retract(*what))
 
     def _load(self, path: str) -> Iterable[str]:

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from functools import partial
 from math import prod
-from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Final, NoReturn, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,8 @@ from arcwise.model.selection import selected
 
 Axes = int | tuple[int, ...]
 _Binary = Callable[[Any, Any], Any]
+#: NumPy's functions that are the matrix product, for operands with so many axes.
+_PRODUCTS: Final[dict[Any, set[int]]] = {np.dot: {1, 2}, np.inner: {1}, np.vdot: {1}}
 
 
 def _operator(apply: _Binary, reflected: bool = False) -> Callable[[Array, object], Array]:
@@ -186,6 +188,15 @@ class Array:
     def __rmatmul__(self, other: object) -> Any:
         return _product(self._grid, self._operand(other), reflected=True)
 
+    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        """`np.dot` pairs labels, as `@` does. NumPy's other functions go their own way."""
+        if function in _PRODUCTS and len(args) == 2 and not options:
+            left, right = map(self._operand, args)
+            if {len(left.axes), len(right.axes)} <= _PRODUCTS[function]:
+                is_left = args[0] is self
+                return _product(self._grid, right if is_left else left, reflected=not is_left)
+        return self._grid.cells.__array_function__(function, (), args, options)
+
     @overload
     def sum(self, axis: None = None, *, out: None = None) -> Expression: ...
     @overload
@@ -312,6 +323,9 @@ def labelled(values: NDArray[Any], array: Array) -> Any:
     except ImportError:
         return values
     indexes = [pd.Index(list(map(plain_label, axis.labels))) for axis in axes]
+    for index, axis in zip(indexes, axes, strict=True):
+        if len(axis.names) == index.nlevels:
+            index.names = axis.names
     if len(axes) == 2:
         return pd.DataFrame(values, *indexes)
     if len(axes) > 2:

@@ -14,6 +14,7 @@ import numpy as np
 from arcwise.base.arguments import is_list, plain_value, shown
 from arcwise.base.errors import ModelError, did_you_mean
 from arcwise.base.limits import limits, require
+from arcwise.model.cross_tab import folded
 from arcwise.model.domain import is_missing
 from arcwise.model.expression import Expression
 
@@ -34,6 +35,8 @@ class Axis:
         self.labels, self.source, self.plain = labels, source, plain
         #: Whether a list of indexes has picked them.
         self.is_listed = False
+        #: What pandas called the index that they came from, or each of its levels.
+        self.names: Sequence[Any] = ()
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -96,11 +99,16 @@ class Axis:
         labels = self.labels
         kept = labels[places] if isinstance(places, slice) else [labels[at] for at in places]
         part = Axis(kept, self.source or self.keys, self.plain)
+        part.names = self.names
         part.is_listed = self.is_listed or not isinstance(places, slice)
         return part
 
     def has_labels_of(self, other: Axis) -> bool:
         return self.places.keys() == other.places.keys()
+
+    def resembles(self, other: Axis) -> bool:
+        """Whether they share a label, but for its type, stray spaces and letter case."""
+        return not set(map(folded, self.keys)).isdisjoint(map(folded, other.keys))
 
 
 def plain_axis(length: int) -> Axis:
@@ -108,7 +116,13 @@ def plain_axis(length: int) -> Axis:
 
 
 def pandas_axis(index: Iterable[Any]) -> Axis:
-    return Axis(list(index), None)
+    axis = Axis(list(index), None)
+    axis.names = _names(index)
+    return axis
+
+
+def _names(labels: object) -> Sequence[Any]:
+    return getattr(labels, "names", None) or [getattr(labels, "name", None)]
 
 
 def declared_axes(name: str, axes: object, declared: int) -> list[Axis]:
@@ -134,6 +148,7 @@ def declared_axes(name: str, axes: object, declared: int) -> list[Axis]:
         if isinstance(each, set | frozenset):  # its own order may differ from run to run
             labels.sort(key=lambda x: (0, x) if isinstance(x, int | float) else (1, str(x)))
         found.append(_labelled(name, labels) if is_list(each) else plain_axis(length))
+        found[-1].names = _names(each)
     return found
 
 

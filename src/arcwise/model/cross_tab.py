@@ -11,6 +11,7 @@ from arcwise.base.arguments import plain_value
 from arcwise.base.errors import ModelError, did_you_mean
 from arcwise.base.packed_table import ANY, require_cells
 from arcwise.model.domain import ListedDomain, is_missing
+from arcwise.model.equivalents import equivalent_in
 from arcwise.model.expression import Expression, Variable
 
 # A spreadsheet saves its Booleans in the language of its user.
@@ -23,10 +24,11 @@ TRUTH: Final = {
     ),
 }
 _CHECK_MARKS: Final = frozenset("\u2713\u2714\u2705\u2611\u221a")
+_CROSSES: Final = frozenset("\u00d7\u2715\u2716\u2717\u2718\u274c")
 _TICKS: Final = {
     **TRUTH,
     **dict.fromkeys(("x", "1", "\u25cf", "\u2022", *_CHECK_MARKS), True),
-    **dict.fromkeys(("", "0", "-", "\u2013", "\u2014", "\u2212", "\u2610"), False),
+    **dict.fromkeys(("", "0", "-", "\u2013", "\u2014", "\u2212", "\u2610", *_CROSSES), False),
 }
 #: Invisible characters, and the zeros of `1.0`.
 _NOISE: Final = re.compile("[\u200b\u200e\u200f\u2060\ufeff\ufe0e\ufe0f]|(?<=^[01])[.,]0+$")
@@ -39,10 +41,13 @@ def tick(cell: str) -> bool | None:
 
 
 def require_one_meaning(cells: Iterable[str]) -> None:
-    """Refuse a grid of nothing but check marks and crosses, where a cross surely means no."""
+    """Refuse marks among which a cross may mean yes as well as no."""
     marks = set(map(_mark, cells))
-    if "x" in marks and marks & _CHECK_MARKS and all(map(_TICKS.get, marks)):
-        raise ModelError("x beside check marks is ambiguous, since both are ticks; write - for no")
+    has_no = not all(map(_TICKS.get, marks))
+    if "x" in marks and (marks & _CHECK_MARKS or (len(marks) > 1 and not has_no)):
+        raise ModelError("x beside check marks or other ticks may mean no; write - for no")
+    if marks & _CROSSES and not any(map(_TICKS.get, marks - {"x"})):
+        raise ModelError("crosses without check marks are ambiguous; write x for yes, - for no")
 
 
 def corner_names(corner: str) -> list[str]:
@@ -82,13 +87,13 @@ class _Axis:
 
     def find(self, label: Any) -> list[Any]:
         """The label itself if it is a value, else those spelt so but for spaces and case."""
-        if (label := plain_value(label)) in self.domain:
+        if (label := equivalent_in(self.domain, plain_value(label))) in self.domain:
             return [label]
         if self._spelled is None:
             self._spelled = {}
             for value in self.domain if isinstance(self.domain, ListedDomain) else ():
-                self._spelled.setdefault(_folded(value), []).append(value)
-        text = _folded(label)
+                self._spelled.setdefault(folded(value), []).append(value)
+        text = folded(label)
         if re.fullmatch(r"-?\d{1,19}", text) and int(text) in self.domain:
             return [int(text)]
         return self._spelled.get(text, [])
@@ -130,8 +135,8 @@ def _fit(grid: Any, side: _Axis, top: _Axis) -> int:
 
 
 def _named(grid: Any, side: _Axis, top: _Axis) -> bool:
-    corner = corner_names(_folded(grid.index.name))
-    return corner[0] == _folded(side.name) or _folded(grid.columns.name) == _folded(top.name)
+    corner = corner_names(folded(grid.index.name))
+    return corner[0] == folded(side.name) or folded(grid.columns.name) == folded(top.name)
 
 
 def _pairs(grid: Any, side: _Axis, top: _Axis) -> list[tuple[Hashable, ...]]:
@@ -154,5 +159,6 @@ def _mark(cell: str) -> str:
     return cell if cell in _TICKS else _NOISE.sub("", cell.strip()).strip().casefold()
 
 
-def _folded(label: object) -> str:
+def folded(label: object) -> str:
+    """As text, without stray spaces or letter case."""
     return normalize("NFKC", " ".join(str(label).split()).casefold())

@@ -6,18 +6,28 @@ import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any
 
-from arcwise.base.arguments import is_array, is_list, is_series, items_of, plain_value, shown
+from arcwise.base.arguments import (
+    is_array,
+    is_list,
+    is_series,
+    items_of,
+    members_of,
+    plain_value,
+    shown,
+)
 from arcwise.base.errors import ModelError
 from arcwise.base.limits import capped_list
 from arcwise.model.bounds import Interval, bounds, possible_values
-from arcwise.model.domain import BOOLEAN, INTEGER, OTHER, covering, make_domain
+from arcwise.model.domain import BOOLEAN, INTEGER, OTHER, covering, is_missing, make_domain
 from arcwise.model.expression import (
     Constant,
     Expression,
     Function,
+    Operation,
     Precondition,
     UndefinedError,
     Unparsed,
+    Variable,
     as_expression,
     as_operand,
 )
@@ -133,7 +143,7 @@ def element(items: Iterable[object], *indexes: object) -> Expression:
     level: list[object] = [items]
     shape = []
     for depth in range(len(indexes)):
-        rows = [_row(each, depth) for each in level]
+        rows = [_row(each, depth, depth == len(indexes) - 1) for each in level]
         lengths = sorted(set(map(len, rows)))
         if len(lengths) > 1:
             raise ModelError(f"the rows given to element differ in length: {lengths}")
@@ -147,10 +157,19 @@ def element(items: Iterable[object], *indexes: object) -> Expression:
 
 
 def _by_value(mapping: Mapping[Any, Any], keys: Sequence[object]) -> Expression:
+    from arcwise.model.equivalents import equivalent_in  # it loads datetime and decimal
+
     if len(keys) > 1 or not mapping:
         raise ModelError("element takes a mapping with at least one item, and one key for it")
     known = list(make_domain(mapping))
     terms, key = list(map(_item, mapping.values())), as_operand(keys[0])
+    for each, term in zip(known, terms, strict=True):
+        if isinstance(term, Constant) and is_missing(term.value):
+            raise ModelError(f"element's value for {each!r} is missing; fill it in or drop it")
+    if isinstance(key, Variable) and key.kind == OTHER:
+        known = [
+            each if (own := equivalent_in(key.domain, each)) in mapping else own for each in known
+        ]
     values = [term.value for term in terms if isinstance(term, Constant)]
     if len(values) == len(terms) and any(term.kind != BOOLEAN for term in terms):
         return Lookup(dict(zip(known, values, strict=True)), key)
@@ -160,20 +179,32 @@ def _by_value(mapping: Mapping[Any, Any], keys: Sequence[object]) -> Expression:
 def _by_label(series: Any, key: Expression) -> Any:
     """A Series as a mapping, unless the key is better read as a position in it."""
     labels = list(map(plain_value, series.index))
-    if key.kind != OTHER:
-        values, positions = make_domain(possible_values(key)), range(len(labels))
-        by_label, by_position = (sum(v in values for v in each) for each in (labels, positions))
-        if by_label == by_position and labels != list(positions):
-            warnings.warn(
-                f"{key!r} could be a label of the Series or a position in it, and is taken as a "
-                "position; say which with .to_dict() or .to_numpy()",
-                stacklevel=3,
-            )
-        if by_label <= by_position:
-            return series
+    if key.kind != OTHER and _is_position(key, labels):
+        return series
     if len(set(labels)) < len(labels):
         raise ModelError("the Series given to element has a label twice")
     return dict(zip(labels, items_of(series), strict=True))
+
+
+def _is_position(key: Expression, labels: list[Any]) -> bool:
+    """Whether an integer key is a position among these labels. It warns if that is a guess."""
+    values, positions = make_domain(possible_values(key)), range(len(labels))
+    by_label = {(label, at) for at, label in enumerate(labels) if label in values}
+    by_position = {(at, at) for at in positions if at in values}
+    if by_label <= by_position:
+        return True
+    all_labels = len(dict(by_label)) == values.size
+    all_positions = len(by_position) == values.size
+    # The values of a computed key are only estimated, so it proves nothing that all are labels.
+    if not by_position or (all_labels and not all_positions and not isinstance(key, Operation)):
+        return False
+    if all_labels or not all_positions:
+        warnings.warn(
+            f"{key!r} could be a label of the Series or a position in it, and is taken as a "
+            "position; say which with .to_dict() or .to_numpy()",
+            stacklevel=4,
+        )
+    return True
 
 
 class _SeriesItem(Function):
@@ -192,11 +223,11 @@ class _SeriesItem(Function):
         return f"element(<Series>, {args[0]})"
 
 
-def _row(row: object, depth: int) -> list[object]:
+def _row(row: object, depth: int, is_last: bool) -> list[object]:
     if isinstance(row, Mapping | Set) or not is_list(row):
         wanted = "a row for each index but the last" if depth else "a list of items"
         raise ModelError(f"element needs {wanted}, not {shown(row)}")
-    return capped_list(row)
+    return capped_list(members_of(row) if is_last else row)
 
 
 def _item(item: object) -> Expression:

@@ -118,7 +118,7 @@ def _along_its_labels(line: Grid, other: Grid) -> Grid:
             if axis.has_labels_of(own) or (not later and axis.source == own.source):
                 return Grid(line.cells.reshape(-1, *[1] * later), (own, *[plain_axis(1)] * later))
         for axis in other.axes if own.source is None and not own.has_integer_labels else ():
-            if not (axis.plain or axis.places.keys().isdisjoint(own.places)):
+            if not axis.plain and axis.resembles(own):
                 paired(axis, own)  # it is meant for this axis, so its odd labels are an error
     return line
 

@@ -16,7 +16,7 @@ from arcwise.model.grid import Grid, broadcast, filled, in_order_of, read_grid, 
 
 def selected(grid: Grid, key: Any) -> Grid:
     """What NumPy would select, given positions in place of the labels."""
-    indexes = list(key) if isinstance(key, tuple) else [key]
+    indexes = list(key) if isinstance(key, tuple) and not _is_label(key, grid) else [key]
     if len(indexes) == 1 and (mask := _mask(indexes[0])) and len(mask.axes) > 1:
         cells, truths, _ = broadcast(grid, mask)
         if truths.shape != cells.shape:
@@ -42,6 +42,13 @@ def selected(grid: Grid, key: Any) -> Grid:
             cuts.append(axis.place(index))
     cut = Grid(grid.cells[(*cuts, ...)], tuple(axes))
     return _picked(cut, lists) if lists else cut
+
+
+def _is_label(key: tuple[Any, ...], grid: Grid) -> bool:
+    """Whether it is meant for the only axis, whose labels are tuples as in a MultiIndex."""
+    has_tuples = len(grid.axes) == 1 and any(type(each) is tuple for each in grid.axes[0].keys[:1])
+    is_cut = any(each is None or each is ... or isinstance(each, slice) for each in key)
+    return has_tuples and len(key) > 1 and not is_cut
 
 
 def _one_for_each_axis(indexes: list[Any], count: int) -> list[Any]:

@@ -5,17 +5,14 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Final
 
-from arcwise.base.arguments import flag, is_frame, is_list, items_of, plain_value, shown
+from arcwise.base.arguments import flag, is_frame, is_list, shown
 from arcwise.base.errors import ModelError
 from arcwise.base.limits import guarded
-from arcwise.base.packed_table import ANY, PackedTable, require_cells
-from arcwise.model.cross_tab import ticked_pairs
-from arcwise.model.domain import BOOLEAN, is_missing
+from arcwise.base.packed_table import ANY, PackedTable
+from arcwise.model.domain import BOOLEAN
 from arcwise.model.expression import (
     Expression,
     Function,
-    Unparsed,
-    Variable,
     as_operands,
     operation,
 )
@@ -76,46 +73,9 @@ def table(
     if not args:
         raise ModelError("a table needs at least one variable")
     if is_frame(rows):
-        rows = _frame_rows(rows, args)
+        from arcwise.model.frame_table import frame_rows
+
+        rows = frame_rows(rows, args)
     elif not is_list(rows) or (isinstance(rows, range) and rows):
         raise ModelError(f"a table's rows are an iterable of tuples, not {shown(rows)}")
     return Table(args, PackedTable.from_rows(len(args), rows), flag(allowed, "allowed"))
-
-
-def _frame_rows(frame: Any, args: Sequence[Expression]) -> Iterable[Sequence[Hashable]]:
-    names = [_name_of(arg) for arg in args]
-    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    labels = [*frame.columns, *levels]
-    if None not in names and set(names) <= set(labels):
-        for name in names:
-            if labels.count(name) > 1:
-                raise ModelError(f"the table's DataFrame has more than one column named {name!r}")
-        frame = (frame.reset_index(levels) if levels else frame)[names]
-    elif (pairs := ticked_pairs(frame, args)) is not None:
-        return pairs
-    elif len(frame.columns) != len(args):
-        raise ModelError(
-            f"the table is over {list(args)}, but its DataFrame has the columns "
-            f"{list(frame.columns)}: name a column after each variable, or give one each, in order"
-        )
-    for label, name in zip(frame.columns, names, strict=True):
-        if label is not None and label != name and label in names:
-            missing = next(arg for arg in args if _name_of(arg) not in labels)
-            raise ModelError(
-                f"the table's DataFrame has a column named after {label!r} but none for "
-                f"{missing!r}, and its columns are not in the table's order"
-            )
-    require_cells(frame.size)
-    for row, column in zip(*frame.isna().to_numpy().nonzero(), strict=True):
-        if is_missing(frame.iat[row, column]):  # None may be a value
-            raise ModelError(
-                f"row {row} of the table's DataFrame has no value for "
-                f"{plain_value(frame.columns[column])!r}; a cell that matches every value is ANY"
-            )
-    return items_of(frame)
-
-
-def _name_of(term: Expression) -> str | None:
-    if isinstance(term, Variable):
-        return term.name
-    return term.text if isinstance(term, Unparsed) else None
