@@ -1,4 +1,5 @@
 from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
 import pandas as pd
@@ -41,6 +42,8 @@ def assert_plain(catalogue):
         "Parts;;\nExported;2030-01-02\n\n" + PLAIN.replace("\n", "\n;;\n"),
         PLAIN.replace(";", " \t "),
         PLAIN.removeprefix("name"),
+        PLAIN.replace("Linnet", "name;price;gb\nLinnet"),
+        "name;Data;Data\n" + PLAIN,
         ';name;price;gb;\n;Wren ;"€ 12.50";8.0\n;Linnet;1,299;16\n',
         ",name,price,gb\n0,Wren,12.5,8\n1,Linnet,1299,16\n",
     ],
@@ -78,7 +81,8 @@ def test_faults_in_a_workbook_name_their_cells():
         ("yes|FALSE", [True, False]),
         ("S4|| a  b |1700", ["S4", None, "a b", 1700]),
         ("1700|AM5|any|", [1700, "AM5", "any", None]),
-        ("x||\u2713", [True, False, True]),
+        ("x||X", [True, False, True]),
+        ("\u2713|\u2717|", [True, False, False]),
         ("ja|nein", [True, False]),
         ("650 W|1000 W", [650, 1000]),
         ("007|12", ["007", "12"]),
@@ -111,6 +115,10 @@ def test_a_faulty_column_is_set_aside(cells, cause):
         (PLAIN + "Wren ;1;1", ":4: column 1: 'Wren' is already the item of line 2"),
         (PLAIN + ";1;1", ":4: column 1: the item has no name"),
         (PLAIN + "Total;1311,50;24", ":4: column 1: .* a row of totals"),
+        (PLAIN + "Total, net;1311,50;24", ":4: column 1: .* a row of totals"),
+        (PLAIN + "Subtotal;1311,50;24\nOwl;1;1", ":4: column 1: .* a row of totals"),
+        (PLAIN.replace("Wren", "Sum;1311,50;24\nWren"), ":2: column 1: .* a row of totals"),
+        (PLAIN + "\nPrices exclude tax", ":5: column 1: .* looks like a note"),
         (PLAIN + "Owl;1;1;x", ":4: column 4: 'x' has no heading"),
         (PLAIN.replace("gb", "price"), ":1: column 3: 'price' is already the heading"),
         (PLAIN.partition("\n")[2], ":1: column 2: .* not a heading"),
@@ -120,6 +128,24 @@ def test_a_faulty_column_is_set_aside(cells, cause):
 def test_what_is_no_catalogue(content, cause):
     with pytest.raises(aw.FormatError, match=cause):
         read(content)
+
+
+def test_an_item_may_look_like_a_total_or_a_note():
+    assert list(read(PLAIN + "Total Care;1311,50;5\nnone"))[2:] == ["Total Care", "none"]
+
+
+def test_x_beside_check_marks_is_not_taken_for_yes():
+    assert "may mean no" in column("\u2713|x|").faults["a"]
+
+
+def test_a_dataframe_keeps_the_values_that_text_would_lose():
+    given = {
+        "price": [Decimal("1.10"), Decimal(2)],
+        "share": [Fraction(1, 3), Fraction(2)],
+        "size": [(1, 2), None],
+    }
+    found = read_catalogue(pd.DataFrame(given, ["a", "b"])).attributes
+    assert repr({name: list(each.values()) for name, each in found.items()}) == repr(given)
 
 
 def test_items_are_numbers_only_if_all_are():

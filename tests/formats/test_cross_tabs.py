@@ -1,4 +1,5 @@
 import io
+from decimal import Decimal
 from pathlib import Path
 
 import pandas as pd
@@ -42,6 +43,9 @@ def from_frame(net, frame, names=("frame", "size")):
         "Frames, by size\n,size\n\n" + PLAIN.replace("\n", "\n,,,\n"),
         ";; 50,0;54;58;\n;Steel ;1;0;1;\n;carbon;-;1;no\n",
         ",50,54,58\nsteel,x,,x\ncarbon,,x\n",
+        ",50,54,58\nsteel,✓,✗,✓\ncarbon,❌,✓,\n",
+        "frame,size\n" + PLAIN,
+        "frame,size,size,size\nframe" + PLAIN,
     ],
 )
 def test_cross_tabs_as_people_keep_them(content, net):
@@ -61,6 +65,9 @@ def test_cross_tabs_as_people_keep_them(content, net):
         (PLAIN.replace(",x,\n", ",x,,x\n"), ":3: column 5: 'x' has no label"),
         (PLAIN.replace("x", "-"), "no ticks"),
         (",50,54\nsteel,✓,x\ncarbon,x,✓", "x beside check marks"),
+        (",50,54\nsteel,✓,x\ncarbon,,✓", "x beside check marks"),
+        (",50,54\nsteel,yes,x\ncarbon,x,yes", "may mean no"),
+        (",50,54\nsteel,✗,x\ncarbon,,✗", "crosses without check marks"),
         ("steel,1\ncarbon,1\n", "no header"),
         ("frame,rack,size\nstele,1,0\ncarbon,1,0\n", "did you mean 'steel'"),
     ],
@@ -117,3 +124,16 @@ def test_two_columns_of_values_stay_a_list_unless_the_axes_are_named():
     frame = pd.DataFrame([[1, 1], [0, 0]])
     assert from_frame(net, frame, "ab") == [(1, 1), (0, 0)]
     assert from_frame(net, frame.rename_axis(index="b", columns="a"), "ab") == [(0, 0), (1, 0)]
+
+
+def test_a_day_or_a_price_is_found_whatever_its_type():
+    net = aw.Network()
+    stamps = pd.date_range("2030-01-01", periods=2)
+    day, stamp = net.var("day", stamps.date), net.var("stamp", stamps)
+    price = net.var("price", [Decimal("1.10"), Decimal("2.20")])
+    net.add(aw.table([price, day], pd.DataFrame([[1, 0], [0, 1]], [1.1, 2.2], stamps)))
+    net.add(aw.table([day, stamp], pd.DataFrame({"day": stamps, "stamp": stamps.date[::-1]})))
+    net.add(read("stamp\n2030-01-01\n", net))
+    assert [list(each.values()) for each in net.solutions()] == [
+        [stamps.date[1], stamps[0], Decimal("2.20")]
+    ]

@@ -8,6 +8,7 @@ from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
+from math import isclose
 from typing import Any, Final
 
 from arcwise.base.arguments import is_frame, path_name, plain_value
@@ -30,9 +31,9 @@ from arcwise.formats.sheets.sheet import (
 )
 from arcwise.formats.source import excerpt
 from arcwise.model.catalogue import Catalogue
-from arcwise.model.domain import is_missing
 
-_TOTAL: Final = re.compile(r"(?i)(?:grand |sub)?(?:totals?|sum|summe|gesamt|average):?")
+_TOTAL: Final = re.compile(r"(?i)\b(?:grand |sub)?(?:totals?|sum|summe|gesamt|average)\b:?")
+_NUMBERS: Final = {int, float, Decimal, Fraction}
 
 
 def read_catalogue(
@@ -54,17 +55,7 @@ def _frame_catalogue(frame: FrameSheet) -> Catalogue:
         given = frame.columns[0].tolist()
         items = [plain_value(given[line - 1]) for line, _ in rows]
         items = [tidy(item) if isinstance(item, str) else item for item in items]
-        catalogue = _catalogue(frame, header, rows, 0, items)
-    # Read as text, a column of Decimals or Fractions would become floats.
-    exact = {}
-    for heading, column in zip(frame.headings[1:], frame.columns[1:], strict=True):
-        cells = column.tolist()
-        values = [cells[line - 1] for line, _ in rows]
-        kinds = {type(value) if not is_missing(value) else None for value in values}
-        if kinds - {int} in ({Decimal}, {Fraction}):
-            exact[tidy(heading)] = dict(zip(items, values, strict=True))
-    faults = {name: cause for name, cause in catalogue.faults.items() if name not in exact}
-    return Catalogue(items, {**catalogue.attributes, **exact}, faults)
+        return _catalogue(frame, header, rows, 0, items)
 
 
 def catalogue_in(sheets: Sequence[Sheet]) -> Catalogue:
@@ -92,12 +83,20 @@ def _header(sheet: Sheet) -> Header:
     widest = max(len(filled_positions(row.cells)) for row in rows)
     header = next((row for row, below in pairwise(rows) if not _is_title(row, below, widest)), None)
     header = header or rows[0]
+    if _groups_headings(*rows[rows.index(header) :][:3]):
+        header = rows[rows.index(header) + 1]
     sheet.line = header.line
     for position, cell in enumerate(header.cells):
         if is_number(cell):
             cause = "is a number, not a heading: a row of headings must come before the items"
             raise CellError(position, f"{excerpt(cell)} {cause}")
     return header
+
+
+def _groups_headings(row: Header, *below: Header) -> bool:
+    """Whether a row has merged cells over the true headings, which have numbers under them."""
+    is_merged = any(tidy(left) and left == right for left, right in pairwise(row.cells))
+    return is_merged and [any(map(is_number, each.cells)) for each in below] == [False, True]
 
 
 def _split_rows(rows: list[Header]) -> int:
@@ -125,7 +124,11 @@ def _is_title(row: Header, below: Header, widest: int) -> bool:
 def _filled_rows(sheet: Sheet, header: Header) -> list[Record]:
     cells = sheet.most_cells(len(header.cells))
     sheet.budget.reserve(200 * cells, "the catalogue")
-    rows = [(sheet.line or 0, cells) for cells in sheet.below(header) if filled_positions(cells)]
+    rows = [
+        (sheet.line or 0, cells)
+        for cells in sheet.below(header)
+        if filled_positions(cells) and cells != header.cells  # a long list may repeat its headings
+    ]
     sheet.line = header.line
     require("listed_values", len(rows), "the catalogue has too many items")
     require_cells(len(rows) * len(header.cells))
@@ -168,9 +171,7 @@ def _catalogue(
             if stray > first:
                 cause = f"has no heading on {sheet.row_name(header.line)}"
                 raise CellError(stray, f"{excerpt(cells[stray])} {cause}")
-    if _TOTAL.fullmatch(last := tidy(cell_at(rows[-1][1], first))):
-        cause = "looks like a row of totals: delete it, or move it up if it is an item"
-        raise CellError(first, f"{last!r} {cause}")
+    _refuse_notes(sheet, rows, first)
     attributes, faults = {}, {}
     for name, position in headings.items():
         if position != first:
@@ -179,7 +180,34 @@ def _catalogue(
                 attributes[name] = dict(zip(items, values, strict=True))
             except ColumnError as error:
                 faults[name] = str(sheet.error(str(error), rows[error.row][0], position))
+    _refuse_totals(sheet, rows, first, [list(each.values()) for each in attributes.values()])
     return Catalogue(items, attributes, faults)
+
+
+def _refuse_notes(sheet: Sheet, rows: list[Record], first: int) -> None:
+    """A note stands alone in its row, apart from the items and after the last of them."""
+    full = [at for at, (_, cells) in enumerate(rows) if len(filled_positions(cells)) > 1]
+    for (above, _), (sheet.line, cells) in pairwise(rows[full[-1] :] if full else ()):
+        if sheet.line > above + 1 and not isinstance(sheet, FrameSheet):
+            cause = "looks like a note: delete it, or move it up if it is an item"
+            raise CellError(first, f"{excerpt(cells[first])} {cause}")
+
+
+def _refuse_totals(sheet: Sheet, rows: list[Record], first: int, columns: list[list[Any]]) -> None:
+    """A row of totals is named like one, and is the last or adds up the section above or below."""
+    numeric = [column for column in columns if set(map(type, column)) <= _NUMBERS]
+    names = [tidy(cells[first]) for _, cells in sheet.budget.polling(rows)]
+    marked = [-1, *(at for at, name in enumerate(names) if _TOTAL.search(name)), len(rows)]
+    for before, at, after in zip(marked, marked[1:], marked[2:], strict=False):
+        adds_up = any(
+            all(isclose(sum(column[start:stop]), column[at]) for column in numeric)
+            for start, stop in ((before + 1, at), (at + 1, after))
+            if numeric and stop - start > 1
+        )
+        if adds_up or (at == len(rows) - 1 and _TOTAL.fullmatch(names[at])):
+            sheet.line = rows[at][0]
+            cause = "looks like a row of totals: delete it, or move it if it is an item"
+            raise CellError(first, f"{names[at]!r} {cause}")
 
 
 def _headings(sheet: Sheet, header: Header) -> dict[str, int]:

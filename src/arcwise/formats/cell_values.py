@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from datetime import datetime
 from decimal import Decimal
 from enum import Enum
 from itertools import islice
@@ -151,6 +152,8 @@ def _spelled(values: Iterable[Any]) -> Iterator[tuple[str, Any]]:
         yield str(value), value
         if isinstance(value, Enum):
             yield value.name, value
+        elif isinstance(value, datetime) and str(value).endswith(" 00:00:00"):
+            yield str(value.date()), value
 
 
 def number_readings(text: str) -> list[Decimal]:

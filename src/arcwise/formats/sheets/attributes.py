@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
 from math import isfinite
 from typing import Any, Final, NamedTuple
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError
 from arcwise.formats.cell_values import Number, number_readings, tidy
-from arcwise.formats.sheets.sheet import Unreadable
+from arcwise.formats.sheets.sheet import Typed, Unreadable
 from arcwise.formats.source import excerpt
-from arcwise.model.cross_tab import TRUTH, tick
+from arcwise.model.cross_tab import TRUTH, require_one_meaning, tick
 
 _CURRENCY: Final = re.compile(
     r"^([-+\u2212]?)({0}) ?| ?({0})$".format(
@@ -39,7 +41,7 @@ class ColumnError(ModelError):
 
 class _Amount(NamedTuple):
     #: Two if the one mark in it may be decimal, which comes first, or may group thousands.
-    readings: list[Decimal]
+    readings: Sequence[Decimal | Fraction]
     #: The decimal mark of the first reading, as far as the text shows it.
     mark: str
     currency: str
@@ -50,14 +52,22 @@ def column_values(cells: list[str], budget: Budget) -> list[Any]:
     for row, cell in enumerate(cells):
         if isinstance(cell, Unreadable):
             raise ColumnError(row, cell)
-    texts = [cell if isinstance(cell, Number) else tidy(cell) for cell in budget.polling(cells)]
+    texts = [
+        cell if isinstance(cell, Number | Typed) else tidy(cell) for cell in budget.polling(cells)
+    ]
     half = max(sum(map(bool, texts)), 1) / 2
     amounts = [_amount(text) for text in budget.polling(texts)]
     filled = list(filter(None, texts))
     if not any(amounts):
+        if all(isinstance(text, Typed) for text in filled):
+            return [getattr(text, "value", None) for text in texts]
         ticks = list(map(tick, texts))
         are_words = all(text.casefold() in TRUTH for text in filled)
         if True in ticks and None not in ticks and not are_words:
+            try:
+                require_one_meaning(texts)
+            except ModelError as error:
+                raise ColumnError(0, str(error)) from None
             return ticks
         units = {match[2] if (match := _WITH_UNIT.fullmatch(text)) else None for text in filled}
         if len(units) == 1 and None not in units:
@@ -96,6 +106,11 @@ def _all_read(texts: list[str], values: list[Any], kind: str) -> list[Any]:
 def _amount(text: str) -> _Amount | None:
     if isinstance(text, Number):
         return _Amount(number_readings(text), "", "")
+    if isinstance(text, Typed):
+        is_finite = isinstance(text.value, Decimal) and text.value.is_finite()
+        return (
+            _Amount([text.value], "", "") if is_finite or isinstance(text.value, Fraction) else None
+        )
     currency = ""
     if sign := _CURRENCY.search(text):
         currency = sign[2] or sign[3]
@@ -111,10 +126,10 @@ def _amount(text: str) -> _Amount | None:
     return _Amount(readings, mark, _SYMBOLS.get(currency, currency))
 
 
-def _numbers(texts: list[str], amounts: list[_Amount]) -> list[int] | list[float]:
+def _numbers(texts: list[str], amounts: list[_Amount]) -> list[Any]:
     marks = {amount.mark for amount in amounts if len(amount.readings) == 1} - {""}
     currency = next((amount.currency for amount in amounts if amount.currency), "")
-    numbers = []
+    numbers: list[Any] = []
     for row, (readings, mark, own_currency) in enumerate(amounts):
         if own_currency not in ("", currency):
             raise ColumnError(row, f"{excerpt(texts[row])} is not in {currency}, as others are")
@@ -122,6 +137,9 @@ def _numbers(texts: list[str], amounts: list[_Amount]) -> list[int] | list[float
             choices = f"{texts[row].replace(mark, '')} or {readings[0]}0"
             raise ColumnError(row, f"{excerpt(texts[row])} is ambiguous: write {choices}")
         numbers.append(readings[0] if mark in marks else readings[-1])
-    if all(number == number.to_integral_value() for number in numbers):
+    exact = {type(text.value) for text in texts if isinstance(text, Typed)}
+    if exact and all(isinstance(text, Typed) or text.lstrip("-").isdecimal() for text in texts):
+        return [Fraction(each) for each in numbers] if Fraction in exact else numbers
+    if all(number == int(number) for number in numbers):
         return list(map(int, numbers))
     return list(map(float, numbers))

@@ -69,6 +69,17 @@ class CrossTab(NamedTuple):
             raise ModelError("the cross-tab has no ticks, so nothing would be allowed")
         return Table([down, across], PackedTable(2, codes.tobytes(), tuple(coder.symbols)), allowed)
 
+    def is_under(self, names: Header) -> bool:
+        """Whether a row above only names its variables: one over the side, one over the labels."""
+        places = filled_positions(names.cells)
+        labels = [at for at in filled_positions(self.header.cells) if at > self.side]
+        corner = tidy(cell_at(self.header.cells, self.side))
+        return (
+            places[0] == self.side
+            and corner in ("", tidy(names.cells[self.side]))
+            and len({names.cells[at] for at in places}) == 2 <= len(labels)
+        )
+
     def _variables(self) -> tuple[Variable, Variable]:
         if len(self.ways) == 1:
             return self.ways[0]

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from datetime import datetime
-from decimal import Decimal
+from collections.abc import Hashable, Iterator
+from datetime import date, datetime, time
 from math import isfinite
 from typing import Any
 
@@ -12,7 +11,7 @@ from arcwise.base.arguments import plain_value
 from arcwise.base.budget import Budget
 from arcwise.base.errors import ModelError
 from arcwise.formats.cell_values import Number
-from arcwise.formats.sheets.sheet import Record, Sheet
+from arcwise.formats.sheets.sheet import Record, Sheet, Typed
 
 
 class FrameSheet(Sheet):
@@ -51,7 +50,12 @@ class FrameSheet(Sheet):
 def _text(value: Any, is_missing: bool) -> str:
     if is_missing:
         return ""
+    if type(value) is str:
+        return value
     if isinstance(value, datetime):
         return str(value).removesuffix(" 00:00:00")
-    is_number = isinstance(plain_value(value), float | Decimal) and isfinite(value)
-    return Number(value) if is_number else str(value)
+    plain = plain_value(value)
+    if isinstance(plain, float) and isfinite(plain):
+        return Number(value)
+    is_text = isinstance(plain, str | int | float | date | time) or not isinstance(plain, Hashable)
+    return str(value) if is_text else Typed(plain)

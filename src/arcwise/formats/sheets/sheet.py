@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple, Self
 
 from arcwise.base.budget import Budget
 from arcwise.base.errors import FormatError, LimitError, ModelError, OutOfTimeError
@@ -28,6 +28,17 @@ class Header(NamedTuple):
 
 class Unreadable(str):
     """A cell that has no value to read, such as `#N/A`. Its text says why."""
+
+
+class Typed(str):
+    """A cell of a DataFrame whose value its text would lose, such as a `Decimal` or a tuple."""
+
+    value: Any
+
+    def __new__(cls, value: Any) -> Self:
+        cell = super().__new__(cls, value)
+        cell.value = value
+        return cell
 
 
 class CellError(ModelError):

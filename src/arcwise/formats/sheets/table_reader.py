@@ -60,7 +60,7 @@ class TableReader:
         if grid is None:
             return failure
         is_alike = header and rows.is_evident and header.separator == grid.header.separator
-        if header and is_alike and header.line < grid.header.line:
+        if header and is_alike and header.line < grid.header.line and not grid.is_under(header):
             return failure  # rows of a faulty list, which only look like a cross-tab
         try:
             with sheet.locating():
