@@ -5,29 +5,33 @@ import os
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from itertools import pairwise
-from math import comb
+from functools import cache, partial
+from itertools import chain, pairwise, repeat
+from math import comb, inf, prod
 from unittest import mock
 
 import pytest
 from hypothesis import given, settings
 
 import arcwise as aw
+from arcwise.api.network import network_of
 from arcwise.base import thresholds
 from arcwise.base.budget import Budget
 from arcwise.counting.elimination import MinFill
 from arcwise.engine.store import Store
+from arcwise.experiments.generators import queens
 from arcwise.flat.scopes import OPERANDS
 from arcwise.lowering.post.poster import POSTING
 from arcwise.parallel import cluster
 from arcwise.parallel.spread.counting import spread_count
+from arcwise.parallel.spread.listing import SpreadLister
 from arcwise.search.paths import GuidingPath
 from arcwise.search.search import NEVER
 from arcwise.solving.compiling import counter_on
+from arcwise.solving.factors import factors_of
 from arcwise.solving.session import Session
 from tests.support.corpus import CORPUS, needs_corpus
-from tests.support.counting import by_counter, formula
+from tests.support.counting import by_counter, check_counting, formula, groups
 from tests.support.random_networks import rngs
 
 
@@ -63,6 +67,27 @@ def test_a_deep_chain_takes_no_stack_and_little_work():
     session = Session(net._model, Budget(), None)
     counter, _ = counter_on(session, net._model.variables)
     assert counter.advance(3_000_000) and counter.count == 5001  # 12 million without cuts
+
+
+@pytest.mark.parametrize(("least", "most"), [(1, 1), (1, 3000), (2, 3)])
+def test_a_wide_group_is_halved(least, most):
+    net = aw.Network()
+    parent, xs = net.bool_var("parent"), net.vars("x", 3000, [False, True])
+    net.add(x.implies(parent) for x in xs)
+    net.add([sum(xs) >= least * parent, sum(xs) <= most])
+    session = Session(net._model, Budget(), None)
+    counter, _ = counter_on(session, net._model.variables)
+    assert counter.advance(session.store.work + 5_000_000)  # 20 million or more with no trees
+    assert counter.count == 1 + sum(comb(3000, n) for n in range(least, most + 1))
+
+
+@given(rngs)
+@settings(max_examples=60)
+def test_trees_of_counts_keep_the_solutions(rng):
+    net = groups(rng)
+    rows = [tuple(each.values()) for each in net.solutions()]
+    with mock.patch.object(thresholds, "LONG_CONSTRAINT", rng.choice([1, 2, 3])):
+        check_counting(rng, net, rows)
 
 
 def test_a_sum_is_known_by_its_total():
@@ -189,12 +214,44 @@ def test_workers_share_a_count_however_their_tasks_are_cut(rng):
 def test_a_count_that_cannot_be_listed_goes_to_the_workers():
     with (
         ThreadPoolExecutor(2) as executor,
-        mock.patch.object(thresholds, "COUNTING_WORK", 0),
+        mock.patch.multiple(thresholds, COUNTING_TRIAL=0, COUNTING_WORK=0),
         mock.patch("arcwise.parallel.spread.counting.spread_count", wraps=spread_count) as spread,
         mock.patch.multiple(cluster, _SLICE_SECONDS=0.005, _SECONDS_FOR_A_TASK=0),
     ):
         assert colourings(7).count(executor=executor) == 41_869_995_708
     assert spread.called
+
+
+def test_a_count_that_ends_within_its_trial_needs_no_workers():
+    with ThreadPoolExecutor(1) as executor, mock.patch.object(thresholds, "COUNTING_TRIAL", inf):
+        executor.shutdown()
+        assert network_of(queens(9)).count(executor=executor) == 352
+
+
+@given(rngs)
+@settings(max_examples=20)
+def test_workers_list_just_what_the_caller_has_not(rng):
+    net, turns = formula(16, 30, rng.randrange(99)), rng.randrange(8)
+    shown = [x.name for x in net.variables if rng.random() < 0.9]
+    is_due = chain([False] * turns, repeat(True)).__next__
+    with (
+        ThreadPoolExecutor(2) as executor,
+        mock.patch.object(thresholds, "COUNTING_TURN", rng.choice([1, 300, 3000])),
+    ):
+        runner = partial(SpreadLister, executor=executor, is_due=is_due)
+        factors = factors_of(Session(net._model, Budget(20), None), shown, runner)
+        assert prod(sum(each.counts()) for each in factors) == by_counter(net, shown)
+
+
+def test_few_combinations_are_listed_with_no_second_engine():
+    net = aw.Network()
+    x, y, z = net.var("x", range(500)), *net.vars("y", 2, range(10))
+    net.add((x + y) % 10 != z)
+    with (
+        mock.patch("arcwise.solving.counting._HEAD_START", inf),
+        mock.patch("arcwise.solving.compiling.counter_on", side_effect=AssertionError),
+    ):
+        assert net.count() == 45_000
 
 
 @given(rngs)

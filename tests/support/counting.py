@@ -73,6 +73,31 @@ def _local_rule(rng, xs):
     return rule | some_literal(rng, xs) if rng.random() < 0.2 else rule
 
 
+def groups(rng):
+    """Clauses and sums over most of a dozen variables of two values, and a few short rules."""
+    net = aw.Network()
+    xs = [net.var(f"x{i}", rng.choice([[0, 1]] * 8 + [[3, 4], [0, 2]])) for i in range(11)]
+    parent = net.var("parent", range(rng.choice([2, 2, 3])))
+    if rng.random() < 0.5:
+        net.add((x == max(x.domain)).implies(parent > 0) for x in xs)
+    for _ in range(rng.randint(1, 3)):
+        members = rng.choice([xs, rng.sample(xs, rng.randint(5, 11))])
+        if rng.random() < 0.3:
+            rule = aw.clause([parent == 0, *(x == rng.choice([*x.domain]) for x in members)])
+        else:
+            weights = rng.choice([[1], [1], [-2], [1, -1], [3, 3, 3, 1]])
+            terms = [(rng.choice(weights), x) for x in members]
+            total = sum(weight * x for weight, x in terms) + rng.randint(-2, 2) * parent
+            end, step = rng.choice([(min, 1), (max, -1)])
+            bound = sum(end(w * value for value in x.domain) for w, x in terms)
+            bound += step * rng.randint(0, 5)
+            rule = rng.choice([total <= bound, total >= bound, total == bound, total != bound])
+        net.add(rule | some_literal(rng, [parent, xs[0]]) if rng.random() < 0.2 else rule)
+    for _ in range(rng.randint(0, 3)):
+        net.add(some_literal(rng, xs) | some_literal(rng, xs))
+    return net
+
+
 def formula(size, clauses, seed=1):
     net, rng = aw.Network(), Random(seed)
     xs = net.vars("x", size, [False, True])
@@ -83,7 +108,7 @@ def formula(size, clauses, seed=1):
 
 def only_listing():
     """The counter never joins the race."""
-    return mock.patch.multiple("arcwise.solving.counting", _HEAD_START=inf, _MANY=inf)
+    return mock.patch("arcwise.solving.counting._SHARE", inf)
 
 
 def by_counter(net, over=None, budget=None):

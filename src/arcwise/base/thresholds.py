@@ -21,5 +21,9 @@ FIRST_CUTOFF = 200
 LUBY_UNIT = 100
 #: The work of one turn in the race between listing and the counter.
 COUNTING_TURN = 50_000
-#: The work after which the counter hands what is left to the workers of an executor.
+#: The seconds that each side of that race has in the caller, before the faster gets the workers.
+COUNTING_TRIAL = 0.2
+#: The work after which the counter hands what is left to the workers even though its cache pays.
 COUNTING_WORK = 100_000_000
+#: The counter puts a tree of counts under a clause or a sum of more terms.
+LONG_CONSTRAINT = 128

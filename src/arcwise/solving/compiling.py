@@ -18,6 +18,7 @@ from arcwise.counting.decomposition import clusters
 from arcwise.counting.hypergraph import Hypergraph
 from arcwise.counting.projection import SHOWN, roles
 from arcwise.counting.rewriting import for_counting
+from arcwise.counting.totalizers import Totalizers
 from arcwise.engine.facts import EQUAL, Facts, packed
 from arcwise.engine.variable import WIDE, Var
 from arcwise.model.expression import Variable
@@ -50,9 +51,16 @@ def counter_on(
         return None
     named = lowered.encoding.vars
     with PausedCollector():
-        graph = Hypergraph(session.store, lowered.flats or [])
+        graph, definitions = Hypergraph(session.store, lowered.flats or []), lowered.definitions()
         wanted = [named[name] for name in shown], [named[name] for name in kept]
-        parts = roles(graph, *wanted, lowered.definitions())
+        parts = roles(graph, *wanted, definitions)
+        trees = Totalizers(session.store, lowered.flats or [], parts)
+        if trees.definitions:
+            lowered.replace_all(trees.flat)
+            if not session.store.propagate():
+                return None
+            graph = Hypergraph(session.store, [trees.flat])
+            parts = roles(graph, *wanted, definitions + trees.definitions)
         counter = Counter(graph, clusters(graph, parts), parts, _room(budget), circuit)
     session.search = counter
     return counter, {name for name in shown if parts[named[name].index] == SHOWN}

@@ -220,9 +220,13 @@ def listing_order(session: Session, names: list[str]) -> list[Var]:
     return [session.lowered.encoding.vars[name] for name in names]
 
 
+def is_small(sizes: list[int]) -> bool:
+    """Whether domains of these sizes have few combinations."""
+    return len(sizes) <= _SMALL_SPACE_BITS and prod(sizes) <= _SMALL_SPACE
+
+
 def _is_small(session: Session, names: list[str]) -> bool:
-    sizes = (session.lowered.encoding.vars[name].size for name in names)
-    return len(names) <= _SMALL_SPACE_BITS and prod(sizes) <= _SMALL_SPACE
+    return is_small([session.lowered.encoding.vars[name].size for name in names])
 
 
 def _has_only_lazy_rules(session: Session, names: set[str]) -> bool:
