@@ -15,6 +15,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from random import Random
 from statistics import median
@@ -138,9 +139,20 @@ def feature_tree(size: int, shape: str) -> aw.Network:
     return net
 
 
+def wide_group(size: int, least: int, most: int) -> aw.Network:
+    net = aw.Network()
+    parent, group = net.bool_var("parent"), net.vars("f", size, [False, True])
+    net.add(child.implies(parent) for child in group)
+    net.add([sum(group) >= least * parent, sum(group) <= most])
+    return net
+
+
 def growth() -> Iterator[list[object]]:
-    for shape in "bushy", "flat", "deep":
-        nets = [feature_tree(size, shape) for size in (900, 9_000, 90_000)]
+    shapes = {shape: partial(feature_tree, shape=shape) for shape in ("bushy", "flat", "deep")}
+    for least, most in (1, 1), (2, 5):
+        shapes[f"one group [{least}..{most}]"] = partial(wide_group, least=least, most=most)
+    for shape, make in shapes.items():
+        nets = [make(size) for size in (900, 9_000, 90_000)]
         times = [min(timed(net.count)[1] for _ in range(3)) for net in nets]
         yield [shape, *times, *(str(Ratio(times[i + 1] / times[i])) for i in (0, 1))]
 

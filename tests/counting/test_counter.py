@@ -4,10 +4,12 @@ import csv
 import os
 import signal
 import threading
+from _thread import interrupt_main
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
 from itertools import chain, pairwise, repeat
 from math import comb, inf, prod
+from operator import call
 from unittest import mock
 
 import pytest
@@ -191,6 +193,16 @@ def test_ctrl_c():
     threading.Timer(0.15, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         formula(150, 300).count(time_limit=20)
+
+
+def test_ctrl_c_within_a_long_product():
+    net = aw.Network()
+    for name in "abcd":
+        x, y = net.vars(name, 2, range(1 << 20))
+        net.add((x < 1 << 19) | (y < 1 << 19))
+    counter, _ = counter_on(Session(net._model, Budget(), None), net._model.variables)
+    with pytest.raises(KeyboardInterrupt):  # no Python runs between the two calls
+        list(map(call, [interrupt_main, partial(counter.advance, NEVER)]))
 
 
 @given(rngs)

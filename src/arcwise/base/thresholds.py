@@ -26,4 +26,4 @@ COUNTING_TRIAL = 0.2
 #: The work after which the counter hands what is left to the workers even though its cache pays.
 COUNTING_WORK = 100_000_000
 #: The counter puts a tree of counts under a clause or a sum of more terms.
-LONG_CONSTRAINT = 128
+LONG_CONSTRAINT = 256

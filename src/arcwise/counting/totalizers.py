@@ -14,6 +14,7 @@ from mypy_extensions import i64
 
 from arcwise.base import thresholds
 from arcwise.base.bits import zeros
+from arcwise.counting.multiplying import times
 from arcwise.counting.projection import HIDDEN, Definition
 from arcwise.engine.facts import AT_LEAST, AT_MOST, holds_for, is_true
 from arcwise.engine.propagator import NO_RULE
@@ -139,9 +140,9 @@ class Totalizers:
                 if found is None:
                     scopes.append(scope)
                 else:
-                    for x, times in Counter(scope).items():
+                    for x, occurrences in Counter(scope).items():
                         places.setdefault(x, []).append(found)
-                        if times > 1 or x not in found.members:
+                        if occurrences > 1 or x not in found.members:
                             tied.add(x)
                 entry = flat.after(entry)
         uses: list[list[int]] = [[] for _ in range(len(variables))]
@@ -198,7 +199,7 @@ class Totalizers:
             for block in blocks:
                 for x in block:
                     weights[x] = 1 if members[x] == x.hi else -1
-                    constant += 1 - weights[x] * members[x]
+                    constant += 1 - times(weights[x], members[x])
         most, given = constant + span(weights)[1], list(weights)
         count = self._helper(min(cap, most), given)
         self._add_at_most({**{x: -w for x, w in weights.items()}, count: 1}, constant)
@@ -259,6 +260,6 @@ class Totalizers:
         else:
             weights, constant = flat.weights(entry), int(flat.constant(entry))
             for x, value in found.taken.items():
-                constant -= weights.pop(x) * value - found.weight
+                constant -= times(weights.pop(x), value) - found.weight
             weights.update(dict.fromkeys(found.roots, found.weight))
             self._add_sum(kind, rule, guard, weights, constant)
