@@ -54,6 +54,7 @@ def test_samples_repeat_and_take_their_arguments():
     x, y = net.var("x", range(0, 10**15, 7)), net.var("y", ["a", 0.5, None])
     net.add((x < 70) | (y == "a"))
     assert net.samples(4, seed=3) == net.samples(4, seed=3) != net.samples(4, seed=-3)
+    assert len(net.samples(1, seed=10**5000)) == 1
     assert all(each[x] % 7 == 0 and each[y] == "a" for each in net.samples(20))
     assert {each[y] for each in net.samples(60, over=[y])} == {"a", 0.5, None}
     assert list(net.samples(1, over=[y])[0]) == ["y"] and net.samples(0) == []

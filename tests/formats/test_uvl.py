@@ -383,6 +383,9 @@ def test_what_has_no_finite_domain_is_refused_by_name_and_line(text, cause):
         (flat("A", "len(A) == 1"), 6, "'A' is not text"),
         (flat("A", "A &", "R"), 6, "only within parentheses"),
         (flat("A", "A R"), 6, "expected an operator"),
+        (flat("A", group="xor"), 3, "did you mean 'alternative'?"),
+        (flat("“A B”"), 4, "quotes have to be straight"),
+        (flat("A # note"), 4, "a comment begins with //"),
         (flat("A", "A = R"), 6, "write '==' or '=>'"),
     ],
     ids=lambda value: str(value)[-24:],
@@ -442,6 +445,7 @@ VARIANTS = {
     "tabs": lambda text: text.replace("    ", "\t").encode(),
     "one space": lambda text: text.replace("    ", " ").encode(),
     "three spaces": lambda text: text.replace("    ", "   ").encode(),
+    "no-break spaces": lambda text: text.replace("    ", "\xa0 \xa0\xa0").encode(),
     "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
     "CR": lambda text: text.replace("\n", "\r").encode(),
     "BOM": lambda text: text.encode("utf-8-sig"),
@@ -451,7 +455,7 @@ VARIANTS = {
     "comments at the margin": lambda text: re.sub(r"(?m)^", "/* a\n b */", text).encode(),
     "comments and a space": lambda text: re.sub(r"(?m)^(\s*)", r"\1/* a */ ", text).encode(),
     "no last line end": lambda text: text.rstrip().encode(),
-    "headings": lambda text: f"namespace a.b\ninclude\n Arithmetic.*\n{text}".encode(),
+    "headings": lambda text: f"namespace a.b\ninclude\n Type.numeric-constraints\n{text}".encode(),
 }
 
 
@@ -474,6 +478,7 @@ def test_the_example_has_a_dead_feature_a_false_option_and_a_redundant_rule():
     net = aw.read(LAPTOP)
     domains = net.enforce("minimal-domains").domains
     assert (list(domains["DVD drive"]), list(domains["Graphics"])) == ([False], [True])
+    assert [rule.name for rule in net.audit().redundant] == ["GPU => Cooling"]
     net.remove("GPU => Cooling")
     assert net.count() == aw.read(LAPTOP).count() == 125
 

@@ -60,7 +60,7 @@ def command(
         optional = findings.false_optional()
         with suppress(OutOfTimeError):  # what was found before is still worth printing
             if not no_rules:
-                redundant = [r for r in findings.redundant(job.budget) if r not in model.tree_rules]
+                redundant = findings.redundant(job.budget)
         sections = _sections(findings, optional, redundant)
         job.bar.clear()
         if as_json:

@@ -47,9 +47,11 @@ class Findings:
         self._redundant: list[int] | None = None
 
     def redundant(self, budget: Budget) -> list[Constraint]:
+        """But for the rules of a feature tree, which nobody can drop."""
         if self._redundant is None:
             self._redundant = redundant_rules(self.model, budget, self._solution)
-        return [self.model.constraints[at] for at in self._redundant]
+        rules = (self.model.constraints[at] for at in self._redundant)
+        return [rule for rule in rules if rule not in self.model.tree_rules]
 
     def false_optional(self) -> list[str]:
         """The features that are not mandatory, yet in every product that has their parent."""

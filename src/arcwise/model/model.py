@@ -59,6 +59,7 @@ class Model:
         twin.objective, twin.wishes = self.objective, self.wishes.copy()
         twin.tie_breakers, twin.totals = self.tie_breakers, self.totals
         twin.projection, twin.features = self.projection, self.features
+        twin.tree_rules = self.tree_rules
         # Last, so that no rule lacks its variables if another thread is adding both.
         twin.variables = self.variables.copy()
         return twin

@@ -24,7 +24,7 @@ def samples(
 ) -> list[ByVariable]:
     """Each is the solution of a random number below the count, so all are exactly as likely."""
     number = whole_number(number, "the number of samples", 0)
-    random, names = Random(str(whole_number(seed, "a seed"))), model.variables
+    random, names = Random(hex(whole_number(seed, "a seed"))), model.variables
     names = names if over is None else {name: names[name] for name in over}
     require("table_cells", number * max(1, len(names)), "the samples would hold too many values")
     if not number:

@@ -18,6 +18,7 @@ _GROUPS: Final = ("mandatory", "optional", "or", "alternative")
 _TYPES: Final = ("Boolean", "Integer", "Real", "String")
 _LEVELS: Final = """
     Boolean Boolean.* Boolean.group-cardinality Type Type.* Type.string-constraints
+    Type.numeric-constraints
     Arithmetic Arithmetic.* Arithmetic.feature-cardinality Arithmetic.aggregate-function
 """.split()
 _QUOTE_IT: Final = "; a name with spaces or signs, or a digit first, needs double quotes"
@@ -164,7 +165,8 @@ class _Parser:
             group = Group(f"[{least}..{'*' if most is None else most}]", origin, least, most)
         else:
             wanted = f"a group of {owner.name!r} ({', '.join(_GROUPS)} or [n..m])"
-            raise line.unexpected(wanted, did_you_mean(line.word, _GROUPS))
+            meant = "alternative" if line.word.lower() == "xor" else line.word
+            raise line.unexpected(wanted, did_you_mean(meant, _GROUPS))
         line.finish()
         return group
 

@@ -14,9 +14,9 @@ from arcwise.formats.source import Source, excerpt
 Number = int | Fraction
 
 _TOKEN: Final = re.compile(
-    r"""[ \t]*+(?:
+    r"""[ \t\xa0]*+(?:
         (?P<name>[^\W\d](?:[\w\#§%?\\';]++|[^\x00-\xff\s])*+|"[^"\n]*+")
-      | (?P<indent>\n[ \t]*+)
+      | (?P<indent>\n[ \t\xa0]*+)
       | (?P<comment>//[^\n]*+|/\*(?s:.*?)\*/|\f|\Z)
       | (?P<number>[0-9]*+\.[0-9]++|[0-9]++)
       | (?P<text>'[^'\n]*+')
@@ -31,6 +31,8 @@ _STRAYS: Final = {
     "/*": "this comment is never closed",
     '"': "a double quote is not closed on its line",
     "'": "a single quote is not closed on its line",
+    **dict.fromkeys("“”„\u2018\u2019", "quotes have to be straight: \" for a name, and ' for text"),
+    "#": "a comment begins with //",
     "=": "'=' is no operator; write '==' or '=>'",
 }
 _TAB_WIDTH: Final = 8
