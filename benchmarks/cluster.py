@@ -5,8 +5,10 @@ python benchmarks/cluster.py [--queens 14] [--repeats 3]
 
 import argparse
 import pickle
+from functools import partial
 from time import perf_counter, process_time
 from unittest import mock
+from uuid import uuid4
 
 from distributed import Client, LocalCluster
 
@@ -19,6 +21,13 @@ from arcwise.parallel.cluster import Cluster
 def timed(job):
     started = perf_counter()
     return job(), perf_counter() - started
+
+
+def unseen_queens(size):
+    """A worker keeps its cache for a network that it knows, so each run gets another."""
+    net = network_of(queens(size))
+    net.var(f"run_{uuid4().hex}", [0])
+    return net
 
 
 def _empty_engine(_model, _budget):
@@ -54,7 +63,7 @@ def message_sizes(net, executor):
     ):
         net.count(executor=executor)
     sent = [len(call.args[1]) for call in submit.call_args_list]
-    return len(sent), sum(sent) // len(sent), sum(sizes) // len(sizes)
+    return len(sent), sum(sent) // max(1, len(sent)), sum(sizes) // max(1, len(sizes))
 
 
 def main():
@@ -62,7 +71,6 @@ def main():
     parser.add_argument("--queens", type=int, default=14)
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
-    net = network_of(queens(options.queens))
     settings = {"host": "127.0.0.1", "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, **settings) as cluster, Client(cluster) as client:
         first, second = client.nthreads()
@@ -73,16 +81,18 @@ def main():
         }
         best, counts = dict.fromkeys(ways, float("inf")), set()
         for executor in ways.values():
-            network_of(queens(8)).count(executor=executor)  # start-up: the workers import arcwise
+            list(unseen_queens(8).solutions(executor=executor))  # the workers import arcwise
         for _ in range(options.repeats):
             for name, executor in ways.items():
-                count, seconds = timed(lambda executor=executor: net.count(executor=executor))
+                net = unseen_queens(options.queens)
+                count, seconds = timed(partial(net.count, executor=executor))
                 best[name] = min(best[name], seconds)
                 counts.add(count)
         (count,) = counts
         print(f"{options.queens} queens: {count:,} solutions")
         for name, seconds in best.items():
             print(f"{name:12} {seconds:6.2f} s  {best['one worker'] / seconds:.2f}x")
+        net = unseen_queens(options.queens)
         tasks, sent, received = message_sizes(net, ways["two workers"])
         print(f"{tasks} tasks, of {sent} bytes out and {received} back on average")
         print(f"the network is {len(pickle.dumps(net)):,} bytes")
