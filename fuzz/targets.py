@@ -19,6 +19,7 @@ from arcwise.model.model import Model
 from arcwise.web.answers import BUDGET, Answers, ClashError
 
 SAMPLES = Path(__file__).parent / "samples"
+SECONDS = 1
 RULES = (SAMPLES / "rules.txt").read_text("utf-8").splitlines()
 
 
@@ -35,7 +36,7 @@ def variables():
 
 
 def budget():
-    return Budget(time_limit=1, memory_limit=200 << 20)
+    return Budget(time_limit=SECONDS, memory_limit=200 << 20)
 
 
 def model(path):

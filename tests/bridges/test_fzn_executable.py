@@ -303,6 +303,7 @@ def test_unknown_annotations_are_skipped_with_a_warning(solve):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.posix
 def test_solutions_are_flushed_and_a_signal_ends_the_search(number, tmp_path):
     (tmp_path / "m.fzn").write_text(pigeons(30, "minimize p29"))
     buffered = {**environment(tmp_path), "PYTHONUNBUFFERED": ""}

@@ -229,7 +229,9 @@ def start(*arguments, stderr=subprocess.PIPE):
         stderr=stderr,
         env={**ENVIRONMENT, "TERM": "xterm"},
         # A test run in the background would pass on that it ignores Ctrl-C.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=(lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+        if os.name == "posix"
+        else None,
     )
 
 
@@ -241,8 +243,9 @@ def test_a_closed_pipe_is_quiet(queens):
     assert process.returncode == 141
 
 
+@pytest.mark.posix
 def test_a_terminal_shows_progress_until_ctrl_c(queens):
-    screen, terminal = pytest.importorskip("pty", exc_type=ImportError).openpty()
+    screen, terminal = os.openpty()
     with start("solve", queens(30), "--count", "--time-limit", "60", stderr=terminal) as process:
         os.close(terminal)
         shown = b""
@@ -259,7 +262,7 @@ def test_a_terminal_shows_progress_until_ctrl_c(queens):
 
 def transcripts(page):
     """The commands of a page's console blocks that run arcwise, each with its expected output."""
-    for block in re.findall(r"^```console\n(.*?)^```", page.read_text(), re.M | re.S):
+    for block in re.findall(r"^```console\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
         if re.search(r"^\$ arcwise ", block, re.M):
             for step in re.split(r"^\$ ", block, flags=re.M)[1:]:
                 command, _, expected = step.partition("\n")
@@ -274,8 +277,9 @@ PAGES = [
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.posix
 def test_the_commands_in_the_docs_print_what_is_shown(page, tmp_path):
-    if "$ minizinc " in page.read_text() and shutil.which("minizinc") is None:
+    if "$ minizinc " in page.read_text("utf-8") and shutil.which("minizinc") is None:
         pytest.skip("minizinc is not on the PATH")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     for command, expected in transcripts(page):

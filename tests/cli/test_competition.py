@@ -87,6 +87,7 @@ def test_a_time_limit_leaves_the_best_so_far(cli):
         ("--full", signal.SIGINT, 130, "SAT: interrupted; the best objective so far is 8"),
     ],
 )
+@pytest.mark.posix
 def test_a_signal_leaves_the_best_so_far(cli, option, number, status, verdict):
     with subprocess.Popen(
         [*ARCWISE, "solve", save("g.col", mycielski(8)), option, "--time-limit", "60"],

@@ -130,7 +130,7 @@ def test_piped_commands_go_on_after_errors(configure):
 
 class Terminal:
     def __init__(self, *arguments):
-        self.ours, theirs = pytest.importorskip("pty", exc_type=ImportError).openpty()
+        self.ours, theirs = os.openpty()
         streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
         environment = {**ENVIRONMENT, "TERM": "dumb", "INPUTRC": os.devnull}
         self.process = subprocess.Popen([*ARCWISE, *arguments], env=environment, **streams)
@@ -156,6 +156,7 @@ class Terminal:
 
 @pytest.mark.long
 @pytest.mark.parametrize("leave", ["quit\n", "exit\n", "\x04"])
+@pytest.mark.posix
 def test_in_a_terminal(tmp_path, leave):
     pytest.importorskip("readline")
     terminal = Terminal("configure", BICYCLE, "--save", tmp_path / "mine.json")

@@ -1,7 +1,6 @@
 """The counter on models that are far too large to list, and under its limits."""
 
 import csv
-import os
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -163,7 +162,7 @@ def test_limits():
 
 
 def test_ctrl_c():
-    threading.Timer(0.15, os.kill, [os.getpid(), signal.SIGINT]).start()
+    threading.Timer(0.15, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         formula(150, 300).count(time_limit=20)
 

@@ -236,7 +236,10 @@ def test_a_model_finds_its_tables_beside_it():
         "shop",
     )
     assert (net.count(), net.solve().objective) == (15, 3)
-    assert (net.constraints[1].name, net.constraints[1].origin) == ("gone", ("shop/m.toml", 7))
+    assert (net.constraints[1].name, net.constraints[1].origin) == (
+        "gone",
+        (str(Path("shop/m.toml")), 7),
+    )
     net.write("copy.toml")
     assert aw.read("copy.toml").count() == 15
 
@@ -253,7 +256,7 @@ def test_a_piped_model_finds_its_tables_in_the_working_directory(monkeypatch):
     [
         ('table = "size.csv"', "m.toml:6: there is no file .* did you mean 'sizes.csv'"),
         ('table = "sizes.csv"', "sizes.csv:2: column 1"),
-        ('table = "pipe"', "m.toml:6: .* not a regular file"),
+        pytest.param('table = "pipe"', "m.toml:6: .* not a regular file", marks=pytest.mark.posix),
         ('table = "."', "not a regular file"),
         ('table = "a\\u0000"', "no file"),
         ("table = 3", "name of a CSV file"),
@@ -266,7 +269,8 @@ def test_a_piped_model_finds_its_tables_in_the_working_directory(monkeypatch):
 )
 def test_bad_tables_in_a_model(entry, cause):
     Path("sizes.csv").write_text("size\n3\n")
-    os.mkfifo("pipe")
+    if "pipe" in entry:
+        os.mkfifo("pipe")
     with pytest.raises(aw.FormatError, match=cause):
         read_model(f"[constraints]\nc = {{ {entry} }}\n")
 

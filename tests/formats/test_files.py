@@ -198,6 +198,7 @@ def test_unreadable_files_limits_and_progress(tmp_path, monkeypatch):
         read_model(path)
 
 
+@pytest.mark.posix
 def test_writing_keeps_links_modes_and_old_content(tmp_path, monkeypatch):
     real, link = tmp_path / "real", tmp_path / "link"
     real.write_bytes(b"old")

@@ -7,7 +7,8 @@ import arcwise as aw
 
 
 @pytest.mark.parametrize("target", targets.TARGETS)
-def test_seeds_are_read_and_their_halves_survived(target, tmp_path):
+def test_seeds_are_read_and_their_halves_survived(target, tmp_path, monkeypatch):
+    monkeypatch.setattr(targets, "SECONDS", 60)  # a busy machine is no fault of the reader
     for seed in targets.seeds(target, tmp_path):
         assert targets.read(target, seed, tmp_path)
         targets.survive(target, seed[: len(seed) // 2], tmp_path)

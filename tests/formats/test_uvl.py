@@ -306,7 +306,7 @@ def test_imports():
     with_a = "a.Engine a.turbo.Big a.turbo.Turbo"
     assert products(net) == [with_a, f"{with_a} b.Engine"]
     origins = {rule.name: rule.origin for rule in net.constraints}
-    assert origins["turbo.Turbo => turbo.Big (in b)"] == ("parts/engine.uvl", 8)
+    assert origins["turbo.Turbo => turbo.Big (in b)"] == (str(Path("parts/engine.uvl")), 8)
     assert origins["b.turbo.Big needs its parent b.turbo.Turbo"] == ("parts/turbo.uvl", 4)
 
 

@@ -150,6 +150,17 @@ def test_the_missing_extra_is_named(monkeypatch):
         read(SHOP / "parts.xlsx")
 
 
+@pytest.mark.parametrize(
+    ("module", "cause"),
+    [("python_calamine", "does not load: no such DLL"), ("arcwise", "could not start one")],
+)
+def test_a_parser_that_cannot_run_is_not_blamed_on_the_file(module, cause, tmp_path, monkeypatch):
+    (tmp_path / f"{module}.py").write_text("raise ImportError('no such DLL')")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(aw.UnsupportedError, match=cause):
+        read(SHOP / "parts.xlsx")
+
+
 def test_a_model_opens_a_workbook_once_and_closes_it(monkeypatch):
     started, start = [], subprocess.Popen
     monkeypatch.setattr(

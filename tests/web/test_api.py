@@ -250,6 +250,7 @@ def test_many_clients_get_the_librarys_answers(shop):
     assert [(each["options"], tuple(each["totals"]["price"])) for each in answers] == expected
 
 
+@pytest.mark.posix
 def test_the_command_serves_until_ctrl_c():
     line = [sys.executable, "-m", "arcwise", "serve", BICYCLE, "--port", "0"]
     with subprocess.Popen(

@@ -47,7 +47,9 @@ def open_source(path: str | os.PathLike[str], budget: Budget | None = None) -> I
     except OSError as error:
         if error.filename is None:
             raise
-        raise FormatError(source.name, None, error.strerror or str(error)) from None
+        # Windows answers "Permission denied" for a folder.
+        cause = "Is a directory" if os.path.isdir(error.filename) else error.strerror or str(error)
+        raise FormatError(source.name, None, cause) from None
     except ModelError as error:
         raise FormatError(source.name, source.line, source.with_encoding(str(error))) from None
     except (UnsupportedError, LimitError) as error:

@@ -7,6 +7,7 @@ ask for gigabytes, and Rust answers a failed allocation by ending its process.
 from __future__ import annotations
 
 import io
+import sys
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
@@ -80,7 +81,10 @@ class Workbook:
         try:
             kind, answer = self._parser.recv()
         except EOFError:
-            kind, answer = "too large", ""
+            kind = "too large" if self._parser.has_started else "unusable"
+            answer = f"reading a workbook takes a process, and {sys.executable} could not start one"
+        if kind == "unusable":
+            raise UnsupportedError(answer)
         if kind == "too large":
             cause = (
                 f"{place}reading it would take over {format_bytes(self._memory)}; delete any cell "
@@ -122,9 +126,12 @@ class WorkbookSheet(Sheet):
 
 
 def _parse(parent: Pipes) -> None:
-    from arcwise.formats.sheets.workbook_parser import serve  # only the child loads the parser
-
-    serve(parent)
+    try:
+        from arcwise.formats.sheets.workbook_parser import serve  # only the child loads the parser
+    except ImportError as error:
+        parent.send(("unusable", f"python-calamine is installed, but does not load: {error}"))
+    else:
+        serve(parent)
 
 
 def _resident_bytes(pid: int) -> int:
