@@ -61,6 +61,28 @@ UNBOXING = re.compile(r"\b(?P<name>\w+) = Vec(?P<kind>\w+)Api\.unbox\(.*\);")
 LEAKED = {"argument": r"arg_\w+", "attribute": r"tmp"}
 OWNED = r"cpy_r_\w+|__tmp\d+"
 
+# Where mypyc's run-time library multiplies long integers, and what it should do there.
+PRODUCT = "PyNumber_Multiply(left_obj, right_obj)"
+PATIENT_PRODUCT = """#include <Python.h>
+static int raise_later(void *error) {
+    PyErr_SetObject((PyObject *)Py_TYPE((PyObject *)error), error);
+    Py_DECREF((PyObject *)error);
+    return -1;
+}
+static PyObject *patient_product(PyObject *left, PyObject *right) {
+    PyObject *product, *type, *error, *traceback;
+    while (!(product = PyNumber_Multiply(left, right))) {
+        if (PyErr_ExceptionMatches(PyExc_MemoryError)) break;
+        PyErr_Fetch(&type, &error, &traceback);
+        PyErr_NormalizeException(&type, &error, &traceback);
+        Py_XDECREF(type);
+        Py_XDECREF(traceback);
+        if (Py_AddPendingCall(raise_later, error) < 0) Py_DECREF(error);
+    }
+    return product;
+}
+"""
+
 
 class ParallelBuild(build_ext):
     """Compiles each C file on its own, on all cores, and only if it or a header changed."""
@@ -132,6 +154,10 @@ class ParallelBuild(build_ext):
         return compile_changed
 
 
+def mismatch(what):
+    sys.exit(f"setup.py cannot mend this mypyc's C: {what}. Build with the pinned mypy.")
+
+
 def without_vec_leaks(texts):
     """Mends the C files from mypyc, given and returned as texts by path.
 
@@ -141,9 +167,6 @@ def without_vec_leaks(texts):
     the build, since it might leak or be freed twice.
     """
     unseen = set(LEAKED)
-
-    def mismatch(what):
-        sys.exit(f"setup.py cannot mend this mypyc's C: {what}. Build with the pinned mypy.")
 
     def mend(unboxing):
         name, kind = unboxing["name"], unboxing["kind"].upper()
@@ -167,11 +190,24 @@ def without_vec_leaks(texts):
     return mended
 
 
+def without_aborts_on_signals(texts):
+    """Mends the C file that multiplies Python's integers.
+
+    CPython runs signal handlers within a long product. If one raises, as that of Ctrl-C does, mypyc
+    2.5 aborts the process. The mended text multiplies again, and raises in the next Python code.
+    """
+    paths = [path for path in texts if Path(path).name == "int_ops.c"]
+    if len(paths) != 1 or texts[paths[0]].count(PRODUCT) != 1:
+        mismatch("long integers are multiplied in an unknown way")
+    mended = texts[paths[0]].replace(PRODUCT, "patient_product(left_obj, right_obj)")
+    return {**texts, paths[0]: PATIENT_PRODUCT + mended}
+
+
 def use_mended_sources(compiled):
     """mypyc's own files stay as they are, or it would write them again for each build."""
     texts = {path: Path(path).read_text("utf-8") for each in compiled for path in each.sources}
     copies = {}
-    for path, mended in without_vec_leaks(texts).items():
+    for path, mended in without_aborts_on_signals(without_vec_leaks(texts)).items():
         if mended != texts[path]:
             copy = Path(path).with_suffix(".mended.c")
             if not copy.exists() or copy.read_text("utf-8") != mended:

@@ -37,3 +37,9 @@ def test_only_borrowed_vecs_are_released(mend):
 def test_other_c_ends_the_build(mend, old, new, complaint):
     with pytest.raises(SystemExit, match=complaint):
         mend({"a.c": "\n".join([ARGUMENT, ATTRIBUTE, OWNED]).replace(old, new)})
+
+
+@pytest.mark.parametrize("texts", [{}, {"build/int_ops.c": "PyNumber_Multiply(a, b);"}])
+def test_so_does_another_way_to_multiply(texts):
+    with pytest.raises(SystemExit, match="multiplied in an unknown way"):
+        runpy.run_path(str(ROOT / "setup.py"))["without_aborts_on_signals"](texts)

@@ -13,6 +13,7 @@ from arcwise.lowering.flatten.registry import BOUNDING, FLATTENING, GENERIC, fla
 from arcwise.lowering.lowered import Lowered
 from arcwise.lowering.post.poster import POSTING
 from arcwise.model.expression import Function
+from arcwise.model.integral import Judged
 from arcwise.model.operands import OverRows
 from arcwise.model.scheduling import Tasks
 
@@ -80,6 +81,7 @@ def descendants(cls):
 
 
 def test_every_function_and_record_is_registered():
+    assert issubclass(Judged, Function)  # its module is loaded only once a rule has decimals
     modelled = (cls for cls in descendants(Function) if cls.__module__.startswith("arcwise.model"))
     functions = {cls.__name__ for cls in modelled if cls not in (OverRows, Tasks)}
     functions = {name for name in functions if not name.startswith("_")}

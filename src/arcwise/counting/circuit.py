@@ -9,7 +9,6 @@ from mypy_extensions import i32, i64, u8
 
 from arcwise.base.budget import Budget
 from arcwise.counting.keys import ENTRY_BYTES, Key
-from arcwise.counting.multiplying import times
 from arcwise.engine.variable import Var
 
 _LEAF: Final = 0
@@ -137,7 +136,7 @@ class Circuit:
                     if not is_product:
                         count += part
                     elif part != 1:
-                        count = times(count, part)
+                        count *= part
                 counts[node] = count
         return counts
 
@@ -168,7 +167,7 @@ class Circuit:
                 child = i64(self._children[at])
                 if has_it[child]:
                     siblings = counts[node] // counts[child] if self._kinds[node] == AND else 1
-                    weights[child] += times(weights[node], siblings)
+                    weights[child] += weights[node] * siblings
         return [(self._leaves[leaf][1], weights[leaf]) for leaf in self._leaves_of.get(x, [])]
 
     def unrank(self, number: int, codes: vec[i64]) -> None:

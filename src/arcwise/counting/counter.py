@@ -14,7 +14,6 @@ from arcwise.counting.circuit import AND, OR, Circuit
 from arcwise.counting.components import Splitter
 from arcwise.counting.hypergraph import Hypergraph
 from arcwise.counting.keys import ENTRY_BYTES
-from arcwise.counting.multiplying import times
 from arcwise.counting.projection import HIDDEN, SHOWN
 from arcwise.engine.facts import AT_LEAST, AT_MOST, Facts
 from arcwise.engine.variable import WIDE, Var
@@ -127,7 +126,7 @@ class Counter:
         """The solutions so far, if each part that is not begun has one."""
         below = 1
         for component in reversed(self._path):
-            below = max(1, component.total + times(component.product, below))
+            below = max(1, component.total + component.product * below)
         return below
 
     def remainder(self, path: GuidingPath) -> int:
@@ -140,8 +139,8 @@ class Counter:
             above, component = self._path[depth - 1], self._path[depth]
             if component.parts_at > above.parts_at or component.is_existential:
                 break
-            factor = times(factor, above.product)
-            done += times(factor, component.total)
+            factor *= above.product
+            done += factor * component.total
             number = self._splitter.variables[component.rank].index
             steps.add(number, AT_LEAST, component.lo)
             path.add(steps, steps.count - 1, False)
@@ -258,7 +257,7 @@ class Counter:
                 if x.size == 2:
                     doublings += 1
                 elif x.size > 2:
-                    component.product = times(component.product, int(x.size))
+                    component.product *= int(x.size)
                 if circuit is not None:
                     self._stack(circuit.leaf(x))
         if doublings:
@@ -269,9 +268,9 @@ class Counter:
     def _multiply(self, component: _Component, cached: int) -> None:
         circuit = self._circuit
         if circuit is None:
-            component.product = times(component.product, cached)
+            component.product *= cached
         else:
-            component.product = times(component.product, circuit.counts[cached])
+            component.product *= circuit.counts[cached]
             self._stack(cached)
 
     def _end_branch(self, component: _Component) -> None:

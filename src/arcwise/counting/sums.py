@@ -9,7 +9,6 @@ from mypy_extensions import i64
 
 from arcwise.base.bits import bit, first_at_least
 from arcwise.counting.keys import Key
-from arcwise.counting.multiplying import times
 from arcwise.counting.residuals import Residual
 from arcwise.engine.variable import Var
 from arcwise.flat.terms import span
@@ -48,7 +47,7 @@ class Sum(Residual):
             self._room = _MOST_KEPT
             for x, weight in weights.items():
                 values = x.values() if x.size <= _FEW_TOTALS else vec[i64]()
-                self._amounts.append([times(weight, int(value)) for value in values])
+                self._amounts.append([weight * int(value) for value in values])
 
     def by_variable(self) -> dict[Var, int]:
         return {self.terms[i]: int(self.weights[i]) for i in range(len(self.terms))}

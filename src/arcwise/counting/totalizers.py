@@ -14,7 +14,6 @@ from mypy_extensions import i64
 
 from arcwise.base import thresholds
 from arcwise.base.bits import zeros
-from arcwise.counting.multiplying import times
 from arcwise.counting.projection import HIDDEN, Definition
 from arcwise.engine.facts import AT_LEAST, AT_MOST, holds_for, is_true
 from arcwise.engine.propagator import NO_RULE
@@ -199,7 +198,7 @@ class Totalizers:
             for block in blocks:
                 for x in block:
                     weights[x] = 1 if members[x] == x.hi else -1
-                    constant += 1 - times(weights[x], members[x])
+                    constant += 1 - weights[x] * members[x]
         most, given = constant + span(weights)[1], list(weights)
         count = self._helper(min(cap, most), given)
         self._add_at_most({**{x: -w for x, w in weights.items()}, count: 1}, constant)
@@ -260,6 +259,6 @@ class Totalizers:
         else:
             weights, constant = flat.weights(entry), int(flat.constant(entry))
             for x, value in found.taken.items():
-                constant -= times(weights.pop(x), value) - found.weight
+                constant -= weights.pop(x) * value - found.weight
             weights.update(dict.fromkeys(found.roots, found.weight))
             self._add_sum(kind, rule, guard, weights, constant)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import final
 
+from librt.vecs import vec
 from mypy_extensions import i64
 
 from arcwise.engine.propagator import BOUNDS, LOWER, UPPER, Propagator
@@ -28,6 +29,10 @@ class View:
 
     def value_at(self, index: i64) -> i64:
         return self.scale * self.var.value_at(index) + self.offset
+
+    def value_in(self, values: vec[i64]) -> i64:
+        """Its value in a solution, which has a value for each variable of the store."""
+        return self.scale * values[self.var.index] + self.offset
 
     def is_image(self, value: i64) -> bool:
         """Whether some integer, in the domain or not, gives this value."""

@@ -112,7 +112,8 @@ def _run(model: Model, trial: Trial) -> Measurement:
 def _peak_bytes() -> int | None:
     # On Linux, getrusage would start from the peak of the parent process.
     with suppress(OSError):
-        if found := re.search(rb"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_bytes()):
+        status = Path("/proc/self/status").read_bytes() if sys.platform == "linux" else b""
+        if found := re.search(rb"VmHWM:\s*(\d+) kB", status):
             return 1024 * int(found[1])
     with suppress(ImportError):
         import resource

@@ -148,7 +148,7 @@ def _promises(
     The decisions of a model are a small family whose values settle the cost and most else.
     """
     store, values = chooser.structure.store, chooser.values
-    value = cost.scale * values[cost.var.index] + cost.offset
+    value = cost.value_in(values)
     fixed = []
     for family in families:
         store.push()

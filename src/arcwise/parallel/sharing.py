@@ -104,7 +104,7 @@ class Member:
         """The same for the best that a search has kept, however it was found, if that is news."""
         cost, best = self._cost, search.value_order.best
         if cost is not None and search.has_best:
-            least = int(cost.scale * best[cost.var.index] + cost.offset)
+            least = int(cost.value_in(best))
             if least != self._announced:
                 self._announced = least
                 self._send(Solution(least, list(best[: self._common])))

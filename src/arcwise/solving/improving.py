@@ -77,7 +77,7 @@ class _LNSTurns:
             self._due_at = NEVER // 2
             return False
         store, search = lns.search.store, lns.search
-        incumbent = int(cost.scale * best[cost.var.index] + cost.offset)
+        incumbent = int(cost.value_in(best))
         if len(lns.best) == 0 or incumbent < lns.best_cost:
             lns.start_from(best[: len(store.variables)], incumbent)
         main.backtrack(0)
