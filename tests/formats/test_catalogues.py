@@ -119,6 +119,9 @@ def test_a_faulty_column_is_set_aside(cells, cause):
         (PLAIN + "Subtotal;1311,50;24\nOwl;1;1", ":4: column 1: .* a row of totals"),
         (PLAIN.replace("Wren", "Sum;1311,50;24\nWren"), ":2: column 1: .* a row of totals"),
         (PLAIN + "\nPrices exclude tax", ":5: column 1: .* looks like a note"),
+        (PLAIN + "\nNight\nOwl;1;1", ":5: column 1: 'Night' .* a section's heading"),
+        (PLAIN + "Night:\nOwl;1;1", ":4: column 1: .* a section's heading"),
+        (PLAIN.replace("Wren", "Day\nWren") + "Night\nOwl;1;1", ":2: .* a section's heading"),
         (PLAIN + "Owl;1;1;x", ":4: column 4: 'x' has no heading"),
         (PLAIN.replace("gb", "price"), ":1: column 3: 'price' is already the heading"),
         (PLAIN.partition("\n")[2], ":1: column 2: .* not a heading"),
@@ -132,6 +135,7 @@ def test_what_is_no_catalogue(content, cause):
 
 def test_an_item_may_look_like_a_total_or_a_note():
     assert list(read(PLAIN + "Total Care;1311,50;5\nnone"))[2:] == ["Total Care", "none"]
+    assert list(read(PLAIN.replace("Wren", "none\nWren")))[:2] == ["none", "Wren"]
 
 
 def test_x_beside_check_marks_is_not_taken_for_yes():

@@ -46,6 +46,8 @@ def from_frame(net, frame, names=("frame", "size")):
         ",50,54,58\nsteel,✓,✗,✓\ncarbon,❌,✓,\n",
         "frame,size\n" + PLAIN,
         "frame,size,size,size\nframe" + PLAIN,
+        ",,size,,\n,,50,54,58\nframe,steel,x,,x\n,carbon,,x,\n",
+        ",,size,size,size\n,,50,54,58\nframe,steel,x,,x\nframe,carbon,,x,\n",
     ],
 )
 def test_cross_tabs_as_people_keep_them(content, net):

@@ -172,6 +172,7 @@ def _catalogue(
                 cause = f"has no heading on {sheet.row_name(header.line)}"
                 raise CellError(stray, f"{excerpt(cells[stray])} {cause}")
     _refuse_notes(sheet, rows, first)
+    _refuse_sections(sheet, rows, first)
     attributes, faults = {}, {}
     for name, position in headings.items():
         if position != first:
@@ -191,6 +192,29 @@ def _refuse_notes(sheet: Sheet, rows: list[Record], first: int) -> None:
         if sheet.line > above + 1 and not isinstance(sheet, FrameSheet):
             cause = "looks like a note: delete it, or move it up if it is an item"
             raise CellError(first, f"{excerpt(cells[first])} {cause}")
+
+
+def _refuse_sections(sheet: Sheet, rows: list[Record], first: int) -> None:
+    """A section's heading stands alone in its row, directly above an item that has attributes.
+
+    So may an item such as `none`. A heading also follows an empty row, ends in a colon, or is the
+    first of several.
+    """
+    is_bare = [len(filled_positions(cells)) == 1 for _, cells in sheet.budget.polling(rows)]
+    leading = [
+        at
+        for at in range(len(rows) - 1)
+        if is_bare[at] and not is_bare[at + 1] and rows[at + 1][0] == rows[at][0] + 1
+    ]
+    for at in leading:
+        line, name = rows[at][0], tidy(rows[at][1][first])
+        is_set_apart = at > 0 and line > rows[at - 1][0] + 1
+        if is_set_apart or name.endswith(":") or (at == 0 and len(leading) > 1):
+            sheet.line = line
+            cause = (
+                "looks like a section's heading: delete it, or give it attributes if it is an item"
+            )
+            raise CellError(first, f"{name!r} {cause}")
 
 
 def _refuse_totals(sheet: Sheet, rows: list[Record], first: int, columns: list[list[Any]]) -> None:

@@ -38,12 +38,14 @@ class CrossTab(NamedTuple):
     side: int
     #: The variables of the rows and of the columns, in each way that fits best.
     ways: list[tuple[Variable, Variable]]
+    #: The column before the side, if it holds the name of the rows' variable.
+    margin: set[int]
 
     def read(self, allowed: bool, star: str, ignore: list[str]) -> Table:
         sheet, header, coder = self.sheet, self.header, Coder()
         sheet.line = header.line
         down, across = self._variables()
-        skipped = ignored_positions(header, ignore) | {self.side}
+        skipped = ignored_positions(header, ignore) | {self.side} | self.margin
         columns: dict[int, int] = {}
         seen: dict[int, str] = {}
         top = Column(0, across, star, coder)
@@ -116,8 +118,11 @@ class CrossTabFinder:
     ) -> CrossTab | None:
         skipped = {at for at in filled_positions(header.cells) if ignored.find(header.cells[at])}
         side = next((at for at in filled_positions(rows[0].cells) if at not in skipped), 0)
+        corner, margin = cell_at(header.cells, side), set[int]()
+        is_beside = not any(tidy(cell_at(header.cells, at)) for at in (side, side + 1))
+        if is_beside and self._names.find(name := cell_at(rows[0].cells, side)):
+            corner, margin, side = name, {side}, side + 1
         columns = [at for at in filled_positions(header.cells) if at > side and at not in skipped]
-        corner = cell_at(header.cells, side)
         named = self._named(corner)
         # One column under an unknown corner is more likely a list that has lost its header.
         if len(columns) < (2 if tidy(corner) and not named else 1):
@@ -131,7 +136,7 @@ class CrossTabFinder:
         # A value in the corner shows that this is a row of the table, and not its header.
         if not ways or (not named and tidy(corner) and ValueMatcher(ways[0][0]).candidates(corner)):
             return None
-        return CrossTab(sheet, header, side, ways)
+        return CrossTab(sheet, header, side, ways, margin)
 
     def _named(self, corner: str) -> list[Variable]:
         parts = [corner] if self._names.find(corner) else corner_names(corner)
