@@ -7,8 +7,6 @@ The names exported here are the public interface. Of the submodules, only `web` 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from arcwise.api.audit import Audit
-from arcwise.api.configurator import ChoiceError, Configurator
 from arcwise.api.explanation import Explanation
 from arcwise.api.network import Closure, Network, read
 from arcwise.base.errors import Error, FormatError, LimitError, ModelError, Stop, UnsupportedError
@@ -23,7 +21,9 @@ from arcwise.model.table import table
 from arcwise.solving.result import Result, Status
 
 if TYPE_CHECKING:
+    from arcwise.api.audit import Audit
     from arcwise.api.checking import check_propagator
+    from arcwise.api.configurator import ChoiceError, Configurator
     from arcwise.api.tables import read_table
     from arcwise.model.arithmetic import if_then_else, maximum, minimum
     from arcwise.model.array import Array
@@ -37,7 +37,9 @@ if TYPE_CHECKING:
 else:
     # Most programs use few of these, so each module loads when one of its names is first wanted.
     _LAZY = {
+        "api.audit": "Audit",
         "api.checking": "check_propagator",
+        "api.configurator": "ChoiceError Configurator",
         "api.tables": "read_table",
         "model.arithmetic": "if_then_else maximum minimum",
         "model.array": "Array",

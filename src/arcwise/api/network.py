@@ -23,9 +23,7 @@ from math import prod
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NoReturn, overload
 
-from arcwise.api.audit import Audit
 from arcwise.api.boundary import caller_origin, guard_methods
-from arcwise.api.configurator import Configurator
 from arcwise.api.explanation import Explanation
 from arcwise.base.arguments import (
     flag,
@@ -54,6 +52,8 @@ if TYPE_CHECKING:
     from decimal import Decimal
     from fractions import Fraction
 
+    from arcwise.api.audit import Audit
+    from arcwise.api.configurator import Configurator
     from arcwise.api.names import Inference, Level
     from arcwise.levels.outcome import Outcome, Stats
     from arcwise.model.array import Array
@@ -415,6 +415,7 @@ class Network:
 
     def audit(self, *, time_limit: float | None = None) -> Audit:
         """Dead values, fixed variables and redundant rules. The limit is for each question."""
+        from arcwise.api.audit import Audit
         from arcwise.configuring.audit import Findings
 
         return Audit(Findings(self._model.copy(), Budget(time_limit)), partial(Budget, time_limit))
@@ -465,6 +466,8 @@ class Network:
         time_limit: float | None = None,
     ) -> Configurator:
         """Make and take back choices, and see what is left. The limit is for each call."""
+        from arcwise.api.configurator import Configurator
+
         return Configurator(self._model.copy(), level, k, partial(Budget, time_limit))
 
     def write(self, path: str | PathLike[str]) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from math import prod
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from arcwise.base.arguments import is_list, plain_value, shown
 from arcwise.base.errors import LimitError, ModelError, did_you_mean
@@ -18,10 +18,12 @@ from arcwise.model.expression import (
     Variable,
     as_operand,
 )
-from arcwise.model.features import Feature
 from arcwise.model.objective import Objective, Wish, measure_of, with_wishes
 from arcwise.model.resolving import declared, named, resolved, resolved_rule
 from arcwise.model.rules import Rules
+
+if TYPE_CHECKING:
+    from arcwise.model.features import Feature
 
 
 class Model:

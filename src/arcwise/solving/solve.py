@@ -18,7 +18,6 @@ from arcwise.solving.assumptions import Assumptions
 from arcwise.solving.confirming import Referee
 from arcwise.solving.escalation import Escalation
 from arcwise.solving.guidance import guided_search, named_in_order
-from arcwise.solving.improving import with_lns
 from arcwise.solving.optimise import Find, cost_of, optimise, root_bound
 from arcwise.solving.options import Options
 from arcwise.solving.result import Result, Status
@@ -153,7 +152,9 @@ def _solve(
             problem = Problem(session, search, options, assumptions.and_also(Facts()), cost)
             finder = cleanup.enter_context(runner(problem))
         look, blamed = finder.attempt, finder.blamed_assumptions
-        if options.executor is None:  # or else its workers have LNS
+        if cost is not None and options.executor is None:  # or else its workers have LNS
+            from arcwise.solving.improving import with_lns
+
             look = with_lns(session, search, cost, options, look)
         is_formula = cost is None and session.lowered.is_formula()
         if options.learning is not False and options.executor is None and not is_formula:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from copy import copy
 from math import inf
 from time import monotonic
 from typing import Any, Final
@@ -36,6 +35,8 @@ class Steering:
         self._is_over = False
         steers = options.gap, options.stall_limit, options.stop, options.on_move
         if any(each is not None for each in steers):
+            from copy import copy
+
             self.budget = copy(budget)
             self.budget.is_cut_short = self._should_stop
             self.options = options._replace(
