@@ -402,6 +402,15 @@ def test_the_address_holds_the_choices(show, site):
     assert state(damaged, "frame", "steel") == "free"
 
 
+def arrived(page, held, count):
+    """The requests that a route holds. Playwright hands them over only during its own calls."""
+    for _ in range(3000):
+        if len(held) >= count:
+            break
+        page.wait_for_timeout(10)
+    return held
+
+
 def test_going_back_quickly_leaves_the_history_as_it_was(show):
     page, links, held = show("laptop/"), [], []
     for name in "Fast", "GPU", "SSD":
@@ -410,8 +419,9 @@ def test_going_back_quickly_leaves_the_history_as_it_was(show):
     page.route("**/api/options", lambda route: held.append(route))
     page.go_back()
     page.go_back()
+    first = arrived(page, held, 1)[0]
     with page.expect_request("**/api/options"):
-        held[0].continue_()
+        first.continue_()
     assert page.evaluate("location.href") == links[0]
 
 
@@ -458,7 +468,7 @@ def test_slow_answers_neither_lose_a_click_nor_overwrite_a_later_one(show):
     value(page, "gears", "hub").click()
     page.get_by_label("size", exact=True).fill("52")
     page.keyboard.press("Enter")
-    count, options = held
+    count, options = arrived(page, held, 2)
     options.continue_()
     assert choices(settled(page)) == ["drive chain", "gears hub", "size 52"]
     with page.expect_response("**/api/count"):
